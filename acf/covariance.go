@@ -7,10 +7,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/spacetime-go/spacetime/internal/covariance"
-	"github.com/spacetime-go/spacetime/internal/report"
+	"github.com/spacetime-go/spacetime/internal/numeric/covariance"
 	"github.com/spacetime-go/spacetime/internal/series"
-	"github.com/spacetime-go/spacetime/internal/table"
+	"github.com/spacetime-go/spacetime/internal/text/report"
+	"github.com/spacetime-go/spacetime/internal/text/table"
 	"github.com/spacetime-go/spacetime/weights"
 )
 

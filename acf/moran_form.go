@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/kernel"
-	"github.com/spacetime-go/spacetime/internal/parallel"
-	"github.com/spacetime-go/spacetime/internal/random"
-	"github.com/spacetime-go/spacetime/internal/sparse"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
+	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
+	"github.com/spacetime-go/spacetime/internal/numeric/random"
+	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 )
 
 // moranTolerance is the relative difference that is put down to rounding.

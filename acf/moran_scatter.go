@@ -10,10 +10,10 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/kernel"
-	"github.com/spacetime-go/spacetime/internal/report"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/series"
-	"github.com/spacetime-go/spacetime/internal/table"
+	"github.com/spacetime-go/spacetime/internal/text/report"
+	"github.com/spacetime-go/spacetime/internal/text/table"
 	"github.com/spacetime-go/spacetime/weights"
 )
 

@@ -18,9 +18,9 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/acf"
-	"github.com/spacetime-go/spacetime/internal/dataset"
-	"github.com/spacetime-go/spacetime/internal/reference"
-	"github.com/spacetime-go/spacetime/internal/testkit"
+	"github.com/spacetime-go/spacetime/internal/example/dataset"
+	"github.com/spacetime-go/spacetime/internal/test/reference"
+	"github.com/spacetime-go/spacetime/internal/test/testkit"
 	"github.com/spacetime-go/spacetime/weights"
 )
 

@@ -7,10 +7,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/covariance"
-	"github.com/spacetime-go/spacetime/internal/kernel"
-	"github.com/spacetime-go/spacetime/internal/orders"
+	"github.com/spacetime-go/spacetime/internal/numeric/covariance"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/series/orders"
 	"github.com/spacetime-go/spacetime/weights"
 )
 

@@ -3,7 +3,7 @@ package acf
 import (
 	"testing"
 
-	"github.com/spacetime-go/spacetime/internal/testkit"
+	"github.com/spacetime-go/spacetime/internal/test/testkit"
 )
 
 func TestFittedCoefficientsCostDegreesOfFreedom(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/kernel"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 )
 
 // A frame gives coordinates u to the coefficients: Θ = center + axes·u.

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/kernel"
-	"github.com/spacetime-go/spacetime/internal/lsq"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
+	"github.com/spacetime-go/spacetime/internal/numeric/lsq"
 	"github.com/spacetime-go/spacetime/internal/series"
 )
 

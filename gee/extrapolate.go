@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/spacetime-go/spacetime/internal/lsq"
+	"github.com/spacetime-go/spacetime/internal/numeric/lsq"
 )
 
 // An extrapolator speeds up scoring steps that crawl or oscillate, as they do

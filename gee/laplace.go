@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/gmrf"
-	"github.com/spacetime-go/spacetime/internal/kernel"
+	"github.com/spacetime-go/spacetime/gee/internal/gmrf"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 )
 
 // Limits on the likelihood: its cells, and the operations in one factorisation.

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/spacetime-go/spacetime/internal/fixture"
-	"github.com/spacetime-go/spacetime/internal/testkit"
+	"github.com/spacetime-go/spacetime/internal/test/fixture"
+	"github.com/spacetime-go/spacetime/internal/test/testkit"
 )
 
 // latentCov returns the covariance of η.

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/spacetime-go/spacetime/internal/bfgs"
-	"github.com/spacetime-go/spacetime/internal/kernel"
-	"github.com/spacetime-go/spacetime/internal/sar"
+	"github.com/spacetime-go/spacetime/gee/internal/sar"
+	"github.com/spacetime-go/spacetime/internal/numeric/bfgs"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/series"
 )
 

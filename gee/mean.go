@@ -3,7 +3,7 @@ package gee
 import (
 	"math"
 
-	"github.com/spacetime-go/spacetime/internal/kernel"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 )
 
 // A mean holds the fitted mean and what follows from it, for every cell. The last

@@ -9,11 +9,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/bfgs"
-	"github.com/spacetime-go/spacetime/internal/lsq"
-	"github.com/spacetime-go/spacetime/internal/parallel"
-	"github.com/spacetime-go/spacetime/internal/report"
+	"github.com/spacetime-go/spacetime/internal/numeric/bfgs"
+	"github.com/spacetime-go/spacetime/internal/numeric/lsq"
+	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
 // MLOptions adjusts [FitML]. nil and the zero value give the defaults.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/spacetime-go/spacetime/internal/report"
-	"github.com/spacetime-go/spacetime/internal/table"
+	"github.com/spacetime-go/spacetime/internal/text/report"
+	"github.com/spacetime-go/spacetime/internal/text/table"
 )
 
 // String returns the estimates as a table, with the warnings.

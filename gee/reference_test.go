@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/spacetime-go/spacetime/internal/fixture"
-	"github.com/spacetime-go/spacetime/internal/reference"
-	"github.com/spacetime-go/spacetime/internal/testkit"
+	"github.com/spacetime-go/spacetime/internal/test/fixture"
+	"github.com/spacetime-go/spacetime/internal/test/reference"
+	"github.com/spacetime-go/spacetime/internal/test/testkit"
 )
 
 type geepackFit struct {

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/kernel"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 )
 
 const (

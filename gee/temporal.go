@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/spacetime-go/spacetime/internal/kernel"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 )
 
 // A temporal is a correlation over periods, R = LLᵀ, ready to whiten with.

@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/spacetime-go/spacetime/internal/kernel"
-	"github.com/spacetime-go/spacetime/internal/parallel"
-	"github.com/spacetime-go/spacetime/internal/sar"
+	"github.com/spacetime-go/spacetime/gee/internal/sar"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
+	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 )
 
 // spanCells is the length of a span, and the least work worth a goroutine. Sums

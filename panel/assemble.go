@@ -9,8 +9,8 @@ import (
 	"unicode"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/report"
-	"github.com/spacetime-go/spacetime/internal/timeline"
+	"github.com/spacetime-go/spacetime/internal/text/report"
+	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
 
 // blankPanels returns n panels in which every cell is missing.

@@ -10,8 +10,8 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/csvout"
-	"github.com/spacetime-go/spacetime/internal/sheet"
+	"github.com/spacetime-go/spacetime/internal/text/csvout"
+	"github.com/spacetime-go/spacetime/panel/internal/sheet"
 )
 
 // The usual names of columns, folded, with the most telling first.

@@ -7,10 +7,10 @@ import (
 	"strings"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/report"
-	"github.com/spacetime-go/spacetime/internal/sheet"
 	"github.com/spacetime-go/spacetime/internal/text"
-	"github.com/spacetime-go/spacetime/internal/timeline"
+	"github.com/spacetime-go/spacetime/internal/text/report"
+	"github.com/spacetime-go/spacetime/internal/text/timeline"
+	"github.com/spacetime-go/spacetime/panel/internal/sheet"
 )
 
 // A file is a table on its way to becoming panels.

@@ -10,9 +10,9 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/csvout"
-	"github.com/spacetime-go/spacetime/internal/siteids"
-	"github.com/spacetime-go/spacetime/internal/timeline"
+	"github.com/spacetime-go/spacetime/internal/series/siteids"
+	"github.com/spacetime-go/spacetime/internal/text/csvout"
+	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
 
 func (f *file) readLong() (map[string]*Panel, error) {

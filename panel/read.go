@@ -12,8 +12,8 @@ import (
 	"golang.org/x/text/encoding"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/report"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
 // The most that is read: the size of a file, and the cells in it or in the result.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/csvout"
-	"github.com/spacetime-go/spacetime/internal/timeline"
+	"github.com/spacetime-go/spacetime/internal/text/csvout"
+	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
 
 func (f *file) readWide() (*Panel, error) {

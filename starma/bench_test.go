@@ -3,8 +3,8 @@ package starma_test
 import (
 	"testing"
 
-	"github.com/spacetime-go/spacetime/internal/fixture"
-	"github.com/spacetime-go/spacetime/internal/testkit"
+	"github.com/spacetime-go/spacetime/internal/test/fixture"
+	"github.com/spacetime-go/spacetime/internal/test/testkit"
 	"github.com/spacetime-go/spacetime/starma"
 	"github.com/spacetime-go/spacetime/weights"
 )

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/model"
-	"github.com/spacetime-go/spacetime/internal/report"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
 // maxCovariateTimes bounds the length of a covariate that is made here.

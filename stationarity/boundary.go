@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/report"
-	"github.com/spacetime-go/spacetime/internal/spectral"
+	"github.com/spacetime-go/spacetime/internal/numeric/spectral"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
 // A Point is a corner of a [Region.Boundary].

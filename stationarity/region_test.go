@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/spectral"
-	"github.com/spacetime-go/spacetime/internal/testkit"
+	"github.com/spacetime-go/spacetime/internal/numeric/spectral"
+	"github.com/spacetime-go/spacetime/internal/test/testkit"
 )
 
 func randomLowOrder(rng *rand.Rand) [][]float64 {

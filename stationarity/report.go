@@ -3,8 +3,8 @@ package stationarity
 import (
 	"fmt"
 
-	"github.com/spacetime-go/spacetime/internal/report"
-	"github.com/spacetime-go/spacetime/internal/spectral"
+	"github.com/spacetime-go/spacetime/internal/numeric/spectral"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights"
 )
 

@@ -10,10 +10,10 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/acf"
-	"github.com/spacetime-go/spacetime/internal/parallel"
-	"github.com/spacetime-go/spacetime/internal/random"
-	"github.com/spacetime-go/spacetime/internal/report"
-	"github.com/spacetime-go/spacetime/internal/sample"
+	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
+	"github.com/spacetime-go/spacetime/internal/numeric/random"
+	"github.com/spacetime-go/spacetime/internal/numeric/sample"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights"
 )
 

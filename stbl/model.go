@@ -10,9 +10,9 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/model"
-	"github.com/spacetime-go/spacetime/internal/modelfile"
-	"github.com/spacetime-go/spacetime/internal/report"
+	"github.com/spacetime-go/spacetime/internal/model/modelfile"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/starma"
 	"github.com/spacetime-go/spacetime/weights"
 )

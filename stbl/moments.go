@@ -3,7 +3,7 @@ package stbl
 import (
 	"fmt"
 
-	"github.com/spacetime-go/spacetime/internal/report"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
 // Moments holds the closed forms of a first-order model.

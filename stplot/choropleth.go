@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/report"
 	"github.com/spacetime-go/spacetime/internal/series"
-	"github.com/spacetime-go/spacetime/internal/siteids"
+	"github.com/spacetime-go/spacetime/internal/series/siteids"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights/geo"
 )
 

@@ -18,7 +18,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/acf"
-	"github.com/spacetime-go/spacetime/internal/testkit"
+	"github.com/spacetime-go/spacetime/internal/test/testkit"
 	"github.com/spacetime-go/spacetime/starma/lattice"
 	"github.com/spacetime-go/spacetime/stationarity"
 	"github.com/spacetime-go/spacetime/weights/geo"

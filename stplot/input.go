@@ -10,7 +10,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
-	"github.com/spacetime-go/spacetime/internal/siteids"
+	"github.com/spacetime-go/spacetime/internal/series/siteids"
 )
 
 // maxValue keeps the products and differences of values finite.

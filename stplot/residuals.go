@@ -11,9 +11,9 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/report"
-	"github.com/spacetime-go/spacetime/internal/sample"
+	"github.com/spacetime-go/spacetime/internal/numeric/sample"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
 // Residuals draws every cell of e against time, with the mean over sites as a line.

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 	"github.com/spacetime-go/spacetime/internal/series"
-	"github.com/spacetime-go/spacetime/internal/siteids"
-	"github.com/spacetime-go/spacetime/internal/sparse"
+	"github.com/spacetime-go/spacetime/internal/series/siteids"
 )
 
 // The size limits that the package comment states.

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/report"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
 // ReadGAL reads binary weights from a GAL file. After a header, which is either

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/report"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
 // Grid returns the weights of orders 0 to maxOrder on a regular grid. The cell

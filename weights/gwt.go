@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/report"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
 // A GWTColumn says what to make of the third column of a GWT file. Some programs

@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/kdtree"
 	"github.com/spacetime-go/spacetime/internal/series"
-	"github.com/spacetime-go/spacetime/internal/sphere"
+	"github.com/spacetime-go/spacetime/weights/internal/kdtree"
+	"github.com/spacetime-go/spacetime/weights/internal/sphere"
 )
 
 // Points are sites with coordinates, which may be places or any attributes that

@@ -4,9 +4,9 @@ import (
 	"fmt"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/report"
+	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 	"github.com/spacetime-go/spacetime/internal/series"
-	"github.com/spacetime-go/spacetime/internal/sparse"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
 // A Set holds the weights of spatial orders 0, 1, …, L over the same sites.

@@ -11,12 +11,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime/acf"
-	"github.com/spacetime-go/spacetime/internal/demo"
-	"github.com/spacetime-go/spacetime/internal/designs"
-	"github.com/spacetime-go/spacetime/internal/reference"
-	"github.com/spacetime-go/spacetime/internal/report"
-	"github.com/spacetime-go/spacetime/internal/sample"
-	"github.com/spacetime-go/spacetime/internal/table"
+	"github.com/spacetime-go/spacetime/internal/example/demo"
+	"github.com/spacetime-go/spacetime/internal/example/designs"
+	"github.com/spacetime-go/spacetime/internal/numeric/sample"
+	"github.com/spacetime-go/spacetime/internal/test/reference"
+	"github.com/spacetime-go/spacetime/internal/text/report"
+	"github.com/spacetime-go/spacetime/internal/text/table"
 	"github.com/spacetime-go/spacetime/starma"
 	"github.com/spacetime-go/spacetime/stbl"
 )

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spacetime-go/spacetime/internal/demo"
+	"github.com/spacetime-go/spacetime/internal/example/demo"
 	"github.com/spacetime-go/spacetime/stplot"
 )
 

@@ -10,10 +10,10 @@ import (
 	"testing"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/dataset"
-	"github.com/spacetime-go/spacetime/internal/demo"
-	"github.com/spacetime-go/spacetime/internal/demo/demotest"
-	"github.com/spacetime-go/spacetime/internal/testkit"
+	"github.com/spacetime-go/spacetime/internal/example/dataset"
+	"github.com/spacetime-go/spacetime/internal/example/demo"
+	"github.com/spacetime-go/spacetime/internal/example/demo/demotest"
+	"github.com/spacetime-go/spacetime/internal/test/testkit"
 )
 
 func Example() {

@@ -7,7 +7,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/spacetime-go/spacetime/internal/dataset"
+	"github.com/spacetime-go/spacetime/internal/example/dataset"
 	"github.com/spacetime-go/spacetime/panel"
 	"github.com/spacetime-go/spacetime/weights"
 	"github.com/spacetime-go/spacetime/weights/geo"

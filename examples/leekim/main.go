@@ -15,9 +15,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime/bayes"
-	"github.com/spacetime-go/spacetime/internal/dataset"
-	"github.com/spacetime-go/spacetime/internal/demo"
-	"github.com/spacetime-go/spacetime/internal/designs"
+	"github.com/spacetime-go/spacetime/internal/example/dataset"
+	"github.com/spacetime-go/spacetime/internal/example/demo"
+	"github.com/spacetime-go/spacetime/internal/example/designs"
 	"github.com/spacetime-go/spacetime/panel"
 	"github.com/spacetime-go/spacetime/stbl"
 	"github.com/spacetime-go/spacetime/stplot"

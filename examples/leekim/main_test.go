@@ -6,9 +6,9 @@ import (
 	"os"
 	"testing"
 
-	"github.com/spacetime-go/spacetime/internal/demo"
-	"github.com/spacetime-go/spacetime/internal/demo/demotest"
-	"github.com/spacetime-go/spacetime/internal/testkit"
+	"github.com/spacetime-go/spacetime/internal/example/demo"
+	"github.com/spacetime-go/spacetime/internal/example/demo/demotest"
+	"github.com/spacetime-go/spacetime/internal/test/testkit"
 )
 
 func Example() {

@@ -6,8 +6,8 @@ import (
 	"os"
 	"testing"
 
-	"github.com/spacetime-go/spacetime/internal/demo"
-	"github.com/spacetime-go/spacetime/internal/demo/demotest"
+	"github.com/spacetime-go/spacetime/internal/example/demo"
+	"github.com/spacetime-go/spacetime/internal/example/demo/demotest"
 )
 
 func Example() {

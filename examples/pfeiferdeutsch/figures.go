@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/demo"
+	"github.com/spacetime-go/spacetime/internal/example/demo"
 	"github.com/spacetime-go/spacetime/stationarity"
 	"github.com/spacetime-go/spacetime/stplot"
 )

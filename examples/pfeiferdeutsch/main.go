@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/demo"
+	"github.com/spacetime-go/spacetime/internal/example/demo"
 	"github.com/spacetime-go/spacetime/stationarity"
 	"github.com/spacetime-go/spacetime/weights"
 )

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"github.com/spacetime-go/spacetime/internal/demo"
+	"github.com/spacetime-go/spacetime/internal/example/demo"
 	"github.com/spacetime-go/spacetime/starma/lattice"
 	"github.com/spacetime-go/spacetime/stplot"
 )

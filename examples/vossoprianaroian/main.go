@@ -12,7 +12,7 @@ import (
 	"io"
 	"math/rand/v2"
 
-	"github.com/spacetime-go/spacetime/internal/demo"
+	"github.com/spacetime-go/spacetime/internal/example/demo"
 	"github.com/spacetime-go/spacetime/starma/lattice"
 )
 

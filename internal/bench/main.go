@@ -17,7 +17,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/spacetime-go/spacetime/internal/kernel"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 )
 
 func main() {

@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"github.com/spacetime-go/spacetime/internal/testkit"
+	"github.com/spacetime-go/spacetime/internal/test/testkit"
 )
 
 func TestTasksRecoverTheirInputsAndAbsentPeersAreSkipped(t *testing.T) {

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/spacetime-go/spacetime/acf"
-	"github.com/spacetime-go/spacetime/internal/designs"
-	"github.com/spacetime-go/spacetime/internal/table"
+	"github.com/spacetime-go/spacetime/internal/example/designs"
+	"github.com/spacetime-go/spacetime/internal/text/table"
 	"github.com/spacetime-go/spacetime/starma"
 	"github.com/spacetime-go/spacetime/stbl"
 	"github.com/spacetime-go/spacetime/weights"

@@ -10,9 +10,9 @@ import (
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/orders"
-	"github.com/spacetime-go/spacetime/internal/recursion"
+	"github.com/spacetime-go/spacetime/internal/model/recursion"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/series/orders"
 	"github.com/spacetime-go/spacetime/weights"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/recursion"
+	"github.com/spacetime-go/spacetime/internal/model/recursion"
 )
 
 // Limits on a model.

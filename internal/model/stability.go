@@ -5,9 +5,9 @@ import (
 	"fmt"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/recursion"
-	"github.com/spacetime-go/spacetime/internal/report"
-	"github.com/spacetime-go/spacetime/internal/spectral"
+	"github.com/spacetime-go/spacetime/internal/model/recursion"
+	"github.com/spacetime-go/spacetime/internal/numeric/spectral"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
 // minRadiusWork is the least work, in multiply-adds, that a fit allows for each

@@ -7,12 +7,12 @@ import (
 	"math/rand/v2"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/covariance"
-	"github.com/spacetime-go/spacetime/internal/kernel"
-	"github.com/spacetime-go/spacetime/internal/parallel"
-	"github.com/spacetime-go/spacetime/internal/recursion"
+	"github.com/spacetime-go/spacetime/internal/model/recursion"
+	"github.com/spacetime-go/spacetime/internal/numeric/covariance"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
+	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
+	"github.com/spacetime-go/spacetime/internal/numeric/spectral"
 	"github.com/spacetime-go/spacetime/internal/series"
-	"github.com/spacetime-go/spacetime/internal/spectral"
 )
 
 const (

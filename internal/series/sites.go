@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/sparse"
+	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 )
 
 // CheckIDs returns an error unless ids are distinct and not empty.

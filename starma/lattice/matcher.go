@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/lsq"
-	"github.com/spacetime-go/spacetime/internal/report"
+	"github.com/spacetime-go/spacetime/internal/numeric/lsq"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
 // maxStep caps the change in a coefficient, since a long step could leap out of

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/testkit"
+	"github.com/spacetime-go/spacetime/internal/test/testkit"
 )
 
 // eachFrequency visits a grid of n points along each axis.

@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/report"
-	"github.com/spacetime-go/spacetime/internal/sphere"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights"
+	"github.com/spacetime-go/spacetime/weights/internal/sphere"
 )
 
 // Centroids returns the centre of mass of each site, over all its parts and less

@@ -9,9 +9,9 @@ import (
 	"golang.org/x/text/encoding"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/report"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
 // ShapefileOptions are the options of [ReadShapefile].

@@ -1,0 +1,71 @@
+// Package report builds and prints the parts that all fitted results share.
+package report
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"sync"
+
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/table"
+)
+
+// Coef returns a coefficient with the two-sided normal p-value of estimate/stdErr.
+func Coef(name string, estimate, stdErr float64) spacetime.Coef {
+	p := 1.0
+	if estimate != 0 {
+		p = math.Erfc(math.Abs(estimate/stdErr) / math.Sqrt2)
+	}
+	return spacetime.Coef{Name: name, Estimate: estimate, StdErr: stdErr, P: p}
+}
+
+// Coefs prints a table of coefficients.
+func Coefs(coefs []spacetime.Coef) string {
+	t := table.New("term", "estimate", "std err", "p")
+	for _, c := range coefs {
+		t.Add(c.Name, table.Number(c.Estimate), table.Number(c.StdErr), table.P(c.P))
+	}
+	return t.String()
+}
+
+// Warningf returns a warning with a formatted message.
+func Warningf(kind spacetime.WarningKind, format string, args ...any) spacetime.Warning {
+	return spacetime.Warning{Kind: kind, Message: fmt.Sprintf(format, args...)}
+}
+
+// Warnings prints a line per warning.
+func Warnings(warnings []spacetime.Warning) string {
+	var b strings.Builder
+	for _, w := range warnings {
+		b.WriteString("warning: " + w.Message + "\n")
+	}
+	return b.String()
+}
+
+// Counter returns a function, safe for concurrent use, that adds finished steps
+// to a count and passes it to progress, which may be nil.
+func Counter(progress spacetime.Progress, total int) func(steps int) {
+	if progress == nil {
+		return func(int) {}
+	}
+	var mu sync.Mutex
+	done := 0
+	return func(steps int) {
+		mu.Lock()
+		defer mu.Unlock()
+		done = min(done+steps, total)
+		progress(done, total)
+	}
+}
+
+// Wrap prefixes *err, if there is one, with the name of the public package that
+// returns it. Entry points defer it.
+func Wrap(pkg string, err *error) {
+	if *err != nil {
+		*err = fmt.Errorf("%s: %w", pkg, *err)
+	}
+}
+
+// Empty is how a nil result prints.
+const Empty = "no result\n"

@@ -1,0 +1,77 @@
+package timeline
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/report"
+)
+
+// A spacing describes the steps between the distinct ticks of a scale.
+type spacing struct {
+	ticks []int64 // increasing
+	spell func(int64) string
+	step  int64 // the shortest
+	// firstLong is the first tick that a longer step leads to, or 0 if steps are equal.
+	firstLong int
+	// regular says that every step is a multiple of the shortest.
+	regular bool
+}
+
+func (s scale) spacing() spacing {
+	ticks := slices.Compact(slices.Sorted(slices.Values(s.ticks)))
+	sp := spacing{ticks: ticks, spell: s.spell, step: math.MaxInt64, regular: true}
+	for k := 1; k < len(ticks); k++ {
+		sp.step = min(sp.step, ticks[k]-ticks[k-1])
+	}
+	var slack int64
+	if s.rounded && sp.step >= 4 {
+		slack = 1
+	}
+	for k := len(ticks) - 1; k > 0; k-- {
+		step := ticks[k] - ticks[k-1]
+		if step-slack > sp.step {
+			sp.firstLong = k
+		}
+		sp.regular = sp.regular && step%sp.step == 0
+	}
+	return sp
+}
+
+func (sp spacing) even() bool { return sp.firstLong == 0 }
+
+// resolve returns the ticks, with those in the gaps if fill is set, and a warning about any gap.
+func (sp spacing) resolve(fill bool) ([]int64, []spacetime.Warning, error) {
+	if sp.even() {
+		return sp.ticks, nil, nil
+	}
+	before, after := sp.ticks[sp.firstLong-1], sp.ticks[sp.firstLong]
+	if !sp.regular {
+		uneven := fmt.Sprintf("times are not evenly spaced: the step from %s to %s is longer than others", sp.spell(before), sp.spell(after))
+		if fill {
+			return nil, nil, fmt.Errorf("%w: FillGaps needs a regular step, but %s", spacetime.ErrInvalid, uneven)
+		}
+		return sp.ticks, gapWarning("%s", uneven), nil
+	}
+	first, last := sp.ticks[0], sp.ticks[len(sp.ticks)-1]
+	total := (last-first)/sp.step + 1
+	absent := total - int64(len(sp.ticks))
+	gap := fmt.Sprintf("the file lacks %d of %d regular times, the first being %s", absent, total, sp.spell(before+sp.step))
+	if !fill {
+		return sp.ticks, gapWarning("%s; set FillGaps to insert missing rows", gap), nil
+	}
+	if absent > MaxFilled {
+		return nil, nil, fmt.Errorf("%w: %s, and FillGaps inserts at most %d", spacetime.ErrTooLarge, gap, MaxFilled)
+	}
+	filled := make([]int64, total)
+	for k := range filled {
+		filled[k] = first + int64(k)*sp.step
+	}
+	return filled, gapWarning("%s; missing rows were inserted", gap), nil
+}
+
+func gapWarning(format, detail string) []spacetime.Warning {
+	return []spacetime.Warning{report.Warningf(spacetime.TimeGap, format, detail)}
+}
