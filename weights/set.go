@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/numeric/graph"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
@@ -51,24 +52,16 @@ func Orders(m *Matrix, maxOrder int) (_ Set, err error) {
 	if err != nil {
 		return nil, err
 	}
-	reachedFrom := make([]int32, n) // one more than the last origin that reached each site
-	var queue []int32
+	search := graph.NewSearch(n)
 	for origin := range int32(n) {
-		queue = append(queue[:0], origin)
-		reachedFrom[origin] = origin + 1
-		head := 0
+		search.Start(origin)
 		for order := 1; order <= maxOrder; order++ {
-			ring := len(queue)
-			for ; head < ring && len(queue) < n; head++ {
-				neighbors, _ := m.raw().Row(int(queue[head]))
-				for _, j := range neighbors {
-					if reachedFrom[j] <= origin {
-						reachedFrom[j] = origin + 1
-						queue = append(queue, j)
-					}
-				}
+			nearer := len(search.Reached())
+			for left := search.Pending(); left > 0 && len(search.Reached()) < n; left-- {
+				neighbors, _ := m.raw().Row(int(search.Next()))
+				search.Reach(neighbors...)
 			}
-			if err := set.addRow(order, queue[ring:]); err != nil {
+			if err := set.addRow(order, search.Reached()[nearer:]); err != nil {
 				return nil, err
 			}
 		}

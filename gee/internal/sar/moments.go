@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/spacetime-go/spacetime/gee/internal/gmrf"
+	"github.com/spacetime-go/spacetime/internal/numeric/graph"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 )
@@ -82,23 +83,18 @@ func newProbed(w *sparse.Matrix) *probed {
 
 // distantGroups puts each site in the group that a search from it meets last.
 func distantGroups(w *sparse.Matrix) []int {
-	group, seenBy := slices.Repeat([]int{-1}, w.Len()), slices.Repeat([]int{-1}, w.Len())
+	group, search := slices.Repeat([]int{-1}, w.Len()), graph.NewSearch(w.Len())
 	directions := []*sparse.Matrix{w, w.Transpose()}
-	var queue []int32
 	for i := range group {
-		queue, seenBy[i] = append(queue[:0], int32(i)), i
-		for head := 0; head < len(queue) && len(queue) < 3*probes; head++ {
+		for search.Start(int32(i)); search.Pending() > 0 && len(search.Reached()) < 3*probes; {
+			site := search.Next()
 			for _, m := range directions {
-				cols, _ := m.Row(int(queue[head]))
-				for _, j := range cols {
-					if seenBy[j] != i {
-						seenBy[j], queue = i, append(queue, j)
-					}
-				}
+				cols, _ := m.Row(int(site))
+				search.Reach(cols...)
 			}
 		}
-		nearest := slices.Repeat([]int{len(queue)}, probes)
-		for distance, j := range slices.Backward(queue) {
+		nearest := slices.Repeat([]int{len(search.Reached())}, probes)
+		for distance, j := range slices.Backward(search.Reached()) {
 			if group[j] >= 0 {
 				nearest[group[j]] = distance
 			}

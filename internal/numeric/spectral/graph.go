@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spacetime-go/spacetime/internal/numeric/graph"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 )
 
@@ -115,18 +116,17 @@ func (r recursion) components() []int32 {
 // spread gives every site a value along a breadth-first forest of w. Roots get
 // 1, and step gives the value across the k-th link of site i.
 func spread(w *sparse.Matrix, step func(value float64, i, k int) float64) []float64 {
-	values, seen := make([]float64, w.Len()), make([]bool, w.Len())
-	queue := make([]int, 0, w.Len())
-	for head, root := 0, 0; root < w.Len(); root++ {
-		if !seen[root] {
-			values[root], seen[root], queue = 1, true, append(queue, root)
+	values, search := make([]float64, w.Len()), graph.NewSearch(w.Len())
+	for root := range int32(w.Len()) {
+		if len(search.Reach(root)) > 0 {
+			values[root] = 1
 		}
-		for ; head < len(queue); head++ {
-			i := queue[head]
+		for search.Pending() > 0 {
+			i := int(search.Next())
 			cols, _ := w.Row(i)
 			for k, j := range cols {
-				if !seen[j] {
-					values[j], seen[j], queue = step(values[i], i, k), true, append(queue, int(j))
+				if len(search.Reach(j)) > 0 {
+					values[j] = step(values[i], i, k)
 				}
 			}
 		}
