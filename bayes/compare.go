@@ -121,7 +121,7 @@ func (p *Posterior) problem(z mat.Matrix, opts stbl.ResidualOptions) (*model.Pro
 		}
 		settings.Covariates = append(settings.Covariates, opts.Covariates[i])
 	}
-	problem, err := model.NewProblem(z, model.ParamsOf[stbl.Term](p.model).W, terms, settings)
+	problem, err := model.NewProblem(z, model.ParamsOf(p.model).W, terms, settings)
 	if err == nil && checksum(problem.Sample.Values) != p.checksum {
 		return nil, fmt.Errorf("%w: z is not the series that was fitted", spacetime.ErrInvalid)
 	}

@@ -50,7 +50,7 @@ var errNoDraws = fmt.Errorf("%w: the posterior is nil or was not made by FitGibb
 // posterior summarises draws from a likelihood over n cells.
 func (r *run) posterior(ctx context.Context, method string, draws *mat.Dense, n int) (*Posterior, error) {
 	p := &Posterior{
-		Summaries: make([]Summary, len(r.names)), Level: r.opts.Level, Order: stbl.Order(r.order.Clone()), Observations: n, Acceptance: 1,
+		Summaries: make([]Summary, len(r.names)), Level: r.opts.Level, Order: cloneOrder(r.order), Observations: n, Acceptance: 1,
 		method: method, names: r.names, draws: draws, chains: r.chains, checksum: checksum(r.problem.Sample.Values),
 	}
 	means := make([]float64, len(r.names))
@@ -64,7 +64,7 @@ func (r *run) posterior(ctx context.Context, method string, draws *mat.Dense, n 
 	}
 	mean := splitDraw(means)
 	p.model = r.problem.Model(mean.Coefs, mean.Sigma2)
-	p.Model = stbl.Model(model.ParamsOf[stbl.Term](p.model))
+	p.Model = publicModel(model.ParamsOf(p.model))
 	p.Warnings = mixingWarnings(p.Summaries, r.chains)
 	p.Converged = len(p.Warnings) == 0
 	p.Warnings = append(p.Warnings, r.opts.Prior.defaultWarnings(p.Summaries, n)...)

@@ -22,7 +22,7 @@ import (
 type run struct {
 	schedule
 	problem *model.Problem
-	order   model.Order[stbl.Term]
+	order   stbl.Order
 	names   []string // of the coefficients, and then of σ²
 	prior   prior
 	opts    Options
@@ -43,8 +43,8 @@ func (m method) newRun(ctx context.Context, z mat.Matrix, w weights.Set, order s
 	if err := random.Require(src); err != nil {
 		return nil, err
 	}
-	r := &run{order: model.Order[stbl.Term](order), opts: series.OrZero(opts)}
-	terms, err := r.order.Terms()
+	r := &run{order: order, opts: series.OrZero(opts)}
+	terms, err := internalOrder(order).Terms()
 	if err != nil {
 		return nil, err
 	}

@@ -25,17 +25,17 @@ type Order struct {
 }
 
 // extras returns the order without its p, q, r and s.
-func (o Order) extras() model.Order[model.Product] {
+func (o Order) extras() model.Order {
 	lags := func(times []int) (out []spacetime.Lag) {
 		for _, time := range times {
 			out = append(out, spacetime.Lag{Time: time})
 		}
 		return out
 	}
-	return model.Order[model.Product]{Intercept: o.Intercept, ARTerms: lags(o.ARTerms), MATerms: lags(o.MATerms), BilinearTerms: products(o.BilinearTerms)}
+	return model.Order{Intercept: o.Intercept, ARTerms: lags(o.ARTerms), MATerms: lags(o.MATerms), BilinearTerms: products(o.BilinearTerms)}
 }
 
-func (o Order) order() (model.Order[model.Product], error) {
+func (o Order) order() (model.Order, error) {
 	full := o.extras()
 	if min(o.AR, o.MA, o.BilinearAR, o.BilinearMA) < 0 {
 		return full, fmt.Errorf("%w: %v has a negative order", spacetime.ErrInvalid, o)
@@ -79,7 +79,7 @@ func Fit(ctx context.Context, z []float64, order Order, opts *FitOptions) (_ *Re
 	}
 	order.ARTerms, order.MATerms, order.BilinearTerms = slices.Clone(order.ARTerms), slices.Clone(order.MATerms), slices.Clone(order.BilinearTerms)
 	return &Result{
-		Model: modelOf(model.ParamsOf[model.Product](fit.Model)), Coefs: fit.Coefs,
+		Model: modelOf(model.ParamsOf(fit.Model)), Coefs: fit.Coefs,
 		Order: order, Residuals: fit.Residuals.RawMatrix().Data, Summary: starma.Summary(fit.Summary),
 	}, nil
 }

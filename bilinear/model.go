@@ -51,7 +51,7 @@ type Model struct {
 	Effects map[string]float64
 }
 
-type params = model.Params[model.Product]
+type params = model.Params
 
 func oneSite() weights.Set { return weights.Set{(*weights.Matrix)(sparse.Identity(1, nil))} }
 
@@ -139,7 +139,7 @@ func (m Model) Save(w io.Writer) (err error) {
 // has spatial weights gives [spacetime.ErrFormat].
 func Load(r io.Reader) (_ Model, err error) {
 	defer report.Wrap("bilinear", &err)
-	p, err := modelfile.Load[model.Product](r)
+	p, err := modelfile.Load(r)
 	if err != nil {
 		return Model{}, err
 	}

@@ -22,7 +22,7 @@ type Order struct {
 	ARTerms, MATerms []spacetime.Lag
 }
 
-type order = model.Order[model.Product]
+type order = model.Order
 
 func (o Order) order() order {
 	return order{AR: o.AR, MA: o.MA, Intercept: o.Intercept, ARTerms: o.ARTerms, MATerms: o.MATerms}
@@ -107,7 +107,7 @@ func Fit(ctx context.Context, z mat.Matrix, w weights.Set, order Order, opts *Fi
 
 func newResult(fit *model.Fit, o order) *Result {
 	return &Result{
-		Model: modelOf(model.ParamsOf[model.Product](fit.Model)), Coefs: fit.Coefs,
+		Model: modelOf(model.ParamsOf(fit.Model)), Coefs: fit.Coefs,
 		Order: orderOf(o.Clone()), Residuals: fit.Residuals, Summary: Summary(fit.Summary),
 	}
 }

@@ -28,7 +28,7 @@ type Model struct {
 	Effects map[string]float64
 }
 
-type params = model.Params[model.Product]
+type params = model.Params
 
 func (m Model) params() params {
 	return params{W: m.W, Phi: m.Phi, Theta: m.Theta, Intercept: m.Intercept, Sigma2: m.Sigma2, Effects: m.Effects}
@@ -91,7 +91,7 @@ func (m Model) Save(w io.Writer) (err error) {
 // release or has bilinear terms gives [spacetime.ErrFormat].
 func Load(r io.Reader) (_ Model, err error) {
 	defer report.Wrap("starma", &err)
-	p, err := modelfile.Load[model.Product](r)
+	p, err := modelfile.Load(r)
 	if len(p.Beta) > 0 {
 		return Model{}, fmt.Errorf("%w: the saved model has bilinear terms; use stbl.Load", spacetime.ErrFormat)
 	}

@@ -28,7 +28,7 @@ type Order struct {
 
 // String returns the order in the usual notation, such as "STBL(1₁,0,2₋₁,1₀)". A
 // subscript minus is a skipped lag.
-func (o Order) String() string { return model.Order[Term](o).Title("STBL", 4) }
+func (o Order) String() string { return o.order().Title("STBL", 4) }
 
 // A Result is a fitted model.
 type Result struct {
@@ -53,17 +53,17 @@ type Result struct {
 // squared residuals with acf.Portmanteau.
 func Fit(ctx context.Context, z mat.Matrix, w weights.Set, order Order, opts *FitOptions) (_ *Result, err error) {
 	defer report.Wrap("stbl", &err)
-	fit, err := model.FitOrder(ctx, z, w, model.Order[Term](order), model.FitOptions(series.OrZero(opts)))
+	fit, err := model.FitOrder(ctx, z, w, order.order(), model.FitOptions(series.OrZero(opts)))
 	if err != nil {
 		return nil, err
 	}
-	return newResult(fit, model.Order[Term](order)), nil
+	return newResult(fit, order.order()), nil
 }
 
-func newResult(fit *model.Fit, order model.Order[Term]) *Result {
+func newResult(fit *model.Fit, order model.Order) *Result {
 	return &Result{
-		Model: Model(model.ParamsOf[Term](fit.Model)), Coefs: fit.Coefs,
-		Order: Order(order.Clone()), Residuals: fit.Residuals, Summary: starma.Summary(fit.Summary),
+		Model: modelOf(model.ParamsOf(fit.Model)), Coefs: fit.Coefs,
+		Order: orderOf(order.Clone()), Residuals: fit.Residuals, Summary: starma.Summary(fit.Summary),
 	}
 }
 
@@ -78,6 +78,6 @@ func (r *Result) String() string {
 // Backtest is [starma.Backtest] for a bilinear order.
 func Backtest(ctx context.Context, z mat.Matrix, w weights.Set, order Order, horizon int, opts *BacktestOptions) (_ *starma.Accuracy, err error) {
 	defer report.Wrap("stbl", &err)
-	a, err := model.Backtest(ctx, z, w, model.Order[Term](order), horizon, model.BacktestOptions(series.OrZero(opts)))
+	a, err := model.Backtest(ctx, z, w, order.order(), horizon, model.BacktestOptions(series.OrZero(opts)))
 	return (*starma.Accuracy)(a), err
 }

@@ -53,8 +53,6 @@ type Model struct {
 	Effects map[string]float64
 }
 
-func (m Model) params() model.Params[Term] { return model.Params[Term](m) }
-
 // IsDiagonal reports whether every non-zero β has ZLag = ELag.
 func (m Model) IsDiagonal() bool { return m.IsSubdiagonal() && m.IsSuperdiagonal() }
 
@@ -113,6 +111,6 @@ func (m Model) Save(w io.Writer) (err error) {
 // A file that is damaged or is from a newer release gives [spacetime.ErrFormat].
 func Load(r io.Reader) (_ Model, err error) {
 	defer report.Wrap("stbl", &err)
-	p, err := modelfile.Load[Term](r)
-	return Model(p), err
+	p, err := modelfile.Load(r)
+	return modelOf(p), err
 }

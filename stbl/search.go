@@ -37,13 +37,13 @@ func Search(ctx context.Context, z mat.Matrix, w weights.Set, limit Order, opts 
 }
 
 func search(ctx context.Context, z mat.Matrix, w weights.Set, limit Order, o SearchOptions) (*Selection, error) {
-	found, err := model.Search(ctx, z, w, model.Order[Term](limit), model.Criterion(o.Criterion), model.FitOptions(o.FitOptions))
+	found, err := model.Search(ctx, z, w, limit.order(), model.Criterion(o.Criterion), model.FitOptions(o.FitOptions))
 	if err != nil {
 		return nil, err
 	}
 	s := &Selection{Best: newResult(found.Best, found.Candidates[0].Order), Warnings: found.Warnings}
 	for _, c := range found.Candidates {
-		s.Candidates = append(s.Candidates, Candidate{Order(c.Order), c.AIC, c.BIC})
+		s.Candidates = append(s.Candidates, Candidate{orderOf(c.Order), c.AIC, c.BIC})
 	}
 	return s, nil
 }

@@ -56,7 +56,7 @@ type backtest struct {
 
 // Backtest refits the order at each origin, on the times before it alone, and
 // scores its forecasts.
-func Backtest[P ProductType](ctx context.Context, z mat.Matrix, w weights.Set, order Order[P], horizon int, opts BacktestOptions) (*Accuracy, error) {
+func Backtest(ctx context.Context, z mat.Matrix, w weights.Set, order Order, horizon int, opts BacktestOptions) (*Accuracy, error) {
 	err := parallel.Ready(ctx)
 	if err != nil {
 		return nil, err

@@ -39,7 +39,7 @@ type Fit struct {
 }
 
 // FitOrder fits the model of an order to z.
-func FitOrder[P ProductType](ctx context.Context, z mat.Matrix, w weights.Set, order Order[P], opts FitOptions) (*Fit, error) {
+func FitOrder(ctx context.Context, z mat.Matrix, w weights.Set, order Order, opts FitOptions) (*Fit, error) {
 	if err := parallel.Ready(ctx); err != nil {
 		return nil, err
 	}

@@ -88,7 +88,7 @@ func checkHorizon(horizon, sites int) error {
 }
 
 // Forecast checks the parameters and calls [Model.Forecast].
-func (p Params[P]) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts ForecastOptions) (*spacetime.Forecast, error) {
+func (p Params) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts ForecastOptions) (*spacetime.Forecast, error) {
 	m, err := p.Model()
 	if err != nil {
 		return nil, err

@@ -19,7 +19,7 @@ const (
 
 // Stationarity estimates the top Lyapunov exponent of the recursion for z along
 // simulated innovations. With steps 0 it chooses their number.
-func (params Params[P]) Stationarity(ctx context.Context, src rand.Source, steps int) (recursion.Exponent, error) {
+func (params Params) Stationarity(ctx context.Context, src rand.Source, steps int) (recursion.Exponent, error) {
 	p, err := params.newPath(ctx, src, steps)
 	if err != nil {
 		return recursion.Exponent{}, err
@@ -29,7 +29,7 @@ func (params Params[P]) Stationarity(ctx context.Context, src rand.Source, steps
 }
 
 // Invertibility is Stationarity for the recursion for e, along a simulated z.
-func (params Params[P]) Invertibility(ctx context.Context, src rand.Source, steps int) (recursion.Exponent, error) {
+func (params Params) Invertibility(ctx context.Context, src rand.Source, steps int) (recursion.Exponent, error) {
 	p, err := params.newPath(ctx, src, steps)
 	if err != nil {
 		return recursion.Exponent{}, err
@@ -50,7 +50,7 @@ type path struct {
 	coefs     []float64
 }
 
-func (params Params[P]) newPath(ctx context.Context, src rand.Source, steps int) (*path, error) {
+func (params Params) newPath(ctx context.Context, src rand.Source, steps int) (*path, error) {
 	if err := parallel.Ready(ctx); err != nil {
 		return nil, err
 	}

@@ -26,18 +26,18 @@ type Model struct {
 	begin int
 }
 
-// Params has the fields of stbl.Model, which converts to it.
-type Params[P ProductType] struct {
+// Params holds a model as its user writes it. Its fields are those of stbl.Model.
+type Params struct {
 	W                 weights.Set
 	Phi, Theta        [][]float64
-	Beta              []P
+	Beta              []Product
 	Intercept, Sigma2 float64
 	Effects           map[string]float64
 }
 
 // Model checks the parameters and lists their terms, leaving out linear ones
 // whose coefficient is zero.
-func (p Params[P]) Model() (*Model, error) {
+func (p Params) Model() (*Model, error) {
 	w, err := orders.Check(p.W)
 	if err != nil {
 		return nil, err
@@ -58,11 +58,11 @@ func (p Params[P]) Model() (*Model, error) {
 	eachLag(p.Phi, func(z spacetime.Lag, coef float64) { add(recursion.Term{Z: z}, coef) })
 	eachLag(p.Theta, func(e spacetime.Lag, coef float64) { add(recursion.Term{E: e}, coef) })
 	for _, beta := range p.Beta {
-		term := Product(beta).term()
+		term := beta.term()
 		if err := checkLags("a term of Beta", term.Z, term.E); err != nil {
 			return nil, err
 		}
-		add(term, Product(beta).Coef)
+		add(term, beta.Coef)
 	}
 	add(recursion.Term{}, p.Intercept)
 	for _, name := range slices.Sorted(maps.Keys(p.Effects)) {
@@ -88,8 +88,8 @@ func eachLag(table [][]float64, visit func(spacetime.Lag, float64)) {
 }
 
 // ParamsOf is the reverse of [Params.Model].
-func ParamsOf[P ProductType](m *Model) Params[P] {
-	p := Params[P]{Sigma2: m.Sigma2}
+func ParamsOf(m *Model) Params {
+	p := Params{Sigma2: m.Sigma2}
 	for _, raw := range m.W {
 		p.W = append(p.W, (*weights.Matrix)(raw))
 	}
@@ -100,7 +100,7 @@ func ParamsOf[P ProductType](m *Model) Params[P] {
 		case movingAverage:
 			p.Theta = setLag(p.Theta, term.E, coef)
 		case bilinear:
-			p.Beta = append(p.Beta, P(Product{term.Z.Time, term.Z.Order, term.E.Time, term.E.Order, coef}))
+			p.Beta = append(p.Beta, Product{term.Z.Time, term.Z.Order, term.E.Time, term.E.Order, coef})
 		case intercept:
 			p.Intercept = coef
 		case covariate:

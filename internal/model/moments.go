@@ -17,7 +17,7 @@ type Moments struct {
 }
 
 // Moments returns the closed forms of a model whose terms all have lag 1 and order 0.
-func (p Params[P]) Moments() (Moments, error) {
+func (p Params) Moments() (Moments, error) {
 	m, err := p.Model()
 	if err != nil {
 		return Moments{}, err

@@ -22,36 +22,28 @@ type Product struct {
 	Coef                       float64
 }
 
-// ProductType is Product, or a public type with the same fields.
-type ProductType interface {
-	~struct {
-		ZLag, ZOrder, ELag, EOrder int
-		Coef                       float64
-	}
-}
-
 func (p Product) term() recursion.Term {
 	return recursion.Term{Z: spacetime.Lag{Time: p.ZLag, Order: p.ZOrder}, E: spacetime.Lag{Time: p.ELag, Order: p.EOrder}}
 }
 
-// Order has the fields of stbl.Order, which converts to it.
-type Order[P ProductType] struct {
+// An Order says which terms a model has. Its fields are those of stbl.Order.
+type Order struct {
 	AR, MA, BilinearAR, BilinearMA []int
 	Intercept                      bool
 	ARTerms, MATerms               []spacetime.Lag
-	BilinearTerms                  []P
+	BilinearTerms                  []Product
 }
 
 // Clone returns a copy that shares no memory with o.
-func (o Order[P]) Clone() Order[P] {
-	return Order[P]{
+func (o Order) Clone() Order {
+	return Order{
 		slices.Clone(o.AR), slices.Clone(o.MA), slices.Clone(o.BilinearAR), slices.Clone(o.BilinearMA),
 		o.Intercept, slices.Clone(o.ARTerms), slices.Clone(o.MATerms), slices.Clone(o.BilinearTerms),
 	}
 }
 
 // Terms lists the terms of the order once each: AR, MA, bilinear, intercept.
-func (o Order[P]) Terms() ([]recursion.Term, error) {
+func (o Order) Terms() ([]recursion.Term, error) {
 	var lags [4][]spacetime.Lag
 	for i, part := range []struct {
 		name    string
@@ -79,7 +71,7 @@ func (o Order[P]) Terms() ([]recursion.Term, error) {
 		}
 	}
 	for _, p := range o.BilinearTerms {
-		term := Product(p).term()
+		term := p.term()
 		if err := checkLags("a bilinear term", term.Z, term.E); err != nil {
 			return nil, err
 		}
@@ -180,7 +172,7 @@ func Names(terms []recursion.Term) []string {
 // Title returns the order in the papers' notation, such as "STARMA(2₁₀,1₁)",
 // where a subscript minus is a skipped lag. family is the name, and parts says
 // how many of AR, MA, BilinearAR and BilinearMA it shows.
-func (o Order[P]) Title(family string, parts int) string {
+func (o Order) Title(family string, parts int) string {
 	var shown []string
 	for _, highest := range [][]int{o.AR, o.MA, o.BilinearAR, o.BilinearMA}[:parts] {
 		text := fmt.Sprint(len(highest))
@@ -193,7 +185,7 @@ func (o Order[P]) Title(family string, parts int) string {
 }
 
 // Extras returns the single terms and the intercept, as the end of a title.
-func (o Order[P]) Extras() (title string) {
+func (o Order) Extras() (title string) {
 	for _, z := range o.ARTerms {
 		title += " + " + Name(recursion.Term{Z: z})
 	}
@@ -201,7 +193,7 @@ func (o Order[P]) Extras() (title string) {
 		title += " + " + Name(recursion.Term{E: e})
 	}
 	for _, p := range o.BilinearTerms {
-		title += " + " + Name(Product(p).term())
+		title += " + " + Name(p.term())
 	}
 	if o.Intercept {
 		title += " + intercept"

@@ -19,7 +19,7 @@ type ResidualOptions struct {
 }
 
 // Residuals returns the one-step errors of the model on z.
-func (p Params[P]) Residuals(z mat.Matrix, opts ResidualOptions) (*mat.Dense, error) {
+func (p Params) Residuals(z mat.Matrix, opts ResidualOptions) (*mat.Dense, error) {
 	m, err := p.Model()
 	if err != nil {
 		return nil, err

@@ -35,16 +35,16 @@ const (
 )
 
 // A Candidate is an order with its criteria.
-type Candidate[P ProductType] struct {
-	Order    Order[P]
+type Candidate struct {
+	Order    Order
 	AIC, BIC float64
 }
 
 // A Selection is the outcome of a search.
-type Selection[P ProductType] struct {
+type Selection struct {
 	// Best is the first candidate, fitted again over all the times that it can use.
 	Best       *Fit
-	Candidates []Candidate[P]
+	Candidates []Candidate
 	Warnings   []spacetime.Warning
 }
 
@@ -52,19 +52,19 @@ type Selection[P ProductType] struct {
 // BilinearAR and BilinearMA in turn.
 type choice []int
 
-type search[P ProductType] struct {
-	limit Order[P]
+type search struct {
+	limit Order
 	top   choice
 	// full is the problem of the limit, whose times every candidate sums over.
 	full     *Problem
 	by       Criterion
-	tried    map[string]*Candidate[P] // nil for one that could not be fitted
+	tried    map[string]*Candidate // nil for one that could not be fitted
 	failures []error
 	count    func(int)
 }
 
 // Search compares the orders that lie within limit, by BIC or AIC.
-func Search[P ProductType](ctx context.Context, z mat.Matrix, w weights.Set, limit Order[P], by Criterion, opts FitOptions) (*Selection[P], error) {
+func Search(ctx context.Context, z mat.Matrix, w weights.Set, limit Order, by Criterion, opts FitOptions) (*Selection, error) {
 	if by != bic && by != aic {
 		return nil, fmt.Errorf("%w: unknown Criterion %d", spacetime.ErrInvalid, by)
 	}
@@ -77,9 +77,9 @@ func Search[P ProductType](ctx context.Context, z mat.Matrix, w weights.Set, lim
 	}
 	progress := opts.Progress
 	opts.Progress = nil
-	s := &search[P]{
+	s := &search{
 		limit: limit, top: slices.Concat(limit.AR, limit.MA, limit.BilinearAR, limit.BilinearMA),
-		by: by, tried: map[string]*Candidate[P]{},
+		by: by, tried: map[string]*Candidate{},
 	}
 	if s.full, err = NewProblem(z, w, terms, opts); err != nil {
 		return nil, err
@@ -99,7 +99,7 @@ func Search[P ProductType](ctx context.Context, z mat.Matrix, w weights.Set, lim
 }
 
 // size returns the number of choices, up to maxCandidates.
-func (s *search[P]) size() int {
+func (s *search) size() int {
 	n := 1
 	for _, top := range s.top {
 		n = min(maxCandidates, n*(top+2))
@@ -107,7 +107,7 @@ func (s *search[P]) size() int {
 	return n
 }
 
-func (s *search[P]) all() []choice {
+func (s *search) all() []choice {
 	choices := []choice{s.top}
 	for slot := range s.top {
 		choices = append(choices, s.vary(choices, slot, MaxTerms)...)
@@ -116,7 +116,7 @@ func (s *search[P]) all() []choice {
 }
 
 // vary returns the choices that differ from the given ones in one slot, by at most stride.
-func (s *search[P]) vary(from []choice, slot, stride int) []choice {
+func (s *search) vary(from []choice, slot, stride int) []choice {
 	var varied []choice
 	for _, c := range from {
 		for order := max(-1, c[slot]-stride); order <= min(s.top[slot], c[slot]+stride); order++ {
@@ -133,7 +133,7 @@ func (s *search[P]) vary(from []choice, slot, stride int) []choice {
 // stepwise descends from the empty model. It changes one slot at a time while
 // that helps, and then two, which also lets a term replace another and a
 // bilinear pair come in.
-func (s *search[P]) stepwise(ctx context.Context) error {
+func (s *search) stepwise(ctx context.Context) error {
 	current := choice(slices.Repeat([]int{-1}, len(s.top)))
 	if err := s.try(ctx, []choice{current}); err != nil {
 		return err
@@ -154,7 +154,7 @@ func (s *search[P]) stepwise(ctx context.Context) error {
 }
 
 // moves returns the choices that differ from c in reach slots, which is 1 or 2.
-func (s *search[P]) moves(c choice, reach int) []choice {
+func (s *search) moves(c choice, reach int) []choice {
 	var moves []choice
 	linear := s.order(c).BilinearAR == nil
 	for slot := range c {
@@ -175,7 +175,7 @@ func (s *search[P]) moves(c choice, reach int) []choice {
 }
 
 // order returns the order of a choice, with the limit's listed terms and intercept.
-func (s *search[P]) order(c choice) Order[P] {
+func (s *search) order(c choice) Order {
 	o := s.limit.Clone()
 	for _, part := range []*[]int{&o.AR, &o.MA, &o.BilinearAR, &o.BilinearMA} {
 		highest := c[:len(*part)]
@@ -191,17 +191,17 @@ func (s *search[P]) order(c choice) Order[P] {
 	return o
 }
 
-func (s *search[P]) key(c choice) string { return s.order(c).Title("", 4) }
+func (s *search) key(c choice) string { return s.order(c).Title("", 4) }
 
 // try fits, in parallel, the choices that have not been tried.
-func (s *search[P]) try(ctx context.Context, choices []choice) error {
+func (s *search) try(ctx context.Context, choices []choice) error {
 	var fresh []choice
 	for _, c := range choices {
 		if _, seen := s.tried[s.key(c)]; !seen && len(s.tried) < maxCandidates {
 			s.tried[s.key(c)], fresh = nil, append(fresh, c)
 		}
 	}
-	fitted, failures := make([]*Candidate[P], len(fresh)), make([]error, len(fresh))
+	fitted, failures := make([]*Candidate, len(fresh)), make([]error, len(fresh))
 	err := parallel.For(ctx, parallel.Workers(len(fresh)), len(fresh), func(_, i int) error {
 		fitted[i], failures[i] = s.fit(ctx, s.order(fresh[i]))
 		s.count(1)
@@ -215,7 +215,7 @@ func (s *search[P]) try(ctx context.Context, choices []choice) error {
 	return err
 }
 
-func (s *search[P]) problem(order Order[P], start int) (*Problem, error) {
+func (s *search) problem(order Order, start int) (*Problem, error) {
 	terms, err := order.Terms()
 	if err != nil {
 		return nil, err
@@ -223,7 +223,7 @@ func (s *search[P]) problem(order Order[P], start int) (*Problem, error) {
 	return s.full.WithTerms(terms, start)
 }
 
-func (s *search[P]) fit(ctx context.Context, order Order[P]) (*Candidate[P], error) {
+func (s *search) fit(ctx context.Context, order Order) (*Candidate, error) {
 	p, err := s.problem(order, s.full.Sample.Start)
 	if err != nil {
 		return nil, err
@@ -236,11 +236,11 @@ func (s *search[P]) fit(ctx context.Context, order Order[P]) (*Candidate[P], err
 	if !o.Converged || p.notInvertible(ctx, o.model.Coefs) {
 		return nil, fmt.Errorf("%w: %s has no invertible optimum", spacetime.ErrDiverged, strings.Join(Names(p.Terms), ", "))
 	}
-	return &Candidate[P]{order, o.AIC, o.BIC}, nil
+	return &Candidate{order, o.AIC, o.BIC}, nil
 }
 
 // compare ranks candidates by the criterion, with nil last.
-func (s *search[P]) compare(a, b *Candidate[P]) int {
+func (s *search) compare(a, b *Candidate) int {
 	switch {
 	case a == nil:
 		return 1
@@ -252,8 +252,8 @@ func (s *search[P]) compare(a, b *Candidate[P]) int {
 	return cmp.Compare(a.BIC, b.BIC)
 }
 
-func (s *search[P]) selection(ctx context.Context) (*Selection[P], error) {
-	found := &Selection[P]{}
+func (s *search) selection(ctx context.Context) (*Selection, error) {
+	found := &Selection{}
 	for _, key := range slices.Sorted(maps.Keys(s.tried)) {
 		if c := s.tried[key]; c != nil {
 			found.Candidates = append(found.Candidates, *c)
@@ -262,7 +262,7 @@ func (s *search[P]) selection(ctx context.Context) (*Selection[P], error) {
 	if len(found.Candidates) == 0 {
 		return nil, s.failures[0]
 	}
-	slices.SortStableFunc(found.Candidates, func(a, b Candidate[P]) int { return s.compare(&a, &b) })
+	slices.SortStableFunc(found.Candidates, func(a, b Candidate) int { return s.compare(&a, &b) })
 	if len(s.failures) > 0 {
 		found.Warnings = append(found.Warnings, report.Warningf(spacetime.Skipped,
 			"%d candidates were left out; the first: %v", len(s.failures), s.failures[0]))

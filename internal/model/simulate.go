@@ -31,7 +31,7 @@ const (
 )
 
 // Simulate returns a path of the model.
-func (p Params[P]) Simulate(times int, src rand.Source, opts SimulateOptions) (*mat.Dense, error) {
+func (p Params) Simulate(times int, src rand.Source, opts SimulateOptions) (*mat.Dense, error) {
 	m, err := p.Model()
 	if err != nil {
 		return nil, err
@@ -99,7 +99,7 @@ func (m *Model) burnIn() (int, error) {
 }
 
 func (m *Model) checkNotExplosive(sd float64) error {
-	scaled := ParamsOf[Product](m)
+	scaled := ParamsOf(m)
 	scaled.Sigma2 = sd * sd
 	exponent, err := scaled.Stationarity(context.Background(), rand.NewPCG(1, 1), 0)
 	if err == nil && exponent.Exponent > 2*exponent.StdErr {

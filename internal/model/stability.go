@@ -17,7 +17,7 @@ const minRadiusWork = 5e7
 // radius returns the spectral radius of one side of a linear model. Once it is
 // known to be below limits.Enough, only the result's Upper bound is meaningful.
 func (m *Model) radius(side spectral.Side, limits spectral.Limits) (spectral.Result, error) {
-	p := ParamsOf[Product](m)
+	p := ParamsOf(m)
 	if side == spectral.AR {
 		return spectral.Radius(side, p.Phi, p.W, limits)
 	}

@@ -55,7 +55,7 @@ type product struct {
 func checksum(compact []byte) string { return fmt.Sprintf("%08x", crc32.ChecksumIEEE(compact)) }
 
 // Save writes the parameters, which it checks first.
-func Save[P model.ProductType](w io.Writer, p model.Params[P]) error {
+func Save(w io.Writer, p model.Params) error {
 	if series.IsNil(w) {
 		return fmt.Errorf("%w: the writer is nil", spacetime.ErrInvalid)
 	}
@@ -70,7 +70,7 @@ func Save[P model.ProductType](w io.Writer, p model.Params[P]) error {
 		}
 	}
 	for _, beta := range p.Beta {
-		b.Beta = append(b.Beta, product(model.Product(beta)))
+		b.Beta = append(b.Beta, product(beta))
 	}
 	for _, order := range m.W[1:] {
 		b.Weights = append(b.Weights, pack(order))
@@ -91,7 +91,7 @@ func Save[P model.ProductType](w io.Writer, p model.Params[P]) error {
 }
 
 // Load reads what Save wrote.
-func Load[P model.ProductType](r io.Reader) (p model.Params[P], err error) {
+func Load(r io.Reader) (p model.Params, err error) {
 	content, err := open(r)
 	if err != nil {
 		return p, err
@@ -102,9 +102,9 @@ func Load[P model.ProductType](r io.Reader) (p model.Params[P], err error) {
 	if err := decoder.Decode(&b); err != nil {
 		return p, damaged(err)
 	}
-	loaded := model.Params[P]{Phi: b.Phi, Theta: b.Theta, Intercept: b.Intercept, Sigma2: b.Sigma2, Effects: b.Effects}
+	loaded := model.Params{Phi: b.Phi, Theta: b.Theta, Intercept: b.Intercept, Sigma2: b.Sigma2, Effects: b.Effects}
 	for _, beta := range b.Beta {
-		loaded.Beta = append(loaded.Beta, P(model.Product(beta)))
+		loaded.Beta = append(loaded.Beta, model.Product(beta))
 	}
 	if loaded.W, err = b.unpackWeights(); err != nil {
 		return p, damaged(err)
