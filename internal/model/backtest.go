@@ -46,11 +46,11 @@ type Accuracy struct {
 }
 
 type backtest struct {
-	input
+	series.Input
 	BacktestOptions
 	w          weights.Set
 	terms      []recursion.Term
-	covariates recursion.Covariates
+	covariates series.Covariates
 	horizon    int
 }
 
@@ -101,10 +101,10 @@ func (b *backtest) prepare(z mat.Matrix) (*Accuracy, error) {
 	if b.Level, err = series.Level(b.Level); err != nil {
 		return nil, err
 	}
-	if b.input, err = readSeries(z, w, b.AllowMissing); err != nil {
+	if b.Input, err = series.Read("z", z, w[0], b.AllowMissing); err != nil {
 		return nil, err
 	}
-	if b.covariates, err = readCovariates(b.Covariates, w, b.Times, "the times of z"); err != nil {
+	if b.covariates, err = series.ReadCovariates(b.Covariates, w[0], b.Times, "the times of z"); err != nil {
 		return nil, err
 	}
 	if b.First < 0 || b.Step < 0 {

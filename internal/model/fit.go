@@ -120,7 +120,7 @@ var errResidualsOverflow = fmt.Errorf("%w: the residuals explode; the model is n
 
 // minimize returns the optimum in the basis b, or an error if its terms are collinear.
 func (p *Problem) minimize(ctx context.Context, b basis, filter *recursion.Filter) (best lsq.Solution, err error) {
-	if p.missing == 0 && !slices.ContainsFunc(p.Terms, recursion.Term.HasE) {
+	if p.Missing == 0 && !slices.ContainsFunc(p.Terms, recursion.Term.HasE) {
 		best = lsq.Solution{Gram: lsq.Gram{K: len(p.Terms)}, Converged: true}
 		if best.Gram.Values, err = p.Structure.Regress(ctx, b.centered(p.Sample), nil); err != nil {
 			return best, err

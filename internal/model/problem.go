@@ -36,13 +36,14 @@ type Problem struct {
 	W orders.Set
 	// Terms are those of the order, then the covariates.
 	Terms      []recursion.Term
-	Covariates recursion.Covariates
+	Covariates series.Covariates
 	Structure  *recursion.Structure
 	Sample     recursion.Sample
 	// Observations is the number of cells in the sum of squares.
 	Observations int
 
-	input
+	series.Input
+	fill      []float64 // the value, by site, of a gap at the first time
 	sd        float64
 	tolerance float64
 	opts      FitOptions
@@ -61,26 +62,27 @@ func NewProblem(z mat.Matrix, w weights.Set, terms []recursion.Term, opts FitOpt
 	if p.W, err = orders.Check(w); err != nil {
 		return nil, err
 	}
-	if p.input, err = readSeries(z, p.W, opts.AllowMissing); err != nil {
+	if p.Input, err = series.Read("z", z, p.W[0], opts.AllowMissing); err != nil {
 		return nil, err
 	}
-	if p.Covariates, err = readCovariates(opts.Covariates, p.W, p.Times, "the times of z"); err != nil {
+	if p.Covariates, err = series.ReadCovariates(opts.Covariates, p.W[0], p.Times, "the times of z"); err != nil {
 		return nil, err
 	}
 	if err := p.CheckVaries("z"); err != nil {
 		return nil, err
 	}
-	if p.sd, err = p.spread(); err != nil {
+	if p.sd, err = spread(p.Input); err != nil {
 		return nil, err
 	}
+	p.fill = firstFill(p.Input)
 	return p.WithTerms(terms, opts.Start)
 }
 
 // spread returns the standard deviation of z, to an accuracy that is enough to
 // compare it with the mean.
-func (in input) spread() (float64, error) {
+func spread(in series.Input) (float64, error) {
 	sum := kernel.Dot(in.Values, in.Values)
-	if in.missing > 0 {
+	if in.Missing > 0 {
 		sum = 0
 		for _, v := range in.Values {
 			if !math.IsNaN(v) {
@@ -88,11 +90,11 @@ func (in input) spread() (float64, error) {
 			}
 		}
 	}
-	meanSquare := sum / float64(len(in.Values)-in.missing)
+	meanSquare := sum / float64(len(in.Values)-in.Missing)
 	if meanSquare < 1e-120 || meanSquare > 1e120 {
 		return 0, fmt.Errorf("%w: the size of z is outside 1e-60 to 1e60, where its powers overflow or vanish; rescale it", spacetime.ErrNotFinite)
 	}
-	return math.Sqrt(max(0, meanSquare-in.mean*in.mean)), nil
+	return math.Sqrt(max(0, meanSquare-in.Mean*in.Mean)), nil
 }
 
 // WithTerms returns the problem of fitting other terms, with the same covariates,
@@ -116,7 +118,7 @@ func (p Problem) WithTerms(terms []recursion.Term, start int) (*Problem, error) 
 		return nil, fmt.Errorf("%w: these orders need at least %d times, and z has %d", spacetime.ErrTooFew, needed, p.Times)
 	}
 	p.Sample = recursion.Sample{Data: p.Data, Begin: begin, Start: max(start, begin+warmUp(p.Terms, p.Times)), Fill: p.fill}
-	if p.Observations = p.present(p.Sample.Start); p.Observations <= len(p.Terms) {
+	if p.Observations = p.Present(p.Sample.Start); p.Observations <= len(p.Terms) {
 		return nil, fmt.Errorf("%w: %d cells are present for %d coefficients", spacetime.ErrTooFew, p.Observations, len(p.Terms))
 	}
 	p.Structure, p.tolerance = recursion.New(p.W, p.Terms, p.Covariates), fitTolerance(p.Observations)
@@ -159,8 +161,8 @@ type basis struct {
 
 func (p *Problem) basis(terms []recursion.Term) basis {
 	b := basis{terms: terms, intercept: slices.IndexFunc(terms, recursion.Term.IsIntercept)}
-	if b.intercept >= 0 && math.Abs(p.mean) > 10*p.sd {
-		b.center = p.mean
+	if b.intercept >= 0 && math.Abs(p.Mean) > 10*p.sd {
+		b.center = p.Mean
 	}
 	return b
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
+	"github.com/spacetime-go/spacetime/internal/series"
 )
 
 // ResidualOptions has the fields of starma.ResidualOptions, which converts to it.
@@ -41,12 +42,12 @@ func (p Params) Residuals(z mat.Matrix, opts ResidualOptions) (*mat.Dense, error
 
 // readHistory checks a series for the model to run over.
 func (m *Model) readHistory(z mat.Matrix, allowMissing bool) (recursion.Sample, error) {
-	in, err := readSeries(z, m.W, allowMissing)
+	in, err := series.Read("z", z, m.W[0], allowMissing)
 	if err != nil {
 		return recursion.Sample{}, err
 	}
 	if in.Times < m.begin {
 		return recursion.Sample{}, fmt.Errorf("%w: the model needs at least %d times, and z has %d", spacetime.ErrTooFew, m.begin, in.Times)
 	}
-	return recursion.Sample{Data: in.Data, Begin: m.begin, Start: m.begin, Fill: in.fill}, nil
+	return recursion.Sample{Data: in.Data, Begin: m.begin, Start: m.begin, Fill: firstFill(in)}, nil
 }

@@ -82,11 +82,11 @@ func (p *Problem) judgeBilinear(ctx context.Context, m *Model, want property, re
 	switch {
 	case want == stationary:
 		path.Values, measure = residuals, p.Structure.StationarityExponent
-		if p.missing > 0 {
+		if p.Missing > 0 {
 			path.Values = make([]float64, len(residuals))
 			recursion.ZeroGaps(path.Values, residuals)
 		}
-	case p.missing > 0:
+	case p.Missing > 0:
 		path.Values = p.Sample.Filled(p.Times)
 	}
 	l, err := measure(ctx, m.Coefs, path)

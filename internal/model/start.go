@@ -41,7 +41,7 @@ func (p *Problem) pilot(ctx context.Context, b basis) (*pilot, error) {
 	start := max(p.Sample.Start, longDepth+eDepth)
 	times := min(p.Times, start+max(20, pilotCells/p.Sites))
 	sample := recursion.Sample{Data: p.Slice(0, times), Begin: p.Sample.Begin, Start: p.Sample.Start}
-	if p.missing > 0 {
+	if p.Missing > 0 {
 		sample.Values = p.Sample.Filled(times)
 	}
 	found := &pilot{sumSquares: math.Inf(1)}

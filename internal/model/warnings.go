@@ -23,11 +23,11 @@ func (p *Problem) warnings(ctx context.Context, fit *Fit) ([]spacetime.Warning, 
 		list = append(list, report.Warningf(spacetime.NotConverged,
 			"the fit stopped after %d iterations without converging, so its estimates and standard errors are unreliable; try fewer terms or raise MaxIterations", fit.Iterations))
 	}
-	if len(fit.Model.only(intercept, covariate).Terms) == 0 && math.Abs(p.mean) > p.sd {
+	if len(fit.Model.only(intercept, covariate).Terms) == 0 && math.Abs(p.Mean) > p.sd {
 		list = append(list, report.Warningf(spacetime.NoIntercept,
-			"z has mean %.4g, more than a standard deviation from zero, and the model has no intercept; set Intercept or centre z", p.mean))
+			"z has mean %.4g, more than a standard deviation from zero, and the model has no intercept; set Intercept or centre z", p.Mean))
 	}
-	if share := float64(p.missing) / float64(len(p.Values)); share >= manyMissing {
+	if share := float64(p.Missing) / float64(len(p.Values)); share >= manyMissing {
 		list = append(list, report.Warningf(spacetime.MissingCells,
 			"%.1f%% of the cells are missing; filling them with predictions shrinks moving-average and bilinear terms towards zero", 100*share))
 	}

@@ -22,7 +22,7 @@ import (
 type trial struct {
 	w          orders.Set
 	terms      []Term
-	covariates Covariates
+	covariates series.Covariates
 	coefs      []float64
 	e          series.Data
 }
@@ -56,7 +56,7 @@ func newTrial(seed uint64, times, sites int) trial {
 	if sites > 1 {
 		c.w = append(c.w, oneWayWeights(rng, sites), oneWayWeights(rng, sites))
 	}
-	c.covariates = Covariates{"common": noise(rng, times, 1), "local": noise(rng, times, sites)}
+	c.covariates = series.Covariates{"common": noise(rng, times, 1), "local": noise(rng, times, sites)}
 	longest := []int{1, 3, 9}[seed%3]
 	lag := func() spacetime.Lag { return spacetime.Lag{Time: 1 + rng.IntN(longest), Order: rng.IntN(len(c.w))} }
 	c.terms = []Term{{Z: lag()}, {E: lag()}, {}, {Covariate: "common"}, {Covariate: "local"}, {Z: lag()}, {E: lag()}}

@@ -47,9 +47,6 @@ func (t Term) IsBilinear() bool { return t.HasZ() && t.HasE() }
 // IsIntercept reports whether the term has no factor.
 func (t Term) IsIntercept() bool { return t == Term{} }
 
-// Covariates maps names to series with one column, or a column per site.
-type Covariates map[string]series.Data
-
 // A Structure is a list of terms laid out for the recursion. It is immutable.
 type Structure struct {
 	terms      []Term
@@ -68,7 +65,7 @@ type side struct {
 }
 
 // New lays out terms, whose orders must be in w and whose covariates must be given.
-func New(w orders.Set, terms []Term, covariates Covariates) *Structure {
+func New(w orders.Set, terms []Term, covariates series.Covariates) *Structure {
 	s := &Structure{terms: terms, sites: w.Sites(), w: make([]*kernel.Sparse, len(w))}
 	s.w[0] = w[0].Packed()
 	for k, term := range terms {
