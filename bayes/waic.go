@@ -59,12 +59,12 @@ func waic(ctx context.Context, p *model.Problem, draws []model.Draw, start int) 
 		if err != nil {
 			return waicParts{}, err
 		}
-		constant, tau := -(math.Log(2*math.Pi)+math.Log(draw.Sigma2))/2, 1/draw.Sigma2
-		if !(tau*sumSquares < hopeless) {
+		law := draw.Law()
+		if !(sumSquares/law.Variance() < hopeless) {
 			return waicParts{}, fmt.Errorf("%w: the standardised residuals overflow at one of the draws, which may not be invertible on these data", spacetime.ErrDiverged)
 		}
 		for i, v := range scored {
-			cells[i].add(constant-tau*v*v/2, float64(s+1))
+			cells[i].add(law.LogDensity(i%sites, v), float64(s+1))
 		}
 	}
 	parts := waicParts{byTime: make([]float64, len(cells)/sites)}

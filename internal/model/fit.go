@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/lsq"
@@ -106,7 +107,7 @@ func (p *Problem) optimize(ctx context.Context, residuals []float64) (*optimum, 
 		return nil, fmt.Errorf("%w: the model fits z exactly, so there is no error variance to estimate", spacetime.ErrConstant)
 	}
 	n, k := float64(p.Observations), float64(len(p.Terms)+1)
-	logLik := -n / 2 * (math.Log(2*math.Pi*sumSquares/n) + 1)
+	logLik := innovation.MaxLogLikelihood(sumSquares, n)
 	return &optimum{
 		Summary: Summary{
 			LogLik: logLik, AIC: 2*k - 2*logLik, BIC: k*math.Log(n) - 2*logLik,

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/numeric/random"
@@ -130,6 +131,9 @@ type Draw struct {
 	Sigma2 float64
 }
 
+// Law returns the distribution of the innovations under the draw.
+func (d Draw) Law() innovation.Law { return innovation.NewNormal(d.Sigma2) }
+
 // Predictive returns the forecast under uncertain parameters. The paths are spread
 // evenly over the draws, which are values for the terms of m, and each recovers
 // the residuals of z for its own.
@@ -182,7 +186,7 @@ func (f *forecaster) state(ctx context.Context, filter *recursion.Filter, coefs 
 func (f *forecaster) exploded(e []float64) bool {
 	const factor = 20
 	size := floats.Norm(e, math.Inf(1)) / factor
-	return size > math.Sqrt(f.Sigma2) && !slices.ContainsFunc(f.history.Values, func(v float64) bool { return math.Abs(v) >= size })
+	return size > math.Sqrt(f.law().Variance()) && !slices.ContainsFunc(f.history.Values, func(v float64) bool { return math.Abs(v) >= size })
 }
 
 // normal fills the first steps of out from the recursion with future e = 0 and
@@ -199,8 +203,9 @@ func (f *forecaster) normal(ctx context.Context, out *spacetime.Forecast, past r
 	copy(out.Median.RawMatrix().Data, mean)
 	lower, upper := out.Lower.RawMatrix().Data, out.Upper.RawMatrix().Data
 	width := -distuv.UnitNormal.Quantile((1 - out.Level) / 2)
+	sigma2 := f.law().Variance()
 	for i, variance := range sd {
-		if sd[i] = math.Sqrt(f.Sigma2 * variance); !series.IsFinite(sd[i]) {
+		if sd[i] = math.Sqrt(sigma2 * variance); !series.IsFinite(sd[i]) {
 			return fmt.Errorf("%w: the model is explosive, and its forecast variance overflows at step %d", spacetime.ErrDiverged, i/f.history.Sites+1)
 		}
 		lower[i], upper[i] = mean[i]-width*sd[i], mean[i]+width*sd[i]
@@ -227,7 +232,7 @@ func (f *forecaster) simulate(ctx context.Context, out *spacetime.Forecast, skip
 			return err
 		}
 		paths[path] = mat.NewDense(f.horizon, sites, nil)
-		shocks := normalShocks(streams[path], math.Sqrt(draw.Sigma2))
+		shocks := draw.Law().Shocks(streams[path])
 		_, err = simulators[worker].Run(ctx, draw.Coefs, past, now, now+f.horizon, shocks, paths[path].RawMatrix().Data)
 		return err
 	})

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/series/orders"
@@ -148,6 +149,9 @@ func checkTerms(w orders.Set, terms []recursion.Term) error {
 	z, e := recursion.Depths(terms)
 	return series.CheckSize(z+e+1, w.Sites())
 }
+
+// law returns the distribution of the innovations.
+func (m *Model) law() innovation.Law { return Draw{m.Coefs, m.Sigma2}.Law() }
 
 // IsBilinear reports whether some bilinear coefficient is not zero.
 func (m *Model) IsBilinear() bool {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/random"
@@ -114,14 +115,6 @@ type noise struct {
 	sd     float64
 }
 
-func normalShocks(rng *rand.Rand, sd float64) recursion.Shocks {
-	return func(_ int, e []float64) {
-		for i := range e {
-			e[i] = sd * rng.NormFloat64()
-		}
-	}
-}
-
 // givenNoise returns the caller's innovations, and how many rows of them are a burn-in.
 func (m *Model) givenNoise(times int, opts SimulateOptions) (noise, int, error) {
 	if opts.Covariance != nil {
@@ -151,30 +144,21 @@ func (m *Model) randomNoise(src rand.Source, g mat.Symmetric) (noise, error) {
 	if err := random.Require(src); err != nil {
 		return noise{}, err
 	}
-	rng := rand.New(src)
-	if g == nil {
-		if m.Sigma2 == 0 {
-			return noise{}, fmt.Errorf("%w: Sigma2 is 0; set it to the variance of the innovations", spacetime.ErrInvalid)
-		}
-		return noise{normalShocks(rng, math.Sqrt(m.Sigma2)), math.Sqrt(m.Sigma2)}, nil
-	}
-	root, err := m.covarianceRoot(g)
+	law, err := m.simulationLaw(g)
 	if err != nil {
 		return noise{}, err
 	}
-	n, standard := m.W.Sites(), normalShocks(rng, 1)
-	return noise{sd: math.Sqrt(kernel.Dot(root, root) / float64(n)), shocks: func(time int, e []float64) {
-		standard(time, e)
-		for ; len(e) > 0; e = e[n:] {
-			for i := n - 1; i >= 0; i-- {
-				e[i] = kernel.Dot(e[:i+1], root[i*n:])
-			}
-		}
-	}}, nil
+	return noise{law.Shocks(rand.New(src)), math.Sqrt(law.Variance())}, nil
 }
 
-// covarianceRoot returns the row-major lower Cholesky factor of g.
-func (m *Model) covarianceRoot(g mat.Symmetric) ([]float64, error) {
+// simulationLaw returns the model's own law, or the normal one with covariance g if that is set.
+func (m *Model) simulationLaw(g mat.Symmetric) (innovation.Law, error) {
+	if g == nil {
+		if m.Sigma2 == 0 {
+			return nil, fmt.Errorf("%w: Sigma2 is 0; set it to the variance of the innovations", spacetime.ErrInvalid)
+		}
+		return m.law(), nil
+	}
 	values, err := series.View("Covariance", g)
 	if err != nil {
 		return nil, err
@@ -185,11 +169,5 @@ func (m *Model) covarianceRoot(g mat.Symmetric) ([]float64, error) {
 	if _, _, err := values.Scan("Covariance", series.Gaps{}); err != nil {
 		return nil, err
 	}
-	var cholesky mat.Cholesky
-	if !cholesky.Factorize(g) {
-		return nil, fmt.Errorf("%w: Covariance is not positive definite", spacetime.ErrInvalid)
-	}
-	var lower mat.TriDense
-	cholesky.LTo(&lower)
-	return lower.RawTriangular().Data, nil
+	return innovation.NewDense(g)
 }
