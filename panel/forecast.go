@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/numeric/sample"
+	"github.com/spacetime-go/spacetime/internal/paths"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
@@ -51,7 +51,7 @@ func (inv *Inverse) Forecast(f *spacetime.Forecast) (back *spacetime.Forecast, e
 	if err != nil {
 		return nil, err
 	}
-	back = sample.NewForecast(parts[0].Times, parts[0].Sites, level, ids)
+	back = paths.NewForecast(parts[0].Times, parts[0].Sites, level, ids)
 	back.Warnings = slices.Clone(f.Warnings)
 	if len(f.Paths) > 0 {
 		err = inv.undoPaths(back, parts)
@@ -89,11 +89,11 @@ func forecastParts(f *spacetime.Forecast) ([]series.Data, error) {
 	return parts, nil
 }
 
-func (inv *Inverse) undoPaths(back *spacetime.Forecast, paths []series.Data) error {
-	if len(paths) < 2 {
+func (inv *Inverse) undoPaths(back *spacetime.Forecast, drawn []series.Data) error {
+	if len(drawn) < 2 {
 		return fmt.Errorf("%w: the forecast has one path, and an interval needs more", spacetime.ErrTooFew)
 	}
-	for _, path := range paths {
+	for _, path := range drawn {
 		for _, step := range inv.steps {
 			if err := step.future(path); err != nil {
 				return err
@@ -101,7 +101,7 @@ func (inv *Inverse) undoPaths(back *spacetime.Forecast, paths []series.Data) err
 		}
 		back.Paths = append(back.Paths, path.Dense())
 	}
-	if err := sample.SummarizePaths(context.Background(), back, back.Paths, 0); err != nil {
+	if err := paths.Summarize(context.Background(), back, back.Paths, 0); err != nil {
 		return err
 	}
 	// Infinite draws leave Inf − Inf in the summaries that they reach.

@@ -15,6 +15,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/numeric/random"
+	"github.com/spacetime-go/spacetime/internal/paths"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/series/orders"
 	"github.com/spacetime-go/spacetime/internal/text/report"
@@ -95,7 +96,7 @@ func (b *backtest) prepare(z mat.Matrix) (*Accuracy, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := checkHorizon(b.horizon, w.Sites()); err != nil {
+	if err := paths.CheckHorizon(b.horizon, w.Sites()); err != nil {
 		return nil, err
 	}
 	if b.Level, err = series.Level(b.Level); err != nil {
@@ -121,7 +122,7 @@ func (b *backtest) prepare(z mat.Matrix) (*Accuracy, error) {
 		a.Origins = append(a.Origins, origin)
 	}
 	a.Forecasts = make([]*spacetime.Forecast, len(a.Origins))
-	return a, series.CheckSize(len(a.Origins), forecastMatrices*b.horizon*b.Sites)
+	return a, series.CheckSize(len(a.Origins), paths.ForecastMatrices*b.horizon*b.Sites)
 }
 
 // forecast sees the times before origin, and the covariates up to the horizon.

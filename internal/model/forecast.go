@@ -15,8 +15,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
-	"github.com/spacetime-go/spacetime/internal/numeric/random"
-	"github.com/spacetime-go/spacetime/internal/numeric/sample"
+	"github.com/spacetime-go/spacetime/internal/paths"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
@@ -32,23 +31,12 @@ type ForecastOptions struct {
 	Progress     spacetime.Progress
 }
 
-// Limits and defaults of a forecast.
-const (
-	MaxHorizon   = 100_000
-	MaxPaths     = 1_000_000
-	defaultPaths = 1000
-	// forecastMatrices is how many matrices a spacetime.Forecast has.
-	forecastMatrices = 5
-)
-
 // A forecaster is a checked request for a forecast.
 type forecaster struct {
 	*Model
 	structure *recursion.Structure
 	history   recursion.Sample
-	horizon   int
-	workers   int // that share the paths
-	opts      ForecastOptions
+	request   paths.Request
 }
 
 func (m *Model) newForecaster(ctx context.Context, z mat.Matrix, horizon int, opts ForecastOptions) (*forecaster, error) {
@@ -56,36 +44,19 @@ func (m *Model) newForecaster(ctx context.Context, z mat.Matrix, horizon int, op
 	if err != nil {
 		return nil, err
 	}
-	if err := checkHorizon(horizon, m.W.Sites()); err != nil {
+	f := &forecaster{Model: m}
+	f.request, err = paths.Request{
+		Horizon: horizon, Sites: m.W.Sites(), Level: opts.Level,
+		Paths: opts.Paths, KeepPaths: opts.KeepPaths, Source: opts.Source, Progress: opts.Progress,
+	}.Check()
+	if err != nil {
 		return nil, err
 	}
-	if opts.Level, err = series.Level(opts.Level); err != nil {
-		return nil, err
-	}
-	switch {
-	case opts.Paths == 0:
-		opts.Paths = defaultPaths
-	case opts.Paths < 2:
-		return nil, fmt.Errorf("%w: Paths is %d, and must be at least 2", spacetime.ErrInvalid, opts.Paths)
-	case opts.Paths > MaxPaths:
-		return nil, fmt.Errorf("%w: Paths is %d, above %d", spacetime.ErrTooLarge, opts.Paths, MaxPaths)
-	}
-	f := &forecaster{Model: m, horizon: horizon, workers: parallel.Workers(opts.Paths), opts: opts}
 	if f.history, err = m.readHistory(z, opts.AllowMissing); err != nil {
 		return nil, err
 	}
 	f.structure, err = m.structure(opts.Covariates, f.history.Times+horizon, "the times of z and then of the forecast")
 	return f, err
-}
-
-func checkHorizon(horizon, sites int) error {
-	if horizon < 1 {
-		return fmt.Errorf("%w: the horizon is %d, and must be at least 1", spacetime.ErrInvalid, horizon)
-	}
-	if horizon > MaxHorizon {
-		return fmt.Errorf("%w: the horizon is %d, above %d", spacetime.ErrTooLarge, horizon, MaxHorizon)
-	}
-	return series.CheckSize(forecastMatrices*horizon, sites)
 }
 
 // Forecast checks the parameters and calls [Model.Forecast].
@@ -114,7 +85,12 @@ func (m *Model) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts Fo
 	}
 	out := f.newForecast()
 	if exact < horizon || opts.KeepPaths {
-		err := f.simulate(ctx, out, exact, func(int, int) (Draw, recursion.State, error) { return Draw{m.Coefs, m.Sigma2}, past, nil })
+		err := f.request.Run(ctx, out, exact, func() paths.Sampler {
+			simulator := f.structure.NewSimulator()
+			return func(_ int, rng *rand.Rand, dst []float64) error {
+				return f.continuePath(ctx, simulator, Draw{m.Coefs, m.Sigma2}, past, rng, dst)
+			}
+		})
 		if err != nil {
 			return nil, err
 		}
@@ -142,14 +118,17 @@ func (m *Model) Predictive(ctx context.Context, z mat.Matrix, horizon int, draws
 	if err != nil {
 		return nil, err
 	}
-	out, filters := f.newForecast(), make([]*recursion.Filter, f.workers)
-	err = f.simulate(ctx, out, 0, func(worker, path int) (Draw, recursion.State, error) {
-		if filters[worker] == nil {
-			filters[worker] = f.structure.NewFilter(f.history)
+	out := f.newForecast()
+	err = f.request.Run(ctx, out, 0, func() paths.Sampler {
+		filter, simulator := f.structure.NewFilter(f.history), f.structure.NewSimulator()
+		return func(path int, rng *rand.Rand, dst []float64) error {
+			draw := draws[int64(path)*int64(len(draws))/int64(f.request.Paths)]
+			past, err := f.state(ctx, filter, draw.Coefs)
+			if err != nil {
+				return err
+			}
+			return f.continuePath(ctx, simulator, draw, past, rng, dst)
 		}
-		draw := draws[int64(path)*int64(len(draws))/int64(f.opts.Paths)]
-		past, err := f.state(ctx, filters[worker], draw.Coefs)
-		return draw, past, err
 	})
 	if err != nil {
 		return nil, err
@@ -158,7 +137,7 @@ func (m *Model) Predictive(ctx context.Context, z mat.Matrix, horizon int, draws
 }
 
 func (f *forecaster) newForecast() *spacetime.Forecast {
-	out := sample.NewForecast(f.horizon, f.history.Sites, f.opts.Level, f.history.IDs)
+	out := f.request.NewForecast(f.history.Data)
 	last := f.history.Times - 1
 	if site := slices.IndexFunc(f.history.Row(last), math.IsNaN); site >= 0 {
 		out.Warnings = append(out.Warnings, report.Warningf(spacetime.MissingCells,
@@ -213,34 +192,11 @@ func (f *forecaster) normal(ctx context.Context, out *spacetime.Forecast, past r
 	return nil
 }
 
-// simulate draws the paths, and fills out from them, leaving the first steps alone.
-func (f *forecaster) simulate(ctx context.Context, out *spacetime.Forecast, skip int, start func(worker, path int) (Draw, recursion.State, error)) error {
-	now, sites, n := f.history.Times, f.history.Sites, f.opts.Paths
-	if err := series.CheckSize(n, f.horizon*sites); err != nil {
-		return fmt.Errorf("%w: %d paths of %d steps at %d sites are more than %d cells; lower Paths",
-			spacetime.ErrTooLarge, n, f.horizon, sites, series.MaxCells)
-	}
-	streams, paths := random.Streams(random.OrFixed(f.opts.Source), n), make([]*mat.Dense, n)
-	simulators, count := make([]*recursion.Simulator, f.workers), report.Counter(f.opts.Progress, n)
-	err := parallel.For(ctx, f.workers, n, func(worker, path int) error {
-		defer count(1)
-		if simulators[worker] == nil {
-			simulators[worker] = f.structure.NewSimulator()
-		}
-		draw, past, err := start(worker, path)
-		if err != nil {
-			return err
-		}
-		paths[path] = mat.NewDense(f.horizon, sites, nil)
-		shocks := draw.Law().Shocks(streams[path])
-		_, err = simulators[worker].Run(ctx, draw.Coefs, past, now, now+f.horizon, shocks, paths[path].RawMatrix().Data)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	if f.opts.KeepPaths {
-		out.Paths = paths
-	}
-	return sample.SummarizePaths(ctx, out, paths, skip)
+// continuePath writes one future of the history to dst.
+func (f *forecaster) continuePath(
+	ctx context.Context, simulator *recursion.Simulator, draw Draw, past recursion.State, rng *rand.Rand, dst []float64,
+) error {
+	now := f.history.Times
+	_, err := simulator.Run(ctx, draw.Coefs, past, now, now+f.request.Horizon, draw.Law().Shocks(rng), dst)
+	return err
 }

@@ -5,11 +5,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
-
-	"github.com/spacetime-go/spacetime"
 )
 
 // Quantile returns the p quantile of sorted by R's default rule (type 7), which
@@ -42,24 +37,4 @@ func Ranks(x []float64) []float64 {
 		from = to
 	}
 	return ranks
-}
-
-// NewForecast returns a forecast of zeros, which keeps a copy of ids.
-func NewForecast(steps, sites int, level float64, ids []string) *spacetime.Forecast {
-	f := &spacetime.Forecast{Level: level, Sites: slices.Clone(ids)}
-	for _, m := range []**mat.Dense{&f.Mean, &f.Median, &f.StdDev, &f.Lower, &f.Upper} {
-		*m = mat.NewDense(steps, sites, nil)
-	}
-	return f
-}
-
-// summarize sets one cell of f from two or more draws of it, which it reorders.
-func summarize(f *spacetime.Forecast, step, site int, draws []float64) {
-	mean, sd := stat.MeanStdDev(draws, nil)
-	slices.Sort(draws)
-	f.Mean.Set(step, site, mean)
-	f.StdDev.Set(step, site, sd)
-	f.Median.Set(step, site, Quantile(draws, 0.5))
-	f.Lower.Set(step, site, Quantile(draws, (1-f.Level)/2))
-	f.Upper.Set(step, site, Quantile(draws, (1+f.Level)/2))
 }

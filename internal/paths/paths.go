@@ -1,0 +1,103 @@
+// Package paths draws the simulated futures of any model and summarises them as a
+// forecast. Each path has its own random stream, so the result does not depend on
+// the number of cores.
+package paths
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
+	"github.com/spacetime-go/spacetime/internal/numeric/random"
+	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/report"
+)
+
+// Limits and defaults of a forecast.
+const (
+	MaxHorizon   = 100_000
+	MaxPaths     = 1_000_000
+	defaultPaths = 1000
+	// ForecastMatrices is how many matrices a spacetime.Forecast has.
+	ForecastMatrices = 5
+)
+
+// A Request says what to forecast and how many paths to draw. Its options are those
+// of starma.ForecastOptions.
+type Request struct {
+	Horizon, Sites int
+	Level          float64
+	Paths          int
+	KeepPaths      bool
+	Source         rand.Source
+	Progress       spacetime.Progress
+}
+
+// Check returns the request with its defaults filled in, or an error.
+func (r Request) Check() (checked Request, err error) {
+	if err := CheckHorizon(r.Horizon, r.Sites); err != nil {
+		return r, err
+	}
+	if r.Level, err = series.Level(r.Level); err != nil {
+		return r, err
+	}
+	switch {
+	case r.Paths == 0:
+		r.Paths = defaultPaths
+	case r.Paths < 2:
+		return r, fmt.Errorf("%w: Paths is %d, and must be at least 2", spacetime.ErrInvalid, r.Paths)
+	case r.Paths > MaxPaths:
+		return r, fmt.Errorf("%w: Paths is %d, above %d", spacetime.ErrTooLarge, r.Paths, MaxPaths)
+	}
+	return r, nil
+}
+
+// CheckHorizon returns an error unless a forecast of that many steps and sites is within the limits.
+func CheckHorizon(horizon, sites int) error {
+	if horizon < 1 {
+		return fmt.Errorf("%w: the horizon is %d, and must be at least 1", spacetime.ErrInvalid, horizon)
+	}
+	if horizon > MaxHorizon {
+		return fmt.Errorf("%w: the horizon is %d, above %d", spacetime.ErrTooLarge, horizon, MaxHorizon)
+	}
+	return series.CheckSize(ForecastMatrices*horizon, sites)
+}
+
+// NewForecast returns the forecast of zeros that follows history.
+func (r Request) NewForecast(history series.Data) *spacetime.Forecast {
+	return NewForecast(r.Horizon, r.Sites, r.Level, history.IDs)
+}
+
+// A Sampler writes one future to dst, step after step. It serves one goroutine, so it
+// may reuse its buffers, but what it writes must depend on path and rng alone.
+type Sampler func(path int, rng *rand.Rand, dst []float64) error
+
+// Run draws the paths of a checked request and fills out from them, except for its
+// first skip steps, which the model knows exactly. Each goroutine calls newSampler once.
+func (r Request) Run(ctx context.Context, out *spacetime.Forecast, skip int, newSampler func() Sampler) error {
+	if err := series.CheckSize(r.Paths, r.Horizon*r.Sites); err != nil {
+		return fmt.Errorf("%w: %d paths of %d steps at %d sites are more than %d cells; lower Paths",
+			spacetime.ErrTooLarge, r.Paths, r.Horizon, r.Sites, series.MaxCells)
+	}
+	streams, paths := random.Streams(random.OrFixed(r.Source), r.Paths), make([]*mat.Dense, r.Paths)
+	samplers, count := make([]Sampler, parallel.Workers(r.Paths)), report.Counter(r.Progress, r.Paths)
+	err := parallel.For(ctx, len(samplers), r.Paths, func(worker, path int) error {
+		defer count(1)
+		if samplers[worker] == nil {
+			samplers[worker] = newSampler()
+		}
+		paths[path] = mat.NewDense(r.Horizon, r.Sites, nil)
+		return samplers[worker](path, streams[path], paths[path].RawMatrix().Data)
+	})
+	if err != nil {
+		return err
+	}
+	if r.KeepPaths {
+		out.Paths = paths
+	}
+	return Summarize(ctx, out, paths, skip)
+}
