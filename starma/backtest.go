@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/backtest"
 	"github.com/spacetime-go/spacetime/internal/model"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
@@ -66,4 +67,4 @@ func Backtest(ctx context.Context, z mat.Matrix, w weights.Set, order Order, hor
 }
 
 // String returns the scores, a row per step ahead.
-func (a *Accuracy) String() string { return (*model.Accuracy)(a).Table() }
+func (a *Accuracy) String() string { return (*backtest.Accuracy)(a).Table() }
