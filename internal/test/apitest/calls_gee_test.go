@@ -1,0 +1,31 @@
+package apitest
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spacetime-go/spacetime/gee"
+	"github.com/spacetime-go/spacetime/internal/test/fixture"
+	"github.com/spacetime-go/spacetime/internal/test/testkit"
+)
+
+func init() { register(good.gee) }
+
+func (g good) gee() []call {
+	type r = *gee.Result
+	model := gee.Model{Family: gee.Poisson{}, Correlation: gee.Exchangeable{}, Lag: g.w[1], Error: g.w[1]}
+	data := gee.Data{Y: fixture.Map(g.z, math.Round), X: []gee.Covariate{{Name: "x", Values: fixture.Noise(2, times, sites)}}}
+	small := gee.Data{Y: fixture.Rows(data.Y, 0, 3)}
+	perPeriod := gee.Data{Y: small.Y, X: []gee.Covariate{{Name: "x", Values: fixture.Noise(2, 3, sites), PerPeriod: true}}}
+	plain, brief := gee.Model{Family: gee.Poisson{}}, &gee.Options{MaxIterations: 30}
+	fit := testkit.Must(gee.FitGEE(g.ctx, model, data, nil))
+	truth := gee.Parameters{Beta: []float64{1, 0.2}, Pi: []float64{0.2}, Psi: []float64{0.3}, Alpha: []float64{0.2}, Sigma2: 0.1}
+	return []call{
+		do(gee.FitGEE, g.ctx, model, data, brief), do(gee.FitML, g.ctx, gee.Model{Family: gee.Poisson{}, Error: g.w[1]}, small, &gee.MLOptions{MaxIterations: 5}),
+		do(gee.FitJoint, g.ctx, plain, data, gee.Dispersion{X: data.X}, brief), do(gee.Mundlak, g.ctx, plain, data, brief), do(gee.Simulate, model, data, truth, fixture.Seed(1)),
+		do(r.Diagnose, fit, g.ctx, g.w[1]), do(r.Predict, fit, g.ctx, gee.Data{Y: fixture.WithCell(data.Y, 1, 1, math.NaN()), X: data.X}, nil),
+		do(r.Wald, fit, mat.NewDense(1, 3, []float64{0, 1, 0})), do(r.SameInAllPeriods, testkit.Must(gee.FitGEE(g.ctx, plain, perPeriod, nil)), "x"), do(r.String, fit),
+		do((*gee.Diagnostics).String, testkit.Must(fit.Diagnose(g.ctx, g.w[1]))), do((*gee.JointResult).String, testkit.Must(gee.FitJoint(g.ctx, plain, data, gee.Dispersion{}, nil))),
+	}
+}
