@@ -18,6 +18,9 @@ func Workers(n int) int { return max(1, min(n, runtime.GOMAXPROCS(0))) }
 // different workers, all below workers, so worker can index scratch space.
 // Results that each job stores under its own i do not depend on the number of
 // cores, nor does the error, which is that of the lowest i that failed.
+//
+// If a job panics, no more start, and the panic goes on in the caller's goroutine
+// once the jobs in progress have ended.
 func For(ctx context.Context, workers, n int, job func(worker, i int) error) error {
 	var (
 		next   atomic.Int64
@@ -25,8 +28,10 @@ func For(ctx context.Context, workers, n int, job func(worker, i int) error) err
 		failed = n
 		first  error
 		group  sync.WaitGroup
+		panics panicRelay
 	)
 	work := func(worker int) {
+		defer next.Store(int64(n)) // whatever ends one worker ends the others
 		for {
 			i := int(next.Add(1)) - 1
 			if i >= n {
@@ -37,7 +42,6 @@ func For(ctx context.Context, workers, n int, job func(worker, i int) error) err
 				err = job(worker, i)
 			}
 			if err != nil {
-				next.Store(int64(n))
 				mu.Lock()
 				if i < failed {
 					failed, first = i, err
@@ -48,10 +52,12 @@ func For(ctx context.Context, workers, n int, job func(worker, i int) error) err
 		}
 	}
 	for worker := 1; worker < workers; worker++ {
-		group.Go(func() { work(worker) })
+		group.Go(func() { panics.run(func() { work(worker) }) })
 	}
+	defer group.Wait() // in case worker 0, which is this goroutine, panics
 	work(0)
 	group.Wait()
+	panics.resume()
 	return first
 }
 

@@ -24,37 +24,51 @@ type Team struct {
 	wake    *sync.Cond
 	begun   atomic.Int64 // rounds
 	ended   atomic.Int64 // jobs, other than the caller's own
+	members sync.WaitGroup
+	panics  panicRelay
 }
 
 // NewTeam starts workers−1 goroutines, which live until [Team.Stop].
 func NewTeam(workers int, job func(worker int)) *Team {
 	t := &Team{workers: int64(workers), job: job, wake: sync.NewCond(new(sync.Mutex))}
 	for worker := 1; worker < workers; worker++ {
-		go func() {
+		t.members.Go(func() {
 			for round := int64(1); ; round++ {
 				t.await(&t.begun, round)
 				if t.stopped {
 					return
 				}
-				t.job(worker)
-				t.advance(&t.ended)
+				t.serve(worker)
 			}
-		}()
+		})
 	}
 	return t
 }
 
-// Round calls the job once for each worker and waits for all of them.
-func (t *Team) Round() {
-	round := t.advance(&t.begun)
-	t.job(0)
-	t.await(&t.ended, round*(t.workers-1))
+// serve does one member's job of a round, and counts it however it ends.
+func (t *Team) serve(worker int) {
+	defer t.advance(&t.ended)
+	t.panics.run(func() { t.job(worker) })
 }
 
-// Stop ends the team's goroutines.
+// Round calls the job once for each worker and waits for all of them. If one
+// panics, so does Round, after that wait; the team can then only be stopped.
+func (t *Team) Round() {
+	t.lead(t.advance(&t.begun))
+	t.panics.resume()
+}
+
+// lead does the caller's own job of a round, and waits for the others however it ends.
+func (t *Team) lead(round int64) {
+	defer t.await(&t.ended, round*(t.workers-1))
+	t.job(0)
+}
+
+// Stop ends the team's goroutines, and waits for them.
 func (t *Team) Stop() {
 	t.stopped = true
 	t.advance(&t.begun)
+	t.members.Wait()
 }
 
 func (t *Team) advance(counter *atomic.Int64) int64 {

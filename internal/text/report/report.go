@@ -44,18 +44,23 @@ func Warnings(warnings []spacetime.Warning) string {
 }
 
 // Counter returns a function, safe for concurrent use, that adds finished steps
-// to a count and passes it to progress, which may be nil.
+// to a count and passes it to progress, which may be nil. Once progress has
+// panicked it is not called again.
 func Counter(progress spacetime.Progress, total int) func(steps int) {
 	if progress == nil {
 		return func(int) {}
 	}
 	var mu sync.Mutex
-	done := 0
+	done, panicked := 0, false
 	return func(steps int) {
 		mu.Lock()
 		defer mu.Unlock()
-		done = min(done+steps, total)
+		if panicked {
+			return
+		}
+		done, panicked = min(done+steps, total), true
 		progress(done, total)
+		panicked = false
 	}
 }
 
