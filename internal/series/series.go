@@ -26,13 +26,14 @@ type Data struct {
 	IDs, Labels  []string // of the sites and of the times; nil if there are none
 }
 
-// IsNil reports whether a matrix, reader or writer is nil or holds a nil pointer.
+// IsNil reports whether a matrix, reader or writer is nil, holds a nil pointer or is
+// the transpose of one.
 func IsNil[Interface any](m Interface) bool {
-	if t, ok := any(m).(mat.Transpose); ok {
-		return IsNil(t.Matrix)
+	if v := reflect.ValueOf(m); !v.IsValid() || (v.Kind() == reflect.Pointer && v.IsNil()) {
+		return true
 	}
-	v := reflect.ValueOf(m)
-	return !v.IsValid() || (v.Kind() == reflect.Pointer && v.IsNil())
+	t, transposed := any(m).(mat.Untransposer)
+	return transposed && IsNil(t.Untranspose())
 }
 
 // CheckSize returns an error if times × sites, both positive, is past [MaxCells].
@@ -67,12 +68,34 @@ func View(name string, z mat.Matrix) (Data, error) {
 			d.Labels = labels
 		}
 	}
+	if !ownsStorage(z) {
+		z = struct{ mat.Matrix }{z} // hides all but Dims, At and T
+	}
 	if raw, ok := z.(mat.RawMatrixer); ok && raw.RawMatrix().Stride == d.Sites {
 		d.Values = raw.RawMatrix().Data[:d.Times*d.Sites]
 	} else {
 		d.Values = mat.DenseCopyOf(z).RawMatrix().Data
 	}
 	return d, nil
+}
+
+// ownsStorage reports whether the storage that z exposes can be trusted to hold what At
+// returns. It cannot when z embeds a matrix, as z may inherit RawMatrix and override At.
+func ownsStorage(z mat.Matrix) bool {
+	if t, ok := z.(mat.Transpose); ok {
+		return ownsStorage(t.Matrix)
+	}
+	if _, ok := z.(mat.Untransposer); ok {
+		return false
+	}
+	if v := reflect.Indirect(reflect.ValueOf(z)); v.Kind() == reflect.Struct {
+		for i := range v.NumField() {
+			if v.Type().Field(i).Anonymous {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // Row returns the values at time t.
