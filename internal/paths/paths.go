@@ -4,17 +4,11 @@
 package paths
 
 import (
-	"context"
 	"fmt"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
-	"github.com/spacetime-go/spacetime/internal/numeric/random"
 	"github.com/spacetime-go/spacetime/internal/series"
-	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
 // Limits and defaults of a forecast.
@@ -53,7 +47,20 @@ func (r Request) Check() (checked Request, err error) {
 	case r.Paths > MaxPaths:
 		return r, fmt.Errorf("%w: Paths is %d, above %d", spacetime.ErrTooLarge, r.Paths, MaxPaths)
 	}
+	if r.KeepPaths {
+		return r, r.CheckDraws()
+	}
 	return r, nil
+}
+
+// CheckDraws returns an error if the paths of a checked request have too many cells in
+// all. A model that will draw them calls it before it allocates the forecast.
+func (r Request) CheckDraws() error {
+	if series.CheckSize(r.Paths, r.Horizon*r.Sites) != nil {
+		return fmt.Errorf("%w: %d paths of %d steps at %d sites are more than %d cells; lower Paths",
+			spacetime.ErrTooLarge, r.Paths, r.Horizon, r.Sites, series.MaxCells)
+	}
+	return nil
 }
 
 // CheckHorizon returns an error unless a forecast of that many steps and sites is within the limits.
@@ -70,34 +77,4 @@ func CheckHorizon(horizon, sites int) error {
 // NewForecast returns the forecast of zeros that follows history.
 func (r Request) NewForecast(history series.Data) *spacetime.Forecast {
 	return NewForecast(r.Horizon, r.Sites, r.Level, history.IDs)
-}
-
-// A Sampler writes one future to dst, step after step. It serves one goroutine, so it
-// may reuse its buffers, but what it writes must depend on path and rng alone.
-type Sampler func(path int, rng *rand.Rand, dst []float64) error
-
-// Run draws the paths of a checked request and fills out from them, except for its
-// first skip steps, which the model knows exactly. Each goroutine calls newSampler once.
-func (r Request) Run(ctx context.Context, out *spacetime.Forecast, skip int, newSampler func() Sampler) error {
-	if err := series.CheckSize(r.Paths, r.Horizon*r.Sites); err != nil {
-		return fmt.Errorf("%w: %d paths of %d steps at %d sites are more than %d cells; lower Paths",
-			spacetime.ErrTooLarge, r.Paths, r.Horizon, r.Sites, series.MaxCells)
-	}
-	streams, paths := random.Streams(random.OrFixed(r.Source), r.Paths), make([]*mat.Dense, r.Paths)
-	samplers, count := make([]Sampler, parallel.Workers(r.Paths)), report.Counter(r.Progress, r.Paths)
-	err := parallel.For(ctx, len(samplers), r.Paths, func(worker, path int) error {
-		defer count(1)
-		if samplers[worker] == nil {
-			samplers[worker] = newSampler()
-		}
-		paths[path] = mat.NewDense(r.Horizon, r.Sites, nil)
-		return samplers[worker](path, streams[path], paths[path].RawMatrix().Data)
-	})
-	if err != nil {
-		return err
-	}
-	if r.KeepPaths {
-		out.Paths = paths
-	}
-	return Summarize(ctx, out, paths, skip)
 }

@@ -2,6 +2,7 @@ package paths
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -20,21 +21,34 @@ const gathered = 32
 // whose rows are back to back.
 func Summarize(ctx context.Context, f *spacetime.Forecast, paths []*mat.Dense, skip int) error {
 	steps, sites := f.Mean.Dims()
-	jobs := ((steps-skip)*sites + gathered - 1) / gathered
+	block := make([][]float64, len(paths))
+	for p, path := range paths {
+		block[p] = path.RawMatrix().Data[skip*sites : steps*sites]
+	}
+	return summarizeBlock(ctx, f, block, skip*sites)
+}
+
+// summarizeBlock fills the adjacent cells of f that start at first. The block has
+// those cells of each path.
+func summarizeBlock(ctx context.Context, f *spacetime.Forecast, block [][]float64, first int) error {
+	_, sites := f.Mean.Dims()
+	paths, cells := len(block), len(block[0])
+	stride := paths + paths%2 // the rounding of gonum's sums depends on their alignment
+	jobs := (cells + gathered - 1) / gathered
 	buffers := make([][]float64, parallel.Workers(jobs))
 	return parallel.For(ctx, len(buffers), jobs, func(worker, job int) error {
 		if buffers[worker] == nil {
-			buffers[worker] = make([]float64, gathered*len(paths))
+			buffers[worker] = make([]float64, min(gathered, cells)*stride)
 		}
-		draws, first := buffers[worker], skip*sites+job*gathered
-		last := min(first+gathered, steps*sites)
-		for p, path := range paths {
-			for i, v := range path.RawMatrix().Data[first:last] {
-				draws[i*len(paths)+p] = v
+		draws, from, to := buffers[worker], job*gathered, min((job+1)*gathered, cells)
+		for p, path := range block {
+			for i, v := range path[from:to] {
+				draws[i*stride+p] = v
 			}
 		}
-		for cell := first; cell < last; cell++ {
-			summarize(f, cell/sites, cell%sites, draws[(cell-first)*len(paths):][:len(paths)])
+		for i := range to - from {
+			cell := first + from + i
+			summarize(f, cell/sites, cell%sites, draws[i*stride:][:paths])
 		}
 		return nil
 	})
@@ -52,10 +66,15 @@ func NewForecast(steps, sites int, level float64, ids []string) *spacetime.Forec
 // summarize sets one cell of f from two or more draws of it, which it reorders.
 func summarize(f *spacetime.Forecast, step, site int, draws []float64) {
 	mean, sd := stat.MeanStdDev(draws, nil)
-	slices.Sort(draws)
+	low, high := (1-f.Level)/2, (1+f.Level)/2
+	if math.IsNaN(mean) {
+		slices.Sort(draws) // which, unlike selection, gives a NaN a place
+	} else {
+		sample.Select(draws, low, 0.5, high)
+	}
 	f.Mean.Set(step, site, mean)
 	f.StdDev.Set(step, site, sd)
 	f.Median.Set(step, site, sample.Quantile(draws, 0.5))
-	f.Lower.Set(step, site, sample.Quantile(draws, (1-f.Level)/2))
-	f.Upper.Set(step, site, sample.Quantile(draws, (1+f.Level)/2))
+	f.Lower.Set(step, site, sample.Quantile(draws, low))
+	f.Upper.Set(step, site, sample.Quantile(draws, high))
 }

@@ -25,6 +25,16 @@ func OrFixed(src rand.Source) rand.Source {
 	return src
 }
 
+// Seeds returns the starting states of the n generators that [Streams] would give.
+// A job that copies its own can be repeated.
+func Seeds(src rand.Source, n int) []rand.PCG {
+	seeds := make([]rand.PCG, n)
+	for i := range seeds {
+		seeds[i].Seed(src.Uint64(), src.Uint64())
+	}
+	return seeds
+}
+
 // Streams returns n generators seeded from src, one for each parallel job.
 func Streams(src rand.Source, n int) []*rand.Rand {
 	// The padding keeps generators that run on different cores off one cache line.
@@ -33,8 +43,8 @@ func Streams(src rand.Source, n int) []*rand.Rand {
 		_ [112]byte
 	}, n)
 	streams := make([]*rand.Rand, n)
-	for i := range streams {
-		states[i].Seed(src.Uint64(), src.Uint64())
+	for i, seed := range Seeds(src, n) {
+		states[i].PCG = seed
 		streams[i] = rand.New(&states[i].PCG)
 	}
 	return streams
