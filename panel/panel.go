@@ -22,6 +22,7 @@ import (
 type Panel struct {
 	data     series.Data
 	warnings []spacetime.Warning
+	source   Source
 }
 
 var (
@@ -172,7 +173,12 @@ func (p *Panel) Slice(from, to int) (part *Panel, err error) {
 	if from < 0 || from >= to || to > d.Times {
 		return nil, fmt.Errorf("%w: cannot take times %d up to %d of %d", spacetime.ErrInvalid, from, to, d.Times)
 	}
-	return &Panel{data: d.Slice(from, to), warnings: p.warnings}, nil
+	return p.derive(d.Slice(from, to)), nil
+}
+
+// derive returns a panel of d that keeps the source and the warnings of p, and adds more.
+func (p *Panel) derive(d series.Data, more ...spacetime.Warning) *Panel {
+	return &Panel{data: d, warnings: slices.Concat(p.Warnings(), more), source: p.Source()}
 }
 
 // String returns the size, the first and last times of the first sites, and the warnings.

@@ -1,4 +1,4 @@
-// Package text reads a file of bounded size and decodes it to UTF-8.
+// Package text reads a file of bounded size, unpacks it and decodes it to UTF-8.
 package text
 
 import (
@@ -36,9 +36,9 @@ func ReadBytes(r io.Reader, limit int) ([]byte, error) {
 	return data, nil
 }
 
-// Read is [ReadBytes] followed by [Decode].
+// Read is [ReadUnpacked] followed by [Decode].
 func Read(r io.Reader, limit int, legacy encoding.Encoding) (content string, guessed bool, err error) {
-	data, err := ReadBytes(r, limit)
+	data, err := ReadUnpacked(r, limit)
 	if err != nil {
 		return "", false, err
 	}
@@ -50,10 +50,8 @@ func Read(r io.Reader, limit int, legacy encoding.Encoding) (content string, gue
 // Other text is in the legacy encoding; if that is nil, Windows-1252 is assumed and
 // guessed is true. Archives and other binary files are an ErrFormat.
 func Decode(data []byte, legacy encoding.Encoding) (content string, guessed bool, err error) {
-	for _, b := range binaries {
-		if bytes.HasPrefix(data, []byte(b.magic)) {
-			return "", false, fmt.Errorf("%w: the file is %s", spacetime.ErrFormat, b.advice)
-		}
+	if err := CheckFormat(data); err != nil {
+		return "", false, err
 	}
 	enc := wideUnicode(data)
 	if data = bytes.TrimPrefix(data, []byte(mark)); enc == nil && !utf8.Valid(data) {
@@ -81,12 +79,6 @@ func Decode(data []byte, legacy encoding.Encoding) (content string, guessed bool
 const mark = "\ufeff"
 
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
-
-var binaries = []struct{ magic, advice string }{
-	{"PK\x03\x04", "a zip archive or a workbook; unpack it or save it as text"},
-	{"\xd0\xcf\x11\xe0", "an Excel workbook; save it as text"},
-	{"\x1f\x8b", "compressed with gzip; unpack it"},
-}
 
 // wideUnicode returns the UTF-16 or UTF-32 encoding of data, or nil if it is in neither.
 func wideUnicode(data []byte) encoding.Encoding {

@@ -60,7 +60,7 @@ func TestRefusals(t *testing.T) {
 	testkit.Fails(t, read(strings.NewReader(long)), spacetime.ErrTooLarge, "16 bytes")
 	testkit.Fails(t, read(iotest.OneByteReader(strings.NewReader(long))), spacetime.ErrTooLarge)
 	testkit.Fails(t, read(iotest.ErrReader(io.ErrClosedPipe)), io.ErrClosedPipe)
-	testkit.Fails(t, read(strings.NewReader("PK\x03\x04")), spacetime.ErrFormat, "workbook")
+	testkit.Fails(t, read(strings.NewReader("PK\x03\x04")), spacetime.ErrFormat, "damaged")
 	testkit.Fails(t, read(strings.NewReader("abc\ndef\x00ghi")), spacetime.ErrFormat, "line 2")
 }
 

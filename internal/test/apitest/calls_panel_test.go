@@ -13,7 +13,8 @@ func (g good) panel() []call {
 	type p = *panel.Panel
 	steps := []panel.Transform{panel.Log1p{}}
 	_, inverse, _ := panel.Apply(g.z, steps...)
-	return append(on(g.z, p.Dims, p.RawMatrix, p.Sites, p.String, p.T, p.Times, p.Warnings),
+	return append(on(g.z, p.Dims, p.RawMatrix, p.Sites, p.String, p.T, p.Times, p.Warnings, p.Source, p.Period),
+		do(p.NextTimes, g.z, 2),
 		do(panel.New, g.z, g.ids, nil), do(panel.FromRows[float64], [][]float64{{1, 2}, {3, 4}}, g.ids[:2], []string{"1", "2"}), do(panel.Apply, g.z, steps),
 		do(panel.ReadCSV, strings.NewReader("year,a,b\n2001,1,2\n2003,3,4\n2004,5,6\n"), nil), do(panel.ReadLongCSV, strings.NewReader("site,year,x\na,2001,1\na,2002,2\n"), nil),
 		do(p.Align, g.z, g.ids[1:]), do(p.Slice, g.z, 2, 5), do(p.WriteCSV, g.z, io.Discard, panel.Long),

@@ -3,11 +3,10 @@ package timeline
 import (
 	"fmt"
 	"slices"
-	"time"
 )
 
 // calendarScale reads labels that are all dates, weeks, months, quarters or seasons.
-func calendarScale(labels []Label, order Order) (scale, error) {
+func calendarScale(labels []Label, opts Options) (scale, error) {
 	stamps := make([]stamp, len(labels))
 	for k, l := range labels {
 		stamps[k] = scan(l.Text)
@@ -21,9 +20,9 @@ func calendarScale(labels []Label, order Order) (scale, error) {
 	}
 	switch stamps[0].unit {
 	case day:
-		return dateScale(labels, stamps, order)
+		return dateScale(labels, stamps, opts.Order)
 	case week:
-		return weekScale(labels, stamps)
+		return weekScale(labels, stamps, opts)
 	case quarter:
 		return partScale(labels, stamps, 4, "%04d-Q%d")
 	}
@@ -102,7 +101,8 @@ func monthScale(labels []Label, stamps []stamp) (scale, error) {
 
 // partScale counts the parts of years that have perYear of them.
 func partScale(labels []Label, stamps []stamp, perYear int64, format string) (scale, error) {
-	s := scale{spell: func(tick int64) string { return fmt.Sprintf(format, tick/perYear, tick%perYear+1) }}
+	s := scale{cycle: float64(perYear)}
+	s.spell = func(tick int64) string { return fmt.Sprintf(format, tick/perYear, tick%perYear+1) }
 	for k, st := range stamps {
 		if st.part < 1 || int64(st.part) > perYear {
 			return scale{}, badLabel(labels[k], "is not in the calendar")
@@ -110,42 +110,6 @@ func partScale(labels []Label, stamps []stamp, perYear int64, format string) (sc
 		s.ticks = append(s.ticks, int64(st.year)*perYear+int64(st.part)-1)
 	}
 	return s, nil
-}
-
-// weekScale counts ISO weeks. A week 53 that ISO 8601 lacks shows another
-// calendar, such as that of US surveillance, and then only the years that the
-// labels give 53 weeks have them.
-func weekScale(labels []Label, stamps []stamp) (scale, error) {
-	first, last, iso := stamps[0].year, stamps[0].year, true
-	long := make(map[int]bool)
-	for k, st := range stamps {
-		if st.part < 1 || st.part > 53 {
-			return scale{}, badLabel(labels[k], "is not in the calendar")
-		}
-		if first, last = min(first, st.year), max(last, st.year); st.part == 53 {
-			long[st.year], iso = true, iso && hasISOWeek53(st.year)
-		}
-	}
-	starts := make([]int64, last-first+1) // the tick of week 1 in each year
-	for year := first; year < last; year++ {
-		starts[year-first+1] = starts[year-first] + 52
-		if long[year] || (iso && hasISOWeek53(year)) {
-			starts[year-first+1]++
-		}
-	}
-	s := scale{spell: func(tick int64) string {
-		next, _ := slices.BinarySearch(starts, tick+1)
-		return fmt.Sprintf("%04d-W%02d", first+next-1, tick-starts[next-1]+1)
-	}}
-	for _, st := range stamps {
-		s.ticks = append(s.ticks, starts[st.year-first]+int64(st.part)-1)
-	}
-	return s, nil
-}
-
-func hasISOWeek53(year int) bool {
-	_, last := time.Date(year, time.December, 28, 0, 0, 0, 0, time.UTC).ISOWeek()
-	return last == 53
 }
 
 // addCentury completes two-digit years so that they span the least time and end

@@ -9,6 +9,12 @@ import (
 	"github.com/spacetime-go/spacetime"
 )
 
+const (
+	oneDay = 24 * time.Hour
+	// instantsPerYear is the cycle of dates and instants, whose ticks are microseconds.
+	instantsPerYear = 365.25 * float64(oneDay/time.Microsecond)
+)
+
 var orderNames = [...]string{DayFirst: "day first", MonthFirst: "month first", YearFirst: "year first"}
 
 // A reading is the scale that one order of day, month and year gives.
@@ -121,7 +127,7 @@ func instantScale(stamps []stamp) scale {
 		}
 	}
 	layout := "2006-01-02T15:04:05.999999"
-	if all(instants, func(t time.Time) bool { return t.Truncate(24 * time.Hour).Equal(t) }) {
+	if all(instants, func(t time.Time) bool { return t.Truncate(oneDay).Equal(t) }) {
 		layout = time.DateOnly
 		if s, ok := monthlyScale(instants); ok {
 			return s
@@ -129,7 +135,8 @@ func instantScale(stamps []stamp) scale {
 	} else if stamps[0].clock.zoned {
 		layout += "Z"
 	}
-	s := scale{spell: func(tick int64) string { return time.UnixMicro(tick).UTC().Format(layout) }}
+	s := scale{cycle: instantsPerYear}
+	s.spell = func(tick int64) string { return time.UnixMicro(tick).UTC().Format(layout) }
 	for _, t := range instants {
 		s.ticks = append(s.ticks, t.UnixMicro())
 	}
@@ -144,7 +151,7 @@ func monthlyScale(dates []time.Time) (scale, bool) {
 	} else if dayOfMonth > 28 || !all(dates, func(t time.Time) bool { return t.Day() == dayOfMonth }) {
 		return scale{}, false
 	}
-	s := scale{spell: func(tick int64) string {
+	s := scale{cycle: 12, spell: func(tick int64) string {
 		return time.Date(0, time.Month(int(tick)+monthsOn), dayOfMonth, 0, 0, 0, 0, time.UTC).Format(time.DateOnly)
 	}}
 	for _, t := range dates {

@@ -101,7 +101,11 @@ func decimalScale(labels []Label) (scale, bool) {
 		decimals = min(max(decimals, len(match[1])), 6)
 	}
 	unit := math.Pow10(decimals)
-	s := scale{rounded: true, spell: func(tick int64) string { return strconv.FormatFloat(float64(tick)/unit, 'f', decimals, 64) }}
+	s := scale{rounded: true}
+	s.spell = func(tick int64) string { return strconv.FormatFloat(float64(tick)/unit, 'f', decimals, 64) }
+	if all(labels, func(l Label) bool { return likelyYear.MatchString(digitRun.FindString(l.Text)) }) {
+		s.cycle = unit
+	}
 	for _, l := range labels {
 		x, err := strconv.ParseFloat(strings.Replace(l.Text, ",", ".", 1), 64)
 		if err != nil {

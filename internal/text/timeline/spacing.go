@@ -42,6 +42,11 @@ func (s scale) spacing() spacing {
 
 func (sp spacing) even() bool { return sp.firstLong == 0 }
 
+// absent returns the number of regular times between the first and the last that have no label.
+func (sp spacing) absent() int64 {
+	return (sp.ticks[len(sp.ticks)-1]-sp.ticks[0])/sp.step + 1 - int64(len(sp.ticks))
+}
+
 // resolve returns the ticks, with those in the gaps if fill is set, and a warning about any gap.
 func (sp spacing) resolve(fill bool) ([]int64, []spacetime.Warning, error) {
 	if sp.even() {
@@ -55,9 +60,8 @@ func (sp spacing) resolve(fill bool) ([]int64, []spacetime.Warning, error) {
 		}
 		return sp.ticks, gapWarning("%s", uneven), nil
 	}
-	first, last := sp.ticks[0], sp.ticks[len(sp.ticks)-1]
-	total := (last-first)/sp.step + 1
-	absent := total - int64(len(sp.ticks))
+	first, absent := sp.ticks[0], sp.absent()
+	total := absent + int64(len(sp.ticks))
 	gap := fmt.Sprintf("the file lacks %d of %d regular times, the first being %s", absent, total, sp.spell(before+sp.step))
 	if !fill {
 		return sp.ticks, gapWarning("%s; set FillGaps to insert missing rows", gap), nil

@@ -38,6 +38,8 @@ const (
 // Options control [Sort].
 type Options struct {
 	Order Order
+	// Calendar is that of weeks, if it is known. Likely is one to prefer where the labels allow it.
+	Calendar, Likely Calendar
 	// Fill inserts the times that a regular series lacks.
 	Fill bool
 }
@@ -48,7 +50,9 @@ type Axis struct {
 	// Rows[k] is the position in Times of label k.
 	Rows []int
 	// Uneven says that the steps between the labels differ.
-	Uneven   bool
+	Uneven bool
+	// Calendar is that of the labels if they are weeks, and otherwise 0.
+	Calendar Calendar
 	Warnings []spacetime.Warning
 }
 
@@ -56,6 +60,10 @@ type Axis struct {
 type scale struct {
 	ticks []int64 // one for each label
 	spell func(tick int64) string
+	// cycle is the number of ticks in a year, or 0 if that is not known.
+	cycle float64
+	// calendar is that of weeks.
+	calendar Calendar
 	// rounded says that steps may differ by one tick and still be equal.
 	rounded bool
 	// assumed lists what the labels left open.
@@ -67,11 +75,11 @@ type scale struct {
 // not affect the times.
 func Sort(labels []Label, opts Options) (Axis, error) {
 	unique, rows := distinct(labels)
-	s, err := readScale(unique, opts.Order)
+	s, err := readScale(unique, opts)
 	if err != nil {
 		return Axis{}, err
 	}
-	axis := Axis{Rows: rows}
+	axis := Axis{Rows: rows, Calendar: s.calendar}
 	for _, assumption := range s.assumed {
 		axis.Warnings = append(axis.Warnings, report.Warningf(spacetime.Unreliable, "%s", assumption))
 	}
@@ -131,16 +139,16 @@ func distinct(labels []Label) (unique []Label, positions []int) {
 }
 
 // readScale finds the one reading that fits all the labels.
-func readScale(labels []Label, order Order) (scale, error) {
+func readScale(labels []Label, opts Options) (scale, error) {
 	if respelt, ok := calendarNumbers(labels); ok {
-		if s, err := calendarScale(respelt, order); err == nil {
+		if s, err := calendarScale(respelt, opts); err == nil {
 			return s, nil
 		}
 	}
 	if s, ok := numberScale(labels); ok {
 		return s, nil
 	}
-	s, err := calendarScale(labels, order)
+	s, err := calendarScale(labels, opts)
 	if errors.Is(err, ErrUnknown) {
 		if s, ok := countedScale(labels); ok {
 			return s, nil

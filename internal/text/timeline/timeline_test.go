@@ -164,3 +164,57 @@ func FuzzSort(f *testing.F) {
 		}
 	})
 }
+
+func TestContinue(t *testing.T) {
+	for _, c := range []struct {
+		labels   string
+		calendar timeline.Calendar
+		want     string
+		period   float64
+	}{
+		{"1|2|3", 0, "4|5", 0},
+		{"1990|1995", 0, "2000|2005", 0},
+		{"t08|t09", 0, "t10|t11", 0},
+		{"2001.25|2001.50", 0, "2001.75|2002.00", 4},
+		{"2000/01|2001/02", 0, "2002/03|2003/04", 0},
+		{"2020-Q2|2020-Q3", 0, "2020-Q4|2021-Q1", 4},
+		{"2020Q2|2020Q3", 0, "2020Q4|2021Q1", 4},
+		{"Oct 2020|Nov 2020", 0, "Dec 2020|Jan 2021", 12},
+		{"2019-12-31|2020-01-31", 0, "2020-02-29|2020-03-31", 12},
+		{"2019-01-01|2020-01-01", 0, "2021-01-01|2022-01-01", 0},
+		{"2014-W51|2014-W52", 0, "2015-W01|2015-W02", 52.18},
+		{"2014-W51|2014-W52", timeline.CDC, "2014-W53|2015-W01", 52.18},
+		{"2015-W51|2015-W52", 0, "2015-W53|2016-W01", 52.18},
+		{"2015-W51|2015-W52", timeline.CDC, "2016-W01|2016-W02", 52.18},
+		{"201951|201952", 0, "202001|202002", 52.18},
+		{"2020-02-15|2020-02-22", 0, "2020-02-29|2020-03-07", 52.18},
+		{"1/30/20|1/31/20", 0, "2/1/20|2/2/20", 365.25},
+		{"2020-01-01 22:00|2020-01-01 23:00", 0, "2020-01-02 00:00|2020-01-02 01:00", 24},
+		{"2020-01|2020-02|2020-06", 0, "2020-07|2020-08", 0},
+		{"1|3|6", 0, "", 0},
+		{"3|2|1", 0, "", 0},
+		{"2020", 0, "", 0},
+		{"spring|summer", 0, "", 0},
+		{"9999-11|9999-12", 0, "", 12},
+	} {
+		list := strings.Split(c.labels, "|")
+		if got := strings.Join(timeline.Continue(list, 2, c.calendar), "|"); got != c.want {
+			t.Errorf("%s continues with %s, want %s", c.labels, got, c.want)
+		}
+		if got := timeline.Period(list); got != c.period {
+			t.Errorf("%s has period %v, want %v", c.labels, got, c.period)
+		}
+	}
+}
+
+func TestCDCYearsWith53Weeks(t *testing.T) {
+	var long []string
+	for _, label := range timeline.Continue([]string{"1995-W01", "1995-W02"}, 1400, timeline.CDC) {
+		if year, found := strings.CutSuffix(label, "-W53"); found {
+			long = append(long, year)
+		}
+	}
+	if got := fmt.Sprint(long); got != "[1997 2003 2008 2014 2020]" {
+		t.Errorf("the long years are %s", got)
+	}
+}
