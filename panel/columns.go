@@ -11,7 +11,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/text/csvout"
-	"github.com/spacetime-go/spacetime/panel/internal/sheet"
+	"github.com/spacetime-go/spacetime/internal/text/sheet"
 )
 
 // The usual names of columns, folded, with the most telling first.

@@ -9,8 +9,8 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/text"
 	"github.com/spacetime-go/spacetime/internal/text/report"
+	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
-	"github.com/spacetime-go/spacetime/panel/internal/sheet"
 )
 
 // A file is a table on its way to becoming panels.

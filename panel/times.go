@@ -8,8 +8,8 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/text/csvout"
+	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
-	"github.com/spacetime-go/spacetime/panel/internal/sheet"
 )
 
 // A timeKey is the column that gives a row its time, or several and the text that joins them.

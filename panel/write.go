@@ -17,7 +17,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/csvout"
 	"github.com/spacetime-go/spacetime/internal/text/report"
-	"github.com/spacetime-go/spacetime/panel/internal/sheet"
+	"github.com/spacetime-go/spacetime/internal/text/sheet"
 )
 
 // WriteCSV writes p in UTF-8 with commas, NA for a missing cell and every digit

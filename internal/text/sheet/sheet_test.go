@@ -7,7 +7,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
-	"github.com/spacetime-go/spacetime/panel/internal/sheet"
+	"github.com/spacetime-go/spacetime/internal/text/sheet"
 )
 
 func TestSplit(t *testing.T) {
