@@ -19,6 +19,9 @@ type Forecast struct {
 	Level        float64
 	// Sites holds the ids of the columns, or nil if they have none.
 	Sites []string
+	// Times holds the labels of the rows, which continue those of the series. It is nil
+	// if the series has none, or none that can be continued.
+	Times []string
 	// Paths holds simulated futures, when the KeepPaths option asked for them.
 	Paths    []*mat.Dense
 	Warnings []Warning

@@ -52,7 +52,7 @@ func (inv *Inverse) Forecast(f *spacetime.Forecast) (back *spacetime.Forecast, e
 		return nil, err
 	}
 	back = paths.NewForecast(parts[0].Times, parts[0].Sites, level, ids)
-	back.Warnings = slices.Clone(f.Warnings)
+	back.Times, back.Warnings = slices.Clone(f.Times), slices.Clone(f.Warnings)
 	if len(f.Paths) > 0 {
 		err = inv.undoPaths(back, parts)
 	} else {
@@ -94,21 +94,12 @@ func (inv *Inverse) undoPaths(back *spacetime.Forecast, drawn []series.Data) err
 		return fmt.Errorf("%w: the forecast has one path, and an interval needs more", spacetime.ErrTooFew)
 	}
 	for _, path := range drawn {
-		for _, step := range inv.steps {
-			if err := step.future(path); err != nil {
-				return err
-			}
+		if err := inv.future(path); err != nil {
+			return err
 		}
 		back.Paths = append(back.Paths, path.Dense())
 	}
-	if err := paths.Summarize(context.Background(), back, back.Paths, 0); err != nil {
-		return err
-	}
-	// Infinite draws leave Inf − Inf in the summaries that they reach.
-	for _, m := range []*mat.Dense{back.Mean, back.StdDev, back.Median, back.Lower, back.Upper} {
-		m.Apply(func(_, _ int, v float64) float64 { return infIfNaN(v) }, m)
-	}
-	return nil
+	return paths.SummarizeUnbounded(context.Background(), back)
 }
 
 func infIfNaN(x float64) float64 {
@@ -142,8 +133,8 @@ func (inv *Inverse) undoSummary(back *spacetime.Forecast, parts []series.Data) e
 // undoCell undoes the cellwise steps for one value.
 func (inv *Inverse) undoCell(y float64, site int) float64 {
 	for _, step := range inv.steps {
-		if undo, ok := step.(cellwise); ok {
-			y = undo(y, site)
+		if c, ok := step.(cellwise); ok {
+			y = c.undo(y, site)
 		}
 	}
 	return y

@@ -19,8 +19,10 @@ type Inverse struct {
 	ids, labels []string // of the original series
 }
 
-// An undoer reverses one step. Both methods may change the values of d.
+// An undoer reverses one step. Its methods may change the values of d.
 type undoer interface {
+	// repeat returns the step with its estimates fixed.
+	repeat() Transform
 	// past undoes a series that starts when the transformed series does.
 	past(d series.Data) series.Data
 	// future undoes, in place, a series that follows the transformed series.
@@ -28,15 +30,20 @@ type undoer interface {
 }
 
 // A cellwise step is undone by a non-decreasing function of each cell.
-type cellwise func(y float64, site int) float64
+type cellwise struct {
+	step Transform
+	undo func(y float64, site int) float64
+}
 
-func (f cellwise) past(d series.Data) series.Data {
-	mapCells(d, f)
+func (c cellwise) repeat() Transform { return c.step }
+
+func (c cellwise) past(d series.Data) series.Data {
+	mapCells(d, c.undo)
 	return d
 }
 
-func (f cellwise) future(d series.Data) error {
-	mapCells(d, f)
+func (c cellwise) future(d series.Data) error {
+	mapCells(d, c.undo)
 	return nil
 }
 
@@ -45,6 +52,8 @@ type summation struct {
 	levels series.Data
 	lag    int
 }
+
+func (s summation) repeat() Transform { return Difference{Lag: s.lag} }
 
 func (s summation) past(d series.Data) series.Data {
 	known, back := s.levels.Values, s.lag*d.Sites
@@ -92,6 +101,67 @@ func (inv *Inverse) dropped() int {
 	return n
 }
 
+// Apply takes the same steps on z, another series of the same sites, with the means
+// and standard deviations that were estimated from the first. This is how a fitted
+// model is given later data. The Inverse that it returns is for forecasts that follow z.
+func (inv *Inverse) Apply(z mat.Matrix) (p *Panel, back *Inverse, err error) {
+	if _, err := inv.view("the series", z); err != nil {
+		return nil, nil, fmt.Errorf("panel: %w", err)
+	}
+	var steps []Transform
+	for _, step := range slices.Backward(inv.steps) {
+		steps = append(steps, step.repeat())
+	}
+	return Apply(z, steps...)
+}
+
+// PathTo undoes [Apply] for one future of the transformed series, and writes it to dst,
+// which has the shape of path and may be path itself. [Inverse.Forecast] states the limits.
+func (inv *Inverse) PathTo(dst *mat.Dense, path mat.Matrix) (err error) {
+	defer report.Wrap("panel", &err)
+	d, err := inv.view("the path", path)
+	if err != nil {
+		return err
+	}
+	if _, _, err := d.Scan("the path", series.Gaps{}); err != nil {
+		return err
+	}
+	out, err := series.View("dst", dst)
+	if err != nil {
+		return err
+	}
+	if out.Times != d.Times || out.Sites != d.Sites {
+		return fmt.Errorf("%w: dst is %d×%d and the path %d×%d", spacetime.ErrShape, out.Times, out.Sites, d.Times, d.Sites)
+	}
+	copy(out.Values, d.Values)
+	if err := inv.future(out); err != nil {
+		return err
+	}
+	for t := range out.Times { // out is a copy if dst is a view of a wider matrix
+		dst.SetRow(t, out.Row(t))
+	}
+	return nil
+}
+
+// future undoes, in place, a series that follows the transformed series.
+func (inv *Inverse) future(d series.Data) error {
+	for _, step := range inv.steps {
+		if err := step.future(d); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// view returns z, which must have the sites of the transformed series, with whichever ids there are.
+func (inv *Inverse) view(name string, z mat.Matrix) (d series.Data, err error) {
+	if d, err = series.View(name, z); err != nil {
+		return d, err
+	}
+	d.IDs, err = inv.matchSites(name, d.Sites, d.IDs)
+	return d, err
+}
+
 // Series undoes [Apply] for z, which has the sites of the transformed series and
 // any number of times.
 //
@@ -100,11 +170,8 @@ func (inv *Inverse) dropped() int {
 // and after each gap in the original the sum restarts from the original level.
 func (inv *Inverse) Series(z mat.Matrix) (p *Panel, err error) {
 	defer report.Wrap("panel", &err)
-	d, err := series.View("the series", z)
+	d, err := inv.view("the series", z)
 	if err != nil {
-		return nil, err
-	}
-	if d.IDs, err = inv.matchSites("the series", d.Sites, d.IDs); err != nil {
 		return nil, err
 	}
 	if err := checkNoInf("the series", d); err != nil {

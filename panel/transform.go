@@ -26,7 +26,7 @@ type Transform interface {
 // missing. A value outside a step's domain is an error that names the cell.
 //
 // Means and standard deviations come from all of z, so for an honest test of
-// forecasts pass the training times alone.
+// forecasts pass the training times alone, and later ones to [Inverse.Apply].
 func Apply(z mat.Matrix, steps ...Transform) (p *Panel, inv *Inverse, err error) {
 	if p, err = New(z, nil, nil); err != nil {
 		return nil, nil, err
@@ -66,8 +66,15 @@ func (c Center) apply(p *Panel) (undoer, error) {
 	if err != nil {
 		return nil, err
 	}
+	return centering(means).apply(p)
+}
+
+// centering is [Center] with its means, by site, already estimated.
+type centering []float64
+
+func (means centering) apply(p *Panel) (undoer, error) {
 	mapCells(p.data, func(x float64, site int) float64 { return x - means[site] })
-	return cellwise(func(y float64, site int) float64 { return y + means[site] }), nil
+	return cellwise{means, func(y float64, site int) float64 { return y + means[site] }}, nil
 }
 
 // Scale divides by the standard deviation of the n cells that are present:
@@ -95,8 +102,15 @@ func (s Scale) apply(p *Panel) (undoer, error) {
 		p.warnings = append(p.warnings, report.Warningf(spacetime.Repaired,
 			"sites that do not vary were scaled by the overall standard deviation: %s", quoted(borrowed)))
 	}
+	return scaling(scales).apply(p)
+}
+
+// scaling is [Scale] with its standard deviations, by site, already estimated.
+type scaling []float64
+
+func (scales scaling) apply(p *Panel) (undoer, error) {
 	mapCells(p.data, func(x float64, site int) float64 { return x / scales[site] })
-	return cellwise(func(y float64, site int) float64 { return y * scales[site] }), nil
+	return cellwise{scales, func(y float64, site int) float64 { return y * scales[site] }}, nil
 }
 
 // spread returns the standard deviation of x, or NaN if x does not vary.
@@ -147,7 +161,7 @@ func (Log1p) apply(p *Panel) (undoer, error) {
 		return nil, err
 	}
 	mapCells(p.data, func(x float64, _ int) float64 { return math.Log1p(x) })
-	return cellwise(func(y float64, _ int) float64 { return math.Expm1(y) }), nil
+	return cellwise{Log1p{}, func(y float64, _ int) float64 { return math.Expm1(y) }}, nil
 }
 
 // Sqrt takes square roots:
@@ -162,7 +176,7 @@ func (Sqrt) apply(p *Panel) (undoer, error) {
 		return nil, err
 	}
 	mapCells(p.data, func(x float64, _ int) float64 { return math.Sqrt(x) })
-	return cellwise(func(y float64, _ int) float64 { return max(y, 0) * max(y, 0) }), nil
+	return cellwise{Sqrt{}, func(y float64, _ int) float64 { return max(y, 0) * max(y, 0) }}, nil
 }
 
 // BoxCox is the power transform, whose zero value is the logarithm:
@@ -187,10 +201,10 @@ func (b BoxCox) apply(p *Panel) (undoer, error) {
 	// Below this size λ·log x may underflow, and the logarithm is exact to rounding.
 	if math.Abs(b.Lambda) < 1e-100 {
 		mapCells(p.data, func(x float64, _ int) float64 { return math.Log(x) })
-		return cellwise(func(y float64, _ int) float64 { return math.Exp(y) }), nil
+		return cellwise{b, func(y float64, _ int) float64 { return math.Exp(y) }}, nil
 	}
 	mapCells(p.data, func(x float64, _ int) float64 { return math.Expm1(b.Lambda*math.Log(x)) / b.Lambda })
-	return cellwise(func(y float64, _ int) float64 { return math.Exp(math.Log1p(max(b.Lambda*y, -1)) / b.Lambda) }), nil
+	return cellwise{b, func(y float64, _ int) float64 { return math.Exp(math.Log1p(max(b.Lambda*y, -1)) / b.Lambda) }}, nil
 }
 
 func checkDomain(d series.Data, domain string, outside func(x float64) bool) error {

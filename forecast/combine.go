@@ -1,0 +1,160 @@
+package forecast
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/numeric/random"
+	"github.com/spacetime-go/spacetime/internal/numeric/sample"
+	"github.com/spacetime-go/spacetime/internal/paths"
+	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/report"
+)
+
+// combine returns the forecast that follows history and averages the quantiles of members, as [Ensemble]
+// describes. The weights sum to 1, a member of weight 0 is not read, and the request has been checked.
+func combine(
+	ctx context.Context, history series.Data, members []*spacetime.Forecast, weights []float64, request paths.Request,
+) (*spacetime.Forecast, error) {
+	if err := series.CheckSize(request.Paths, request.Horizon*request.Sites); err != nil {
+		return nil, err
+	}
+	c := &combination{whole: true, seed: random.OrFixed(request.Source).Uint64()}
+	f := request.NewForecast(history)
+	for m, member := range members {
+		if weights[m] == 0 {
+			continue
+		}
+		p, err := readForecast(member, request.Horizon, sitesOf(history))
+		if err != nil {
+			return nil, fmt.Errorf("member %d: %w", m, err)
+		}
+		c.members, c.weights, c.whole = append(c.members, p), append(c.weights, weights[m]), c.whole && p.isWhole()
+		for _, w := range member.Warnings {
+			f.Warnings = append(f.Warnings, report.Warningf(w.Kind, "member %d: %s", m, w.Message))
+		}
+		if f.Sites == nil {
+			f.Sites = slices.Clone(member.Sites)
+		}
+	}
+	if c.chooseTemplates(request.Paths); c.templates == nil {
+		f.Warnings = append(f.Warnings, report.Warningf(spacetime.Unreliable,
+			"no member has paths, so sites and steps are taken as independent, and sums have intervals that may be too narrow"))
+	}
+	drawn := make([]*mat.Dense, request.Paths)
+	for k := range drawn {
+		drawn[k] = mat.NewDense(request.Horizon, request.Sites, nil)
+		c.paths = append(c.paths, drawn[k].RawMatrix().Data)
+	}
+	if err := forCells(ctx, request.Horizon*request.Sites, c.newVisitor); err != nil {
+		return nil, err
+	}
+	if request.KeepPaths {
+		f.Paths = drawn
+	}
+	if err := paths.Summarize(ctx, f, drawn, 0); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+// A combination writes the paths of an ensemble, cell by cell.
+type combination struct {
+	members []*prediction
+	weights []float64
+	// whole says that all members draw whole numbers.
+	whole bool
+	// templates[m] is how many of member m's first paths lend their ranks to as many of the ensemble's.
+	templates []int
+	// seed, with the number of a cell, seeds the order of its tied draws.
+	seed  uint64
+	paths [][]float64
+}
+
+// chooseTemplates shares n paths among the members that have several, in proportion to their weights.
+func (c *combination) chooseTemplates(n int) {
+	shares := make([]float64, len(c.members))
+	for m, member := range c.members {
+		if len(member.paths) > 1 {
+			shares[m] = c.weights[m]
+		}
+	}
+	floats.CumSum(shares, shares)
+	total, taken := shares[len(shares)-1], 0
+	if total == 0 {
+		return
+	}
+	for _, share := range shares {
+		upTo := int(math.Round(float64(n) * share / total))
+		c.templates, taken = append(c.templates, upTo-taken), upTo
+	}
+}
+
+// A rankedPath is a path of the ensemble, with the level in (0, 1) of its template in one cell.
+type rankedPath struct {
+	level float64
+	path  int
+}
+
+func (c *combination) newVisitor() func(cell int) {
+	n := len(c.paths)
+	average, order := make([]float64, n), make([]rankedPath, n)
+	var draws []float64
+	var source rand.PCG
+	rng := rand.New(&source)
+	return func(cell int) {
+		source.Seed(c.seed, uint64(cell))
+		clear(average)
+		order = order[:0]
+		for m, member := range c.members {
+			if member.paths == nil {
+				d := member.splitNormal(cell)
+				for k := range average {
+					average[k] += c.weights[m] * d.Quantile((float64(k)+0.5)/float64(n))
+				}
+				continue
+			}
+			draws = member.draws(draws, cell)
+			slices.Sort(draws)
+			for k := range average {
+				average[k] += c.weights[m] * draws[(2*int64(k)+1)*int64(len(draws))/int64(2*n)]
+			}
+			if c.templates == nil {
+				continue
+			}
+			for k := range c.templates[m] {
+				under, upTo := sample.Sorted(draws).Below(member.paths[k%len(draws)][cell])
+				order = append(order, rankedPath{under + rng.Float64()*(upTo-under), len(order)})
+			}
+		}
+		for len(order) < n {
+			order = append(order, rankedPath{rng.Float64(), len(order)})
+		}
+		if c.whole {
+			roundSorted(average)
+		}
+		slices.SortFunc(order, func(a, b rankedPath) int { return cmp.Compare(a.level, b.level) })
+		for k, ranked := range order {
+			c.paths[ranked.path][cell] = average[k]
+		}
+	}
+}
+
+// roundSorted rounds sorted draws to sorted whole numbers with nearly the same sum. Each carries its
+// rounding error to the next, as plain rounding would turn a run of halves into all zeros or all ones.
+func roundSorted(x []float64) {
+	carry := 0.0
+	for k, v := range x {
+		x[k] = math.Floor(v + carry + 0.5)
+		carry += v - x[k]
+	}
+	slices.Sort(x)
+}

@@ -1,0 +1,122 @@
+package forecast
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/bayes"
+	"github.com/spacetime-go/spacetime/internal/backtest/pipeline"
+	"github.com/spacetime-go/spacetime/panel"
+	"github.com/spacetime-go/spacetime/starma"
+	"github.com/spacetime-go/spacetime/stbl"
+	"github.com/spacetime-go/spacetime/weights"
+)
+
+// STARMA is the [Method] of [starma.Fit]. Its [Fitted] prints as the table of coefficients, and
+// repeats the warnings of the fit in each forecast.
+type STARMA struct {
+	W     weights.Set
+	Order starma.Order
+	// Transforms are estimated on the fitted series, and undone in each path of a forecast.
+	Transforms []panel.Transform
+	// Covariates enter the model of the transformed series, and are taken as known in advance.
+	// Their rows start at the first time of the whole series, before any difference or window,
+	// and reach at least to the last step forecast. One that is zero at all the fitted times has
+	// no effect, and a warning says so. They are kept, not copied.
+	Covariates []spacetime.Covariate
+	// FitOptions are passed on, with gaps allowed. Their Covariates are added to those above.
+	FitOptions starma.FitOptions
+	// ForecastOptions are passed on, but for the covariates, the gaps and the fields of [Options].
+	ForecastOptions starma.ForecastOptions
+}
+
+// Fit estimates the transforms and then the model.
+func (m STARMA) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
+	covariates := slices.Concat(m.Covariates, m.FitOptions.Covariates)
+	return fitModel(ctx, z, m.Transforms, covariates, func(training pipeline.Input) (estimate, error) {
+		m.FitOptions.Covariates, m.FitOptions.AllowMissing = training.Covariates, true
+		r, err := starma.Fit(ctx, training.Z, m.W, m.Order, &m.FitOptions)
+		if err != nil {
+			return estimate{}, err
+		}
+		return estimateOf(r, r.Warnings, r.Model, m.ForecastOptions), nil
+	})
+}
+
+// String returns the order.
+func (m STARMA) String() string { return m.Order.String() }
+
+// STBL is the [Method] of [stbl.Fit]. Its fields are as in [STARMA].
+type STBL struct {
+	W               weights.Set
+	Order           stbl.Order
+	Transforms      []panel.Transform
+	Covariates      []spacetime.Covariate
+	FitOptions      stbl.FitOptions
+	ForecastOptions stbl.ForecastOptions
+}
+
+// Fit estimates the transforms and then the model.
+func (m STBL) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
+	covariates := slices.Concat(m.Covariates, m.FitOptions.Covariates)
+	return fitModel(ctx, z, m.Transforms, covariates, func(training pipeline.Input) (estimate, error) {
+		m.FitOptions.Covariates, m.FitOptions.AllowMissing = training.Covariates, true
+		r, err := stbl.Fit(ctx, training.Z, m.W, m.Order, &m.FitOptions)
+		if err != nil {
+			return estimate{}, err
+		}
+		return estimateOf(r, r.Warnings, r.Model, m.ForecastOptions), nil
+	})
+}
+
+// String returns the order.
+func (m STBL) String() string { return m.Order.String() }
+
+// Posterior is the [Method] of [bayes.FitExact], whose forecasts allow for the uncertainty in the
+// parameters. Its fields are as in [STARMA].
+type Posterior struct {
+	W               weights.Set
+	Order           stbl.Order
+	Transforms      []panel.Transform
+	Covariates      []spacetime.Covariate
+	FitOptions      bayes.Options
+	ForecastOptions stbl.ForecastOptions
+	// Seed seeds the chains of every fit. It is not a source, since fits run at the same time.
+	Seed uint64
+}
+
+// Fit estimates the transforms and then draws from the posterior.
+func (m Posterior) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
+	covariates := slices.Concat(m.Covariates, m.FitOptions.Covariates)
+	return fitModel(ctx, z, m.Transforms, covariates, func(training pipeline.Input) (estimate, error) {
+		m.FitOptions.Covariates, m.FitOptions.AllowMissing = training.Covariates, true
+		p, err := bayes.FitExact(ctx, training.Z, m.W, m.Order, rand.NewPCG(m.Seed, 0), &m.FitOptions)
+		if err != nil {
+			return estimate{}, err
+		}
+		return estimateOf(p, p.Warnings, p, m.ForecastOptions), nil
+	})
+}
+
+// String returns the order.
+func (m Posterior) String() string { return "posterior of " + m.Order.String() }
+
+// A recursion is a fitted model of package starma, stbl or bayes.
+type recursion interface {
+	Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *starma.ForecastOptions) (*spacetime.Forecast, error)
+}
+
+func estimateOf(result fmt.Stringer, warnings []spacetime.Warning, model recursion, settings starma.ForecastOptions) estimate {
+	forecast := func(ctx context.Context, history pipeline.Input, horizon int, opts Options) (*spacetime.Forecast, error) {
+		o := settings
+		o.Level, o.Paths, o.KeepPaths, o.Source = opts.Level, opts.Paths, opts.KeepPaths, opts.Source
+		o.Covariates, o.AllowMissing = history.Covariates, true
+		return model.Forecast(ctx, history.Z, horizon, &o)
+	}
+	return estimate{result, warnings, forecast}
+}
