@@ -123,7 +123,7 @@ func (c *combination) newVisitor() func(cell int) {
 				continue
 			}
 			draws = member.draws(draws, cell)
-			slices.Sort(draws)
+			sample.Sort(draws)
 			for k := range average {
 				average[k] += c.weights[m] * draws[(2*int64(k)+1)*int64(len(draws))/int64(2*n)]
 			}
@@ -156,5 +156,5 @@ func roundSorted(x []float64) {
 		x[k] = math.Floor(v + carry + 0.5)
 		carry += v - x[k]
 	}
-	slices.Sort(x)
+	sample.Sort(x)
 }

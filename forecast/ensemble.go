@@ -124,7 +124,7 @@ func (e *fittedEnsemble) Forecast(ctx context.Context, z mat.Matrix, horizon int
 	if err := parallel.Ready(ctx); err != nil {
 		return nil, err
 	}
-	history, err := series.View("z", z)
+	history, err := series.Read("z", z, nil, true)
 	if err != nil {
 		return nil, err
 	}
@@ -143,5 +143,5 @@ func (e *fittedEnsemble) Forecast(ctx context.Context, z mat.Matrix, horizon int
 			return nil, fmt.Errorf("member %d: %w", m, err)
 		}
 	}
-	return combine(ctx, history, forecasts, e.weights, request)
+	return combine(ctx, history.Data, forecasts, e.weights, request)
 }

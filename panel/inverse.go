@@ -17,6 +17,7 @@ type Inverse struct {
 	steps       []undoer // the last applied comes first
 	sites       int
 	ids, labels []string // of the original series
+	source      Source
 }
 
 // An undoer reverses one step. Its methods may change the values of d.
@@ -189,7 +190,7 @@ func (inv *Inverse) Series(z mat.Matrix) (p *Panel, err error) {
 	if err := checkNoInf("the series on its original scale", d); err != nil {
 		return nil, err
 	}
-	return &Panel{data: d}, nil
+	return &Panel{data: d, source: inv.source}, nil
 }
 
 // matchSites checks that the sites are those of the transformed series, and

@@ -33,9 +33,9 @@ func Apply(z mat.Matrix, steps ...Transform) (p *Panel, inv *Inverse, err error)
 	}
 	defer report.Wrap("panel", &err)
 	if source, ok := z.(*Panel); ok {
-		p.warnings = source.Warnings()
+		p = source.derive(p.data)
 	}
-	inv = &Inverse{sites: p.data.Sites, ids: p.data.IDs, labels: p.data.Labels}
+	inv = &Inverse{sites: p.data.Sites, ids: p.data.IDs, labels: p.data.Labels, source: p.source}
 	for k, step := range steps {
 		if series.IsNil(step) {
 			return nil, nil, fmt.Errorf("%w: step %d is nil", spacetime.ErrInvalid, k)

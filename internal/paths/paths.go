@@ -9,6 +9,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
 
 // Limits and defaults of a forecast.
@@ -74,7 +75,9 @@ func CheckHorizon(horizon, sites int) error {
 	return series.CheckSize(ForecastMatrices*horizon, sites)
 }
 
-// NewForecast returns the forecast of zeros that follows history.
+// NewForecast returns the forecast of zeros that follows history, and continues its time labels.
 func (r Request) NewForecast(history series.Data) *spacetime.Forecast {
-	return NewForecast(r.Horizon, r.Sites, r.Level, history.IDs)
+	f := NewForecast(r.Horizon, r.Sites, r.Level, history.IDs)
+	f.Times = timeline.Continue(history.Labels, r.Horizon, 0)
+	return f
 }
