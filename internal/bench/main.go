@@ -22,7 +22,7 @@ import (
 
 func main() {
 	log.SetFlags(0)
-	parts := map[string]func(context.Context, io.Writer) error{"peers": peers, "scale": scale, "kernels": kernels}
+	parts := map[string]func(context.Context, io.Writer) error{"peers": peers, "tasks": tasks, "scale": scale, "kernels": kernels}
 	names := os.Args[1:]
 	if len(names) == 0 {
 		names = []string{"peers"}

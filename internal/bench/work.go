@@ -26,8 +26,10 @@ type inputs struct {
 
 var poissonAR1 = gee.Model{Family: gee.Poisson{}, Correlation: gee.AR1{}}
 
-func firstOrder(w weights.Set) starma.Model {
-	return starma.Model{W: w, Phi: [][]float64{{0.4, 0.25}}, Theta: [][]float64{{0.3, 0.15}}, Sigma2: 1}
+func noise(rng *rand.Rand, times, sites int) *mat.Dense {
+	z := mat.NewDense(times, sites, nil)
+	z.Apply(func(int, int, float64) float64 { return rng.NormFloat64() }, z)
+	return z
 }
 
 func newInputs() (*inputs, error) {
@@ -36,18 +38,13 @@ func newInputs() (*inputs, error) {
 		errs [6]error
 	)
 	src := rand.New(rand.NewPCG(1, 1))
-	noise := func(times int) *mat.Dense {
-		z := mat.NewDense(times, 10_000, nil)
-		z.Apply(func(int, int, float64) float64 { return src.NormFloat64() }, z)
-		return z
-	}
 	in.small, errs[0] = weights.Grid(20, 20, 2)
 	in.large, errs[1] = weights.Grid(100, 100, 1)
 	in.field, errs[2] = firstOrder(in.small).Simulate(500, src, nil)
 	in.single, errs[3] = bilinear.Model{Phi: []float64{0.6}, Theta: []float64{0.3}, Sigma2: 1}.Simulate(100_000, src, nil)
 	in.section, errs[4] = firstOrder(in.large).Simulate(1, src, nil)
 	for i := range 4 {
-		in.counts.X = append(in.counts.X, gee.Covariate{Name: fmt.Sprint("x", i+1), Values: noise(10)})
+		in.counts.X = append(in.counts.X, gee.Covariate{Name: fmt.Sprint("x", i+1), Values: noise(src, 10, 10_000)})
 	}
 	truth := gee.Parameters{Beta: []float64{1, 0.3, -0.2, 0.1, 0.2}, Alpha: []float64{0.5}, Sigma2: 0.09}
 	in.counts.Y, errs[5] = gee.Simulate(poissonAR1, in.counts, truth, src)
