@@ -44,11 +44,8 @@ func (m method) newRun(ctx context.Context, z mat.Matrix, w weights.Set, order s
 		return nil, err
 	}
 	r := &run{order: order, opts: series.OrZero(opts)}
-	terms, err := internalOrder(order).Terms()
-	if err != nil {
-		return nil, err
-	}
-	if r.problem, err = model.NewProblem(z, w, terms, model.FitOptions{Covariates: r.opts.Covariates, AllowMissing: r.opts.AllowMissing}); err != nil {
+	var err error
+	if r.problem, err = internalOrder(order).Problem(z, w, model.FitOptions{Covariates: r.opts.Covariates, AllowMissing: r.opts.AllowMissing}); err != nil {
 		return nil, err
 	}
 	r.names = append(model.Names(r.problem.Terms), "sigma2")

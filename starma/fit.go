@@ -7,6 +7,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/model"
+	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights"
@@ -20,16 +21,31 @@ type Order struct {
 	Intercept bool
 	// ARTerms and MATerms add single terms, for subset and seasonal models.
 	ARTerms, MATerms []spacetime.Lag
+	// MeanLags lists the time lags at which the mean of z over all sites is a term.
+	MeanLags []int
+	// SiteIntercepts gives each site its own intercept, and SiteLags lists the time lags
+	// i at which each has its own φ[i,0]. Both imply the shared term, which is then the
+	// mean over the sites. Their cost is linear in the number of sites.
+	SiteIntercepts bool
+	SiteLags       []int
+	// Innovations says what to estimate of their distribution, besides σ².
+	Innovations Features
 }
 
 type order = model.Order
 
 func (o Order) order() order {
-	return order{AR: o.AR, MA: o.MA, Intercept: o.Intercept, ARTerms: o.ARTerms, MATerms: o.MATerms}
+	return order{
+		AR: o.AR, MA: o.MA, Intercept: o.Intercept, ARTerms: o.ARTerms, MATerms: o.MATerms,
+		MeanLags: o.MeanLags, SiteIntercepts: o.SiteIntercepts, SiteLags: o.SiteLags, Innovations: innovation.Features(o.Innovations),
+	}
 }
 
 func orderOf(o order) Order {
-	return Order{AR: o.AR, MA: o.MA, Intercept: o.Intercept, ARTerms: o.ARTerms, MATerms: o.MATerms}
+	return Order{
+		AR: o.AR, MA: o.MA, Intercept: o.Intercept, ARTerms: o.ARTerms, MATerms: o.MATerms,
+		MeanLags: o.MeanLags, SiteIntercepts: o.SiteIntercepts, SiteLags: o.SiteLags, Innovations: Features(o.Innovations),
+	}
 }
 
 // String returns the order in the usual notation, such as "STARMA(2₁₀,1₁)". A
@@ -49,6 +65,9 @@ type FitOptions struct {
 	// Clustered asks for the sandwich covariance over times, which stays valid when
 	// innovations are correlated across sites or differ in variance.
 	Clustered bool
+	// KeepUncertainty puts the sampling distribution of the coefficients in the model,
+	// whose forecasts then allow for it. It implies Clustered if there is more than one site.
+	KeepUncertainty bool
 	// Start is the earliest row that may enter the sum of squares. AIC and BIC
 	// compare only between fits with the same [Summary].Start.
 	Start int

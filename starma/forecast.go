@@ -27,6 +27,9 @@ type ForecastOptions struct {
 	// KeepPaths puts the simulated futures in the result. Undoing a difference
 	// with package panel needs them.
 	KeepPaths bool
+	// MeanOnly skips the variances, which on a large map cost far more than the mean.
+	// Median, StdDev, Lower and Upper are then nil. It cannot go with KeepPaths.
+	MeanOnly bool
 	// Source seeds the paths. The default is a fixed seed.
 	Source rand.Source
 	// Progress counts the paths.

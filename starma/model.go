@@ -9,6 +9,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/model"
+	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/model/modelfile"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
@@ -26,16 +27,34 @@ type Model struct {
 	Intercept, Sigma2 float64
 	// Effects holds γ by the name of its covariate.
 	Effects map[string]float64
+	// MeanPhi[i−1] is the coefficient of the mean of z(t−i) over all sites.
+	MeanPhi []float64
+	// SiteIntercepts is empty, or holds what each site adds to Intercept.
+	SiteIntercepts []float64
+	// SitePhi[i−1] is empty, or holds what each site adds to φ[i,0].
+	SitePhi [][]float64
+	// Innovations says how e differs from independent N(0, σ²).
+	Innovations Innovations
+	// Uncertainty, if set, makes each path of a forecast draw its own coefficients.
+	Uncertainty *Uncertainty
 }
 
 type params = model.Params
 
 func (m Model) params() params {
-	return params{W: m.W, Phi: m.Phi, Theta: m.Theta, Intercept: m.Intercept, Sigma2: m.Sigma2, Effects: m.Effects}
+	return params{
+		W: m.W, Phi: m.Phi, Theta: m.Theta, Intercept: m.Intercept, Sigma2: m.Sigma2, Effects: m.Effects,
+		MeanPhi: m.MeanPhi, SiteIntercepts: m.SiteIntercepts, SitePhi: m.SitePhi,
+		Innovations: innovation.Params(m.Innovations), Uncertainty: (*model.Uncertainty)(m.Uncertainty),
+	}
 }
 
 func modelOf(p params) Model {
-	return Model{W: p.W, Phi: p.Phi, Theta: p.Theta, Intercept: p.Intercept, Sigma2: p.Sigma2, Effects: p.Effects}
+	return Model{
+		W: p.W, Phi: p.Phi, Theta: p.Theta, Intercept: p.Intercept, Sigma2: p.Sigma2, Effects: p.Effects,
+		MeanPhi: p.MeanPhi, SiteIntercepts: p.SiteIntercepts, SitePhi: p.SitePhi,
+		Innovations: Innovations(p.Innovations), Uncertainty: (*Uncertainty)(p.Uncertainty),
+	}
 }
 
 // SimulateOptions holds the options of a simulation.

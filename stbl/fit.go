@@ -24,6 +24,11 @@ type Order struct {
 	// models. A Term's Coef is ignored, so a model's Beta can serve.
 	ARTerms, MATerms []spacetime.Lag
 	BilinearTerms    []Term
+	// MeanLags, SiteIntercepts, SiteLags and Innovations are as in [starma.Order].
+	MeanLags       []int
+	SiteIntercepts bool
+	SiteLags       []int
+	Innovations    starma.Features
 }
 
 // String returns the order in the usual notation, such as "STBL(1₁,0,2₋₁,1₀)". A

@@ -51,6 +51,12 @@ type Model struct {
 	Intercept, Sigma2 float64
 	// Effects holds γ by the name of its covariate.
 	Effects map[string]float64
+	// The other fields are as in [starma.Model].
+	MeanPhi        []float64
+	SiteIntercepts []float64
+	SitePhi        [][]float64
+	Innovations    starma.Innovations
+	Uncertainty    *starma.Uncertainty
 }
 
 // IsDiagonal reports whether every non-zero β has ZLag = ELag.

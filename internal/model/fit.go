@@ -44,11 +44,7 @@ func FitOrder(ctx context.Context, z mat.Matrix, w weights.Set, order Order, opt
 	if err := parallel.Ready(ctx); err != nil {
 		return nil, err
 	}
-	terms, err := order.Terms()
-	if err != nil {
-		return nil, err
-	}
-	p, err := NewProblem(z, w, terms, opts)
+	p, err := order.Problem(z, w, opts)
 	if err != nil {
 		return nil, err
 	}

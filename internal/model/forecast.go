@@ -27,6 +27,7 @@ type ForecastOptions struct {
 	AllowMissing bool
 	Paths        int
 	KeepPaths    bool
+	MeanOnly     bool
 	Source       rand.Source
 	Progress     spacetime.Progress
 }

@@ -23,17 +23,25 @@ type Model struct {
 	Terms  []recursion.Term
 	Coefs  []float64
 	Sigma2 float64
+	// Site holds what each site adds to Coefs. Terms has every term that it adds to.
+	Site        recursion.SiteCoefs
+	Innovations innovation.Params
+	Uncertainty *Uncertainty
 	// begin is the longest lag on z, counting terms whose coefficient is zero.
 	begin int
 }
 
 // Params holds a model as its user writes it. Its fields are those of stbl.Model.
 type Params struct {
-	W                 weights.Set
-	Phi, Theta        [][]float64
-	Beta              []Product
-	Intercept, Sigma2 float64
-	Effects           map[string]float64
+	W                       weights.Set
+	Phi, Theta              [][]float64
+	Beta                    []Product
+	Intercept, Sigma2       float64
+	Effects                 map[string]float64
+	MeanPhi, SiteIntercepts []float64
+	SitePhi                 [][]float64
+	Innovations             innovation.Params
+	Uncertainty             *Uncertainty
 }
 
 // Model checks the parameters and lists their terms, leaving out linear ones

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
 )
 
@@ -32,14 +33,18 @@ type Order struct {
 	Intercept                      bool
 	ARTerms, MATerms               []spacetime.Lag
 	BilinearTerms                  []Product
+	MeanLags, SiteLags             []int
+	SiteIntercepts                 bool
+	Innovations                    innovation.Features
 }
 
 // Clone returns a copy that shares no memory with o.
 func (o Order) Clone() Order {
-	return Order{
-		slices.Clone(o.AR), slices.Clone(o.MA), slices.Clone(o.BilinearAR), slices.Clone(o.BilinearMA),
-		o.Intercept, slices.Clone(o.ARTerms), slices.Clone(o.MATerms), slices.Clone(o.BilinearTerms),
+	for _, list := range []*[]int{&o.AR, &o.MA, &o.BilinearAR, &o.BilinearMA, &o.MeanLags, &o.SiteLags} {
+		*list = slices.Clone(*list)
 	}
+	o.ARTerms, o.MATerms, o.BilinearTerms = slices.Clone(o.ARTerms), slices.Clone(o.MATerms), slices.Clone(o.BilinearTerms)
+	return o
 }
 
 // Terms lists the terms of the order once each: AR, MA, bilinear, intercept.

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/lsq"
@@ -19,12 +20,13 @@ import (
 
 // FitOptions has the fields of starma.FitOptions, which converts to it.
 type FitOptions struct {
-	Covariates    []spacetime.Covariate
-	AllowMissing  bool
-	Clustered     bool
-	Start         int
-	MaxIterations int
-	Progress      spacetime.Progress
+	Covariates      []spacetime.Covariate
+	AllowMissing    bool
+	Clustered       bool
+	KeepUncertainty bool
+	Start           int
+	MaxIterations   int
+	Progress        spacetime.Progress
 }
 
 // fitTolerance returns the share of the sum of squares that the last step of a fit
@@ -41,6 +43,8 @@ type Problem struct {
 	Sample     recursion.Sample
 	// Observations is the number of cells in the sum of squares.
 	Observations int
+	// Features are those of the innovations.
+	Features innovation.Features
 
 	series.Input
 	fill      []float64 // the value, by site, of a gap at the first time
@@ -49,7 +53,21 @@ type Problem struct {
 	opts      FitOptions
 }
 
-// NewProblem checks everything that a fit of the terms to z needs.
+// Problem checks everything that a fit of the order to z needs.
+func (o Order) Problem(z mat.Matrix, w weights.Set, opts FitOptions) (*Problem, error) {
+	terms, err := o.Terms()
+	if err != nil {
+		return nil, err
+	}
+	p, err := NewProblem(z, w, terms, opts)
+	if err != nil {
+		return nil, err
+	}
+	p.Features = o.Innovations
+	return p, nil
+}
+
+// NewProblem is [Order.Problem] for terms that all sites share, and the papers' innovations.
 func NewProblem(z mat.Matrix, w weights.Set, terms []recursion.Term, opts FitOptions) (*Problem, error) {
 	if opts.Start < 0 {
 		return nil, fmt.Errorf("%w: Start is %d", spacetime.ErrInvalid, opts.Start)

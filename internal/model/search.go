@@ -71,17 +71,14 @@ func Search(ctx context.Context, z mat.Matrix, w weights.Set, limit Order, by Cr
 	if err := parallel.Ready(ctx); err != nil {
 		return nil, err
 	}
-	terms, err := limit.Terms()
-	if err != nil {
-		return nil, err
-	}
 	progress := opts.Progress
 	opts.Progress = nil
 	s := &search{
 		limit: limit, top: slices.Concat(limit.AR, limit.MA, limit.BilinearAR, limit.BilinearMA),
 		by: by, tried: map[string]*Candidate{},
 	}
-	if s.full, err = NewProblem(z, w, terms, opts); err != nil {
+	var err error
+	if s.full, err = limit.Problem(z, w, opts); err != nil {
 		return nil, err
 	}
 	total := s.size()

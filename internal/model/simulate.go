@@ -169,5 +169,5 @@ func (m *Model) simulationLaw(g mat.Symmetric) (innovation.Law, error) {
 	if _, _, err := values.Scan("Covariance", series.Gaps{}); err != nil {
 		return nil, err
 	}
-	return innovation.NewDense(g)
+	return innovation.NewDense(mat.NewSymDense(values.Sites, values.Values))
 }

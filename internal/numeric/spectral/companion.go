@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
-	"github.com/spacetime-go/spacetime/internal/numeric/spectral/internal/krylov"
+	"github.com/spacetime-go/spacetime/internal/numeric/krylov"
 )
 
 const (

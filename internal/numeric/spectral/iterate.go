@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spacetime-go/spacetime/internal/numeric/spectral/internal/krylov"
+	"github.com/spacetime-go/spacetime/internal/numeric/krylov"
 )
 
 const (

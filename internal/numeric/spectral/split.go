@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
-	"github.com/spacetime-go/spacetime/internal/numeric/spectral/internal/krylov"
+	"github.com/spacetime-go/spacetime/internal/numeric/krylov"
 )
 
 const (

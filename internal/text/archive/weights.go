@@ -1,16 +1,37 @@
-package modelfile
+package archive
 
 import (
 	"fmt"
 	"slices"
 
+	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/series/orders"
 	"github.com/spacetime-go/spacetime/weights"
 )
 
 // maxSites is the most sites in a file, which bounds what a short one can allocate.
 const maxSites = 10_000_000
+
+// A Map is a set of weights as it is saved. A model's body embeds it.
+type Map struct {
+	Sites   int      `json:"sites"`
+	IDs     []string `json:"ids,omitempty"`
+	Weights []matrix `json:"weights,omitempty"` // from order 1
+}
+
+// PackMap returns w as it is saved, or an error if a file cannot hold it.
+func PackMap(w orders.Set) (Map, error) {
+	b := Map{Sites: w.Sites(), IDs: w.IDs()}
+	if b.Sites > maxSites {
+		return b, fmt.Errorf("%w: the model has more than %d sites", spacetime.ErrTooLarge, maxSites)
+	}
+	for _, order := range w[1:] {
+		b.Weights = append(b.Weights, pack(order))
+	}
+	return b, CheckText(b.IDs)
+}
 
 // A matrix is in compressed rows: row i has the columns and values from Start[i]
 // up to Start[i+1].
@@ -30,7 +51,8 @@ func pack(w *sparse.Matrix) matrix {
 	return m
 }
 
-func (b body) unpackWeights() (weights.Set, error) {
+// Unpack checks the map and returns its weights.
+func (b Map) Unpack() (weights.Set, error) {
 	if b.Sites < 1 || b.Sites > maxSites || (b.IDs != nil && len(b.IDs) != b.Sites) {
 		return nil, fmt.Errorf("it claims %d sites and has %d ids", b.Sites, len(b.IDs))
 	}
