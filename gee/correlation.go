@@ -58,7 +58,7 @@ func (Exchangeable) name() string                         { return "exchangeable
 func (Exchangeable) size(periods int) int                 { return min(1, periods-1) }
 func (Exchangeable) at(alpha []float64, _, _ int) float64 { return alpha[0] }
 func (Exchangeable) estimate(sums, counts *mat.SymDense) []float64 {
-	means, _ := pool(sums, counts, 1, func(_, _ int) int { return 0 })
+	means, _ := classMeans(sums, counts, 1, func(_, _ int) int { return 0 })
 	return means
 }
 
@@ -67,7 +67,7 @@ func (Unstructured) size(periods int) int                   { return periods * (
 func (c Unstructured) at(alpha []float64, s, t int) float64 { return alpha[c.index(s, t)] }
 func (c Unstructured) index(s, t int) int                   { return c.size(s) + t }
 func (c Unstructured) estimate(sums, counts *mat.SymDense) []float64 {
-	means, _ := pool(sums, counts, c.size(sums.SymmetricDim()), c.index)
+	means, _ := classMeans(sums, counts, c.size(sums.SymmetricDim()), c.index)
 	return means
 }
 
@@ -100,7 +100,7 @@ func (c Banded) at(alpha []float64, s, t int) float64 {
 }
 
 func (c Banded) estimate(sums, counts *mat.SymDense) []float64 {
-	means, _ := pool(sums, counts, c.size(sums.SymmetricDim()), c.index)
+	means, _ := classMeans(sums, counts, c.size(sums.SymmetricDim()), c.index)
 	return means
 }
 
@@ -108,7 +108,7 @@ func (AR1) name() string                         { return "AR(1)" }
 func (AR1) size(periods int) int                 { return min(1, periods-1) }
 func (AR1) at(alpha []float64, s, t int) float64 { return math.Pow(alpha[0], float64(s-t)) }
 func (AR1) estimate(sums, counts *mat.SymDense) []float64 {
-	means, pairs := pool(sums, counts, sums.SymmetricDim()-1, func(s, t int) int { return s - t - 1 })
+	means, pairs := classMeans(sums, counts, sums.SymmetricDim()-1, func(s, t int) int { return s - t - 1 })
 	misfit := func(alpha float64) (loss, slope float64) {
 		previous := 1.0
 		for k, mean := range means {
@@ -137,9 +137,9 @@ func (AR1) estimate(sums, counts *mat.SymDense) []float64 {
 	})}
 }
 
-// pool returns the mean and the number of the products in each of size classes.
+// classMeans returns the mean and the number of the products in each of size classes.
 // class gives that of periods s > t, or −1. An empty class has the mean 0.
-func pool(sums, counts *mat.SymDense, size int, class func(s, t int) int) (means, pairs []float64) {
+func classMeans(sums, counts *mat.SymDense, size int, class func(s, t int) int) (means, pairs []float64) {
 	means, pairs = make([]float64, size), make([]float64, size)
 	for s := range sums.SymmetricDim() {
 		for t := range s {

@@ -35,7 +35,7 @@ type Diagnostics struct {
 // Diagnose tests the whitened residuals for normality, for equal variance across
 // periods and for spatial correlation under w. A nil w means the model's Error
 // weights, or else its Lag weights.
-func (r *Result) Diagnose(ctx context.Context, w *weights.Matrix) (_ *Diagnostics, err error) {
+func (r *Result) Diagnose(ctx context.Context, w *weights.Matrix) (tests *Diagnostics, err error) {
 	defer report.Wrap("gee", &err)
 	if err := cmp.Or(parallel.Ready(ctx), r.check()); err != nil {
 		return nil, err

@@ -48,7 +48,7 @@ type JointResult struct {
 //
 // The source is Melo, Mateu and Melo, "A generalised linear space-time
 // autoregressive model with space-time autoregressive disturbances", section 6.
-func FitJoint(ctx context.Context, model Model, data Data, dispersion Dispersion, opts *Options) (_ *JointResult, err error) {
+func FitJoint(ctx context.Context, model Model, data Data, dispersion Dispersion, opts *Options) (fitted *JointResult, err error) {
 	defer report.Wrap("gee", &err)
 	o := series.OrZero(opts)
 	limit, err := series.Iterations(o.MaxIterations)

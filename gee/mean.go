@@ -28,7 +28,7 @@ func (p *problem) setMean(m mean) bool {
 			eta = slope
 		}
 		invertAll(p.link, mu, slope, eta)
-		p.fillMissing(mu, from, anyMean)
+		p.fillMissing(mu, from, placeholderMean)
 		p.fillMissing(slope, from, 0)
 		for _, v := range mu {
 			if !(v > low && v < high) {
@@ -39,8 +39,8 @@ func (p *problem) setMean(m mean) bool {
 	}) == 0
 }
 
-// anyMean is in every range. It stands in at missing cells.
-const anyMean = 0.5
+// placeholderMean is in every range. It stands in at missing cells.
+const placeholderMean = 0.5
 
 // invertAll applies the inverse link. slope may be eta.
 func invertAll(link Link, mu, slope, eta []float64) {

@@ -22,7 +22,7 @@ import (
 // fits that by [FitGEE], and returns the Wald test of δ = 0. A small p-value says
 // that the site effects are correlated with the covariates, which biases the model
 // as given. Covariates that do not vary both within and between sites are not added.
-func Mundlak(ctx context.Context, model Model, data Data, opts *Options) (_ spacetime.Test, err error) {
+func Mundlak(ctx context.Context, model Model, data Data, opts *Options) (test spacetime.Test, err error) {
 	defer report.Wrap("gee", &err)
 	o := series.OrZero(opts)
 	p, err := observe(model, data, o.Estimator, o.AllowMissing)

@@ -23,7 +23,7 @@ type PredictOptions struct {
 	// Lag and Error replace the model's weights when the data have other sites than
 	// the fit had. They must be built in the same way, and cover all those sites.
 	Lag, Error *weights.Matrix
-	Level      float64 // of the intervals; default 0.95
+	Level      float64 // the probability of the intervals; default 0.95
 }
 
 // A Prediction is for the response at one cell.
@@ -56,7 +56,7 @@ type Prediction struct {
 // them to data and pass weights that cover old and new. To predict a new period,
 // include it in the fit as a row of NaN. The predictions are in order of period
 // and then site.
-func (r *Result) Predict(ctx context.Context, data Data, opts *PredictOptions) (_ []Prediction, err error) {
+func (r *Result) Predict(ctx context.Context, data Data, opts *PredictOptions) (predictions []Prediction, err error) {
 	defer report.Wrap("gee", &err)
 	if err := cmp.Or(parallel.Ready(ctx), r.check()); err != nil {
 		return nil, err
@@ -83,7 +83,7 @@ func (r *Result) Predict(ctx context.Context, data Data, opts *PredictOptions) (
 	if r.fit.likelihood {
 		predict = p.predictLatent
 	}
-	predictions, err := predict(r.fit, targets)
+	predictions, err = predict(r.fit, targets)
 	if err != nil {
 		return nil, err
 	}
@@ -113,9 +113,9 @@ func (f *fit) problemFor(data Data, opts PredictOptions) (*problem, error) {
 		return nil, fmt.Errorf("%w: the data must have the %d periods of the fit", spacetime.ErrShape, f.shape.Times)
 	case !slices.Equal(p.terms, f.terms):
 		return nil, fmt.Errorf("%w: the data give the coefficients %v and the fit has %v", spacetime.ErrShape, p.names, f.names)
-	case extrasOf(data) != f.has:
+	case optionalDataOf(data) != f.has:
 		return nil, fmt.Errorf("%w: the data must have an Offset, Trials and PriorWeights just where the fit had", spacetime.ErrInvalid)
-	case p.lag.excludes(p.pi(f.theta)) || p.err.excludes(f.psi):
+	case p.lag.excludes(p.pi(f.theta)) || p.spatialError.excludes(f.psi):
 		return nil, fmt.Errorf("%w: π or ψ is out of range for the new weights; standardise them like the old", spacetime.ErrInvalid)
 	}
 	return p, nil
@@ -176,7 +176,7 @@ func (p *problem) predictLatent(f *fit, targets []int) ([]Prediction, error) {
 	if _, ok := q.findMode(d, f.scale); !ok {
 		return nil, fmt.Errorf("%w: the latent error has no mode given these data", spacetime.ErrDiverged)
 	}
-	var responses [][]float64 // of the mode to each coefficient
+	var responses [][]float64 // the derivative of the mode in each coefficient
 	for _, deriv := range p.derivatives(nil, f.theta, d.mean) {
 		responses = append(responses, q.latent.Solve(q.latent.Mul(d.precision, deriv)))
 	}

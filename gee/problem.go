@@ -26,27 +26,27 @@ const (
 // A problem is a model and its data, checked and laid out flat: cell k is period
 // k/sites at site k%sites. Slices may share the caller's storage.
 type problem struct {
-	family      Family
-	variance    cubic
-	link        Link
-	correlation Correlation
-	support     support // of the mean, under both the family and the link
-	lag, err    spatial
-	neighbors   []*sparse.Matrix // those of W₁ and W₂ that the model has
+	family            Family
+	variance          cubic
+	link              Link
+	correlation       Correlation
+	support           support // the range of the mean, under both the family and the link
+	lag, spatialError spatial
+	neighbors         []*sparse.Matrix // those of W₁ and W₂ that the model has
 
 	shape                 series.Data // the ids and labels; Values is not used
 	periods, sites, cells int
 
-	y        []float64 // per trial; zero where missing
+	y        []float64 // the response per trial; zero where missing
 	offset   []float64 // nil for none
 	prior    []float64 // trials × prior weights; nil for ones
 	trials   []float64 // nil for ones
-	missing  []bool    // nil for none
-	unknown  []bool    // missing for want of more than the response; nil for none
+	missing  []bool    // marks the cells that are left out; nil for none
+	unknown  []bool    // marks the cells that lack a covariate or the offset; nil for none
 	observed int
 
-	columns [][]float64 // of X
-	names   []string    // of the columns, then of π in a reduced form
+	columns [][]float64 // the columns of X
+	names   []string    // the names of the columns, then of π in a reduced form
 	terms   []term
 }
 
@@ -59,14 +59,14 @@ type term struct {
 // A spatial is a lag or error term. Its zero value is the absent term.
 type spatial struct {
 	w     *sparse.Matrix
-	count int     // of coefficients: 1, or one per period
-	bound float64 // on their size
+	count int     // the number of coefficients: 1, or one per period
+	bound float64 // the bound on their absolute values
 }
 
-// edge is the fraction of its bound that an estimate of π or ψ can reach.
-const edge = 0.999
+// boundaryFraction is the fraction of its bound that an estimate of π or ψ can reach.
+const boundaryFraction = 0.999
 
-func (s spatial) limit() float64 { return edge * s.bound }
+func (s spatial) limit() float64 { return boundaryFraction * s.bound }
 
 func (s spatial) clamp(coef float64) float64 { return min(max(coef, -s.limit()), s.limit()) }
 
@@ -114,7 +114,7 @@ func newProblem(model Model, data Data, shape series.Data, gaps series.Gaps) (*p
 	if p.lag, err = p.newSpatial("Lag", model.Lag, model.LagPerPeriod); err != nil {
 		return nil, err
 	}
-	if p.err, err = p.newSpatial("Error", model.Error, model.ErrorPerPeriod); err != nil {
+	if p.spatialError, err = p.newSpatial("Error", model.Error, model.ErrorPerPeriod); err != nil {
 		return nil, err
 	}
 	return p, p.addTerm("pi", p.lag.count)
@@ -179,7 +179,7 @@ func checkFixed(r mat.Matrix, periods int) error {
 			}
 		}
 	}
-	if !exceeds(Fixed{r}, nil, periods, 1e-10) {
+	if !eigenvaluesExceed(Fixed{r}, nil, periods, 1e-10) {
 		return fmt.Errorf("%w: Fixed.R is not positive definite", spacetime.ErrInvalid)
 	}
 	return nil

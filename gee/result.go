@@ -72,7 +72,7 @@ type fit struct {
 	names       []string
 	terms       []term
 	shape       series.Data
-	has         extras
+	has         optionalData
 
 	estimates
 	cov, psiCov *mat.SymDense
@@ -85,11 +85,11 @@ type estimates struct {
 	scale, sigma2     float64
 }
 
-// extras says which optional parts a Data has.
-type extras struct{ offset, trials, priorWeights bool }
+// optionalData says which optional parts a Data has.
+type optionalData struct{ offset, trials, priorWeights bool }
 
-func extrasOf(data Data) extras {
-	return extras{!series.IsNil(data.Offset), !series.IsNil(data.Trials), !series.IsNil(data.PriorWeights)}
+func optionalDataOf(data Data) optionalData {
+	return optionalData{!series.IsNil(data.Offset), !series.IsNil(data.Trials), !series.IsNil(data.PriorWeights)}
 }
 
 func (r *Result) check() error {
@@ -111,7 +111,7 @@ var errOverflow = fmt.Errorf("%w: the sums of squares overflow; rescale the data
 
 // newResult completes f, and returns a result with its estimates.
 func (p *problem) newResult(f *fit, model Model, data Data, iterations int, converged bool) *Result {
-	f.model, f.has = model, extrasOf(data)
+	f.model, f.has = model, optionalDataOf(data)
 	f.model.Family, f.model.Link, f.model.Correlation = p.family, p.link, nil
 	f.correlation, f.names, f.terms = p.correlation.name(), p.names, p.terms
 	f.shape = series.Data{Times: p.periods, Sites: p.sites, IDs: slices.Clone(p.shape.IDs), Labels: slices.Clone(p.shape.Labels)}
@@ -119,13 +119,13 @@ func (p *problem) newResult(f *fit, model Model, data Data, iterations int, conv
 		Cov: cloneSym(f.cov), Alpha: slices.Clone(f.alpha), Correlation: cloneSym(f.time.r),
 		Scale: f.scale, Sigma2: f.sigma2, Observations: p.observed, Converged: converged, Iterations: iterations, fit: f,
 	}
-	r.Coefs, r.Psi = coefs(p.names, f.theta, f.cov), coefs(p.coefNames("psi", p.err.count), f.psi, f.psiCov)
+	r.Coefs, r.Psi = coefs(p.names, f.theta, f.cov), coefs(p.coefNames("psi", p.spatialError.count), f.psi, f.psiCov)
 	r.Sites, r.Warnings = p.usedSites()
 	if !converged {
 		r.Warnings = append(r.Warnings, report.Warningf(spacetime.NotConverged, "stopped short of a solution after %d iterations", iterations))
 	}
 	r.checkBounds(p.lag, r.Coefs[len(p.columns):])
-	r.checkBounds(p.err, r.Psi)
+	r.checkBounds(p.spatialError, r.Psi)
 	return r
 }
 

@@ -39,7 +39,7 @@ type Parameters struct {
 // columns of any matrix in data; Y may be nil, and only its size is used. A
 // [Binomial] response counts successes out of Trials. A prior weight of w makes a
 // cell the mean of w draws.
-func Simulate(model Model, data Data, params Parameters, src rand.Source) (_ *mat.Dense, err error) {
+func Simulate(model Model, data Data, params Parameters, src rand.Source) (response *mat.Dense, err error) {
 	defer report.Wrap("gee", &err)
 	if err := random.Require(src); err != nil {
 		return nil, err
@@ -65,7 +65,7 @@ func Simulate(model Model, data Data, params Parameters, src rand.Source) (_ *ma
 		latent[k] = math.Sqrt(params.Sigma2) * rng.NormFloat64()
 	}
 	time.color(latent, p.sites)
-	p.solve(p.err, params.Psi, latent)
+	p.solve(p.spatialError, params.Psi, latent)
 	p.solve(p.lag, params.Pi, latent)
 	p.setTrend(y, slices.Concat(params.Beta, params.Pi))
 	kernel.AddScaled(latent, latent, 1, y)
@@ -103,7 +103,7 @@ func (p *problem) checkParameters(params Parameters) error {
 	}{
 		{"Beta", params.Beta, len(p.columns), math.Inf(1)},
 		{"Pi", params.Pi, p.lag.count, p.lag.bound},
-		{"Psi", params.Psi, p.err.count, p.err.bound},
+		{"Psi", params.Psi, p.spatialError.count, p.spatialError.bound},
 		{"Alpha", params.Alpha, p.correlation.size(p.periods), 1},
 	} {
 		if len(part.values) != part.count {

@@ -94,8 +94,8 @@ const (
 	repairFloor   = 0.05
 )
 
-// exceeds reports whether every eigenvalue of R is above floor.
-func exceeds(c Correlation, alpha []float64, periods int, floor float64) bool {
+// eigenvaluesExceed reports whether every eigenvalue of R is above floor.
+func eigenvaluesExceed(c Correlation, alpha []float64, periods int, floor float64) bool {
 	r := correlationMatrix(c, alpha, periods)
 	for t := range periods {
 		r.SetSym(t, t, 1-floor)
@@ -106,5 +106,5 @@ func exceeds(c Correlation, alpha []float64, periods int, floor float64) bool {
 // shrink returns the largest fraction of alpha at which R exceeds repairFloor.
 func shrink(c Correlation, alpha []float64, periods int) []float64 {
 	scaled := func(by float64) []float64 { return floats.ScaleTo(make([]float64, len(alpha)), by, alpha) }
-	return scaled(bisect(0, 1, func(by float64) bool { return exceeds(c, scaled(by), periods, repairFloor) }))
+	return scaled(bisect(0, 1, func(by float64) bool { return eigenvaluesExceed(c, scaled(by), periods, repairFloor) }))
 }

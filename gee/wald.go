@@ -21,7 +21,7 @@ import (
 //	(Lβ)ᵀ(L·Cov·Lᵀ)⁻¹(Lβ)
 //
 // is referred to χ² on the rank of l. A fit that has not converged is refused.
-func (r *Result) Wald(l mat.Matrix) (_ spacetime.Test, err error) {
+func (r *Result) Wald(l mat.Matrix) (test spacetime.Test, err error) {
 	defer report.Wrap("gee", &err)
 	if err := r.checkConverged(); err != nil {
 		return spacetime.Test{}, err
@@ -54,7 +54,7 @@ func (r *Result) checkConverged() error {
 //	β[t+1] − β[t] = 0   for every period t but the last
 //
 // name is "pi", "psi" or the name of a covariate.
-func (r *Result) SameInAllPeriods(name string) (_ spacetime.Test, err error) {
+func (r *Result) SameInAllPeriods(name string) (test spacetime.Test, err error) {
 	defer report.Wrap("gee", &err)
 	if err := r.checkConverged(); err != nil {
 		return spacetime.Test{}, err

@@ -20,10 +20,10 @@ import (
 // expectations given the others, which makes inner products of whitened fields
 // those under the correlation of the observed cells alone.
 type whitener struct {
-	*problem
-	time *temporal
+	problem *problem
+	time    *temporal
 
-	process sar.Process // nil without an error term, like the next three
+	process sar.Process // nil without an error term, as are psi, sd and traces
 	psi     []float64
 	sd      [][]float64 // S, for each ψ
 	traces  []float64   // tr(W₂(I − ψW₂)⁻¹), for each ψ
@@ -46,9 +46,9 @@ func (p *problem) independent() *whitener {
 func (p *problem) newWhitener(time *temporal, psi []float64) (*whitener, error) {
 	w := &whitener{problem: p, time: time}
 	var factors []*sparse.Matrix
-	if p.err.w != nil {
-		factors = append(factors, p.err.w)
-		w.process, w.sd, w.traces = sar.NewProcess(p.err.w), make([][]float64, len(psi)), make([]float64, len(psi))
+	if p.spatialError.w != nil {
+		factors = append(factors, p.spatialError.w)
+		w.process, w.sd, w.traces = sar.NewProcess(p.spatialError.w), make([][]float64, len(psi)), make([]float64, len(psi))
 		if err := w.setPsi(psi); err != nil {
 			return nil, err
 		}
@@ -88,7 +88,7 @@ func (w *whitener) condition() error {
 	}
 	w.precision = gmrf.Precision{Time: w.time.precision(1)}
 	if w.process != nil {
-		w.precision.Rho = [][]float64{w.err.byPeriod(w.psi, w.periods)}
+		w.precision.Rho = [][]float64{w.problem.spatialError.byPeriod(w.psi, w.problem.periods)}
 	}
 	if !w.gaps.Factorize(w.precision, nil) {
 		return fmt.Errorf("%w: the working correlation is singular at the missing cells", spacetime.ErrDiverged)
@@ -101,14 +101,15 @@ func (w *whitener) sdAt(k int) float64 {
 	if w.process == nil {
 		return 1
 	}
-	return w.sd[k/w.sites%len(w.sd)][k%w.sites]
+	return w.sd[k/w.problem.sites%len(w.sd)][k%w.problem.sites]
 }
 
 // complete multiplies x by S, and sets its missing cells to their expectations.
 func (w *whitener) complete(x []float64) {
+	p := w.problem
 	if w.process != nil {
-		for t := range w.periods {
-			multiply(w.row(x, t), w.row(x, t), w.sd[t%len(w.sd)])
+		for t := range p.periods {
+			multiply(p.row(x, t), p.row(x, t), w.sd[t%len(w.sd)])
 		}
 	}
 	if w.gaps != nil {
@@ -118,9 +119,10 @@ func (w *whitener) complete(x []float64) {
 
 // filter does all the whitening of x but that over periods.
 func (w *whitener) filter(x []float64) {
+	p := w.problem
 	w.complete(x)
 	if w.process != nil {
-		gmrf.Filter(w.err.w, w.err.byPeriod(w.psi, w.periods), x)
+		gmrf.Filter(p.spatialError.w, p.spatialError.byPeriod(w.psi, p.periods), x)
 	}
 }
 
@@ -164,21 +166,22 @@ const (
 // sweep whitens the fields a block at a time, and returns the total of what
 // visit adds to sums, which has the given size.
 func (w *whitener) sweep(fields []product, size int, visit func(sums []float64, b block)) []float64 {
+	p := w.problem
 	fields = w.filtered(fields)
-	parts := max(1, min(maxParts, w.cells/spanCells, w.sites, maxValues/8/max(1, size)))
-	partSites := (w.sites + parts - 1) / parts
-	width := min(partSites, max(32, blockValues/(len(fields)*w.periods)&^7))
-	sums, buffers := make([][]float64, parts), make([][]float64, w.workers(parts))
-	w.each(parts, func(worker, part int) {
+	parts := max(1, min(maxParts, p.cells/spanCells, p.sites, maxValues/8/max(1, size)))
+	partSites := (p.sites + parts - 1) / parts
+	width := min(partSites, max(32, blockValues/(len(fields)*p.periods)&^7))
+	sums, buffers := make([][]float64, parts), make([][]float64, p.workers(parts))
+	p.each(parts, func(worker, part int) {
 		if buffers[worker] == nil {
-			buffers[worker] = make([]float64, len(fields)*w.periods*width)
+			buffers[worker] = make([]float64, len(fields)*p.periods*width)
 		}
 		sums[part] = make([]float64, size)
-		b, end := block{fields: make([][]float64, len(fields))}, min(w.sites, (part+1)*partSites)
+		b, end := block{fields: make([][]float64, len(fields))}, min(p.sites, (part+1)*partSites)
 		for b.first = part * partSites; b.first < end; b.first += width {
 			b.width = min(width, end-b.first)
 			for j, f := range fields {
-				b.fields[j] = buffers[worker][j*w.periods*width:][:w.periods*b.width]
+				b.fields[j] = buffers[worker][j*p.periods*width:][:p.periods*b.width]
 				w.load(b.fields[j], f, b.first, b.width)
 			}
 			visit(sums[part], b)
@@ -191,12 +194,13 @@ func (w *whitener) sweep(fields []product, size int, visit func(sums []float64, 
 }
 
 func (w *whitener) load(dst []float64, f product, first, width int) {
-	for t := range w.periods {
+	p := w.problem
+	for t := range p.periods {
 		by := f.by
 		if by != nil {
-			by = by[t*w.sites+first:]
+			by = by[t*p.sites+first:]
 		}
-		multiply(dst[t*width:][:width], f.values[t*w.sites+first:], by)
+		multiply(dst[t*width:][:width], f.values[t*p.sites+first:], by)
 	}
 	w.time.whiten(dst, width)
 }
@@ -207,9 +211,9 @@ func (w *whitener) filtered(fields []product) []product {
 		return fields
 	}
 	for len(w.scratch) < len(fields) {
-		w.scratch = append(w.scratch, w.field())
+		w.scratch = append(w.scratch, w.problem.field())
 	}
-	w.each(len(fields), func(_, j int) {
+	w.problem.each(len(fields), func(_, j int) {
 		multiply(w.scratch[j], fields[j].values, fields[j].by)
 		w.filter(w.scratch[j])
 	})

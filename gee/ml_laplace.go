@@ -17,11 +17,12 @@ import (
 //
 //	log f(y | η̂) + log f(η̂) − ½·log|H/2π|
 //
-// as a function of the coordinates of a chart.
+// as a function of the search coordinates.
 type likelihood struct {
-	*posterior
-	chart   *chart
-	filters []sar.Exact // one for each row of the precision's Rho
+	problem     *problem
+	posterior   *posterior
+	coordinates *coordinates
+	filters     []sar.Exact // one for each row of the precision's Rho
 }
 
 func (p *problem) exactFilters() (filters []sar.Exact, err error) {
@@ -55,25 +56,25 @@ func (l *likelihood) logDets(rho [][]float64) (sum float64, slopes []float64, ok
 
 // at returns the log-likelihood and its gradient.
 func (l *likelihood) at(z []float64) (bfgs.Point, bool) {
-	e, ok := l.chart.estimates(z)
+	e, ok := l.coordinates.estimates(z)
 	if !ok {
 		return bfgs.Point{}, false
 	}
-	d := l.priorAt(e)
+	d := l.problem.priorAt(e)
 	logDets, slopes, ok := l.logDets(d.precision.Rho)
 	if !ok {
 		return bfgs.Point{}, false
 	}
-	joint, ok := l.findMode(d, e.scale)
+	joint, ok := l.posterior.findMode(d, e.scale)
 	if !ok {
 		return bfgs.Point{}, false
 	}
 	tangent, correction := l.tangent(d, e, joint, slopes)
-	p := bfgs.Point{X: z, Value: joint + l.constant(e.scale) + logDets + l.timeLogDet(e) - l.latent.LogDet()/2 + correction}
+	p := bfgs.Point{X: z, Value: joint + l.posterior.constant(e.scale) + logDets + l.problem.timeLogDet(e) - l.posterior.latent.LogDet()/2 + correction}
 	for j := range z {
 		const step = 1e-4
-		above, okAbove := l.chart.estimates(shifted(z, j, step))
-		below, okBelow := l.chart.estimates(shifted(z, j, -step))
+		above, okAbove := l.coordinates.estimates(shifted(z, j, step))
+		below, okBelow := l.coordinates.estimates(shifted(z, j, -step))
 		if !okAbove || !okBelow {
 			return bfgs.Point{}, false
 		}
@@ -96,22 +97,23 @@ func shifted(z []float64, j int, by float64) []float64 {
 // density moves the mode by H⁻¹g, and so adds vᵀg. Adding to v the step that the
 // search for the mode left corrects both the gradient and the value for it.
 func (l *likelihood) tangent(d prior, e estimates, joint float64, slopes []float64) (f func(estimates) float64, correction float64) {
-	spread := l.latent.Spread()
-	v := floats.MulTo(l.field(), spread.Variances, l.skews)
-	v = l.latent.Solve(floats.AddScaledTo(v, l.gradient, -0.5, v))
-	correction = kernel.Dot(v, l.gradient)
+	p := l.problem
+	spread := l.posterior.latent.Spread()
+	v := floats.MulTo(p.field(), spread.Variances, l.posterior.curvatureSlopes)
+	v = l.posterior.latent.Solve(floats.AddScaledTo(v, l.posterior.gradient, -0.5, v))
+	correction = kernel.Dot(v, l.posterior.gradient)
 	ofPrior := func(d prior) float64 {
-		x, qx := l.pull(d, l.mode)
+		x, qx := l.posterior.deviation(d, l.posterior.mode)
 		return -kernel.Dot(x, qx)/2 - kernel.Dot(v, qx) - spread.Trace(d.precision)/2
 	}
 	// The rest of joint + vᵀg − ½·tr(H·H⁻¹) comes from the data, and varies as 1/φ.
-	ofData := joint + correction - float64(l.latent.Free())/2 - ofPrior(d)
-	constant := l.constant(e.scale)
+	ofData := joint + correction - float64(l.posterior.latent.Free())/2 - ofPrior(d)
+	constant := l.posterior.constant(e.scale)
 	return func(near estimates) float64 {
-		d := l.priorAt(near)
-		value := ofPrior(d) + l.timeLogDet(near) + floats.Dot(slopes, slices.Concat(d.precision.Rho...))
+		d := p.priorAt(near)
+		value := ofPrior(d) + p.timeLogDet(near) + floats.Dot(slopes, slices.Concat(d.precision.Rho...))
 		if near.scale != e.scale {
-			value += ofData*(e.scale/near.scale-1) + l.constant(near.scale) - constant
+			value += ofData*(e.scale/near.scale-1) + l.posterior.constant(near.scale) - constant
 		}
 		return value
 	}, correction

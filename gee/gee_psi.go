@@ -23,7 +23,7 @@ type lagMoments struct {
 func (p *problem) lagOf(z []float64) []float64 {
 	lag := p.field()
 	for t := range p.periods {
-		p.err.w.MulVec(p.row(lag, t), p.row(z, t))
+		p.spatialError.w.MulVec(p.row(lag, t), p.row(z, t))
 	}
 	return lag
 }
@@ -57,30 +57,32 @@ func (m lagMoments) addSpread(z gmrf.Spread, scale float64) {
 }
 
 // setMoments measures z = S·pearson, with its missing cells filled.
-func (w *working) setMoments(pearson []float64) {
+func (w *workingCorrelation) setMoments(pearson []float64) {
+	p := w.problem
 	z := slices.Clone(pearson)
-	w.complete(z)
-	w.moments = lagMoments{w.periods, w.periodGram(z, w.lagOf(z))}
-	if w.gaps != nil {
-		w.moments.addSpread(w.gaps.Spread(), kernel.Dot(pearson, pearson)/float64(w.observed))
+	w.whitener.complete(z)
+	w.moments = lagMoments{p.periods, p.periodGram(z, p.lagOf(z))}
+	if w.whitener.gaps != nil {
+		w.moments.addSpread(w.whitener.gaps.Spread(), kernel.Dot(pearson, pearson)/float64(p.observed))
 	}
 }
 
 // updatePsi takes one Newton step on the Gaussian quasi-likelihood of z.
-func (w *working) updatePsi() error {
+func (w *workingCorrelation) updatePsi() error {
+	p := w.problem
 	score, information := w.psiScore()
-	psi := information.Solve(score)[:len(w.psi)]
-	for k, now := range w.psi {
+	psi := information.Solve(score)[:len(w.whitener.psi)]
+	for k, now := range w.whitener.psi {
 		// The log-determinant curves sharply near a bound, so go at most half way to it.
-		psi[k] = w.err.clamp(min(max(now+psi[k], (now-w.err.bound)/2), (now+w.err.bound)/2))
+		psi[k] = p.spatialError.clamp(min(max(now+psi[k], (now-p.spatialError.bound)/2), (now+p.spatialError.bound)/2))
 	}
-	before, traces := w.psi, slices.Clone(w.traces)
-	if err := w.setPsi(psi); err != nil {
+	before, traces := w.whitener.psi, slices.Clone(w.whitener.traces)
+	if err := w.whitener.setPsi(psi); err != nil {
 		return err
 	}
 	for k := range psi {
-		if step := psi[k] - before[k]; math.Abs(step) > 1e-6*w.err.bound {
-			w.slopes[k] = (w.traces[k] - traces[k]) / step
+		if step := psi[k] - before[k]; math.Abs(step) > 1e-6*p.spatialError.bound {
+			w.slopes[k] = (w.whitener.traces[k] - traces[k]) / step
 		}
 	}
 	return nil
@@ -92,17 +94,18 @@ func (w *working) updatePsi() error {
 //
 // in ψ and then log x, at the best x. Each ψ has an inverse scale x of its own, as
 // otherwise S, which grows with ψ, would feed back into it.
-func (w *working) psiScore() (score []float64, information *lsq.Factor) {
-	k, innovations := len(w.psi), w.moments.innovations(w.psi)
+func (w *workingCorrelation) psiScore() (score []float64, information *lsq.Factor) {
+	p := w.problem
+	k, innovations := len(w.whitener.psi), w.moments.innovations(w.whitener.psi)
 	ee, we, ww := make([]float64, k*k), make([]float64, k*k), make([]float64, k*k)
-	for st, v := range w.time.precision(1) {
-		s, t := st/w.periods, st%w.periods
+	for st, v := range w.whitener.time.precision(1) {
+		s, t := st/p.periods, st%p.periods
 		ee[s%k*k+t%k] += v * innovations.At(s, t)
-		we[s%k*k+t%k] += v * w.moments.withInnovation(w.psi, 1, s, t)
+		we[s%k*k+t%k] += v * w.moments.withInnovation(w.whitener.psi, 1, s, t)
 		ww[s%k*k+t%k] += v * w.moments.at(1, s, 1, t)
 	}
-	share, cells := float64(w.periods/k), float64(w.cells/k)
-	x := balance(ee, k, cells)
+	share, cells := float64(p.periods/k), float64(p.cells/k)
+	x := bestInverseScales(ee, k, cells)
 	score = make([]float64, 2*k)
 	hessian := mat.NewDense(2*k, 2*k, nil)
 	for i := range k {
@@ -115,15 +118,15 @@ func (w *working) psiScore() (score []float64, information *lsq.Factor) {
 		hessian.Set(i, i, hessian.At(i, i)+share*w.slopes[i])
 		hessian.Set(i, k+i, hessian.At(i, k+i)-score[i])
 		hessian.Set(k+i, k+i, hessian.At(k+i, k+i)+cells)
-		score[i] -= share * w.traces[i]
+		score[i] -= share * w.whitener.traces[i]
 	}
 	// Far from the maximum this need not be positive definite. The factorisation then
 	// passes over some scales, which holds them still.
 	return score, lsq.Factorize(hessian.RawMatrix().Data, 2*k, 2*k, 0)
 }
 
-// balance returns the positive x with xᵢ(Mx)ᵢ = target, for a k×k positive definite M.
-func balance(m []float64, k int, target float64) []float64 {
+// bestInverseScales returns the positive x with xᵢ(Mx)ᵢ = target, for a k×k positive definite M.
+func bestInverseScales(m []float64, k int, target float64) []float64 {
 	x := make([]float64, k)
 	for range 1000 {
 		settled := true
@@ -149,7 +152,7 @@ func (w *whitener) traceSlopes() ([]float64, error) {
 			slopes[k] = slopes[k-1]
 			continue
 		}
-		step := -math.Copysign(1e-4*(w.err.bound-math.Abs(psi)), psi)
+		step := -math.Copysign(1e-4*(w.problem.spatialError.bound-math.Abs(psi)), psi)
 		m, ok := w.process.Moments(psi + step)
 		if !ok {
 			return nil, fmt.Errorf("%w: I − ψW is singular at ψ = %v", spacetime.ErrDiverged, psi)
@@ -160,20 +163,20 @@ func (w *whitener) traceSlopes() ([]float64, error) {
 }
 
 // psiCov returns the covariance of ψ, which is zero where the data say nothing.
-func (w *working) psiCov() (_ *mat.SymDense, err error) {
+func (w *workingCorrelation) psiCov() (cov *mat.SymDense, err error) {
 	switch {
-	case w.heldCov != nil:
-		return w.heldCov, nil
+	case w.fixedPsiCov != nil:
+		return w.fixedPsiCov, nil
 	case w.moments.gram == nil:
-		return mat.NewSymDense(len(w.psi), nil), nil
+		return mat.NewSymDense(len(w.whitener.psi), nil), nil
 	}
-	if w.slopes, err = w.traceSlopes(); err != nil {
+	if w.slopes, err = w.whitener.traceSlopes(); err != nil {
 		return nil, err
 	}
 	_, information := w.psiScore()
-	cov := cloneSym(information.Inverse().SliceSym(0, len(w.psi)))
+	cov = cloneSym(information.Inverse().SliceSym(0, len(w.whitener.psi)))
 	// The information is about pairs of neighbours, and filled cells supply none.
-	present := float64(w.observed) / float64(w.cells)
+	present := float64(w.problem.observed) / float64(w.problem.cells)
 	cov.ScaleSym(1/(present*present), cov)
 	return cov, nil
 }

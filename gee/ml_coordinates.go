@@ -15,16 +15,16 @@ import (
 	"github.com/spacetime-go/spacetime/internal/series"
 )
 
-// A chart maps unbounded coordinates to the parameters of the likelihood, in the
+// coordinates map an unbounded vector to the parameters of the likelihood, in the
 // order β, π, ψ, α, σ² and φ. Near the maximum a unit of each is about a standard
 // error, and they are roughly uncorrelated, which is what lets a quasi-Newton
 // search finish in few steps.
-type chart struct {
-	*problem
-	origin estimates    // of an independence fit without spatial terms
-	axes   mat.TriDense // a square root of the covariance of β
-	ridges [][]float64  // for each π, the change in β that best mimics a unit of it
-	units  []float64    // of the coordinates after β
+type coordinates struct {
+	problem    *problem
+	origin     estimates    // the estimates of an independence fit without spatial terms
+	axes       mat.TriDense // a square root of the covariance of β
+	betaShifts [][]float64  // for each π, the change in β that best mimics a unit of it
+	units      []float64    // the scale of each coordinate after β
 
 	piGuess []float64
 	// piIsWeak says that the mean alone does not determine π, so that the likelihood
@@ -32,8 +32,9 @@ type chart struct {
 	piIsWeak bool
 }
 
-func (q *posterior) newChart(ctx context.Context) (*chart, error) {
-	s, err := q.scorePlain(ctx)
+func (q *posterior) newCoordinates(ctx context.Context) (*coordinates, error) {
+	p := q.problem
+	s, err := p.scorePlain(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -41,90 +42,93 @@ func (q *posterior) newChart(ctx context.Context) (*chart, error) {
 	if s.isExact() || !cholesky.Factorize(s.modelBased()) {
 		return nil, fmt.Errorf("%w: the covariates fit the response exactly", spacetime.ErrConstant)
 	}
-	c := &chart{problem: q.problem, origin: estimates{theta: s.theta, scale: 1}}
+	c := &coordinates{problem: p, origin: estimates{theta: s.theta, scale: 1}}
 	cholesky.LTo(&c.axes)
 
 	// Share the residual variance between the latent error and the observation noise.
 	share := 1.0
 	switch {
 	case !q.noisy:
-	case q.family.traits().counts:
+	case p.family.traits().counts:
 		share = max(0.1, 1-1/s.scale())
 	default:
 		share, c.origin.scale = 0.5, s.scale()/2
 	}
-	c.origin.sigma2 = share * s.scale() * float64(q.observed) / kernel.Dot(s.slope, s.slope)
+	c.origin.sigma2 = share * s.scale() * float64(p.observed) / kernel.Dot(s.mean.slope, s.mean.slope)
 
 	c.setLag(s)
 	unit := func(count int, spread float64) []float64 {
-		return slices.Repeat([]float64{spread / share * math.Sqrt(float64(count)/float64(q.observed))}, count)
+		return slices.Repeat([]float64{spread / share * math.Sqrt(float64(count)/float64(p.observed))}, count)
 	}
-	c.units = slices.Concat(c.units, unit(q.err.count, 1.5), unit(q.correlation.size(q.periods), 1), unit(1, 1.5))
-	if q.noisy && !q.family.traits().counts {
+	c.units = slices.Concat(c.units, unit(p.spatialError.count, 1.5), unit(p.correlation.size(p.periods), 1), unit(1, 1.5))
+	if q.noisy && !p.family.traits().counts {
 		c.units = append(c.units, unit(1, 1.5)...)
 	}
 	return c, nil
 }
 
 // setLag regresses the derivative in each π on those in β, at π = 0.
-func (c *chart) setLag(s *scorer) {
-	betas := len(c.columns)
-	derivs := c.derivatives(nil, c.withZeroPi(s.theta), s.trend)
+func (c *coordinates) setLag(s *scorer) {
+	p := c.problem
+	betas := len(p.columns)
+	derivs := p.derivatives(nil, p.withZeroPi(s.theta), s.mean.trend)
 	for _, deriv := range derivs[betas:] {
-		gram := c.independent().gram(append(products(c.columns, s.slope), product{deriv, s.slope})...)
+		gram := p.independent().gram(append(products(p.columns, s.mean.slope), product{deriv, s.mean.slope})...)
 		eq := solveGram(gram, betas)
-		fromMean := max(0, eq.squares-eq.gain) / s.scale() * c.lag.bound * c.lag.bound
-		information := fromMean + float64(c.observed/c.lag.count)/4 + 1
-		score := kernel.Dot(floats.MulTo(c.field(), deriv, s.slope), s.pearson) / s.scale() * c.lag.bound
-		c.ridges, c.units = append(c.ridges, eq.step), append(c.units, 1/math.Sqrt(information))
+		fromMean := max(0, eq.squares-eq.gain) / s.scale() * p.lag.bound * p.lag.bound
+		information := fromMean + float64(p.observed/p.lag.count)/4 + 1
+		score := kernel.Dot(floats.MulTo(p.field(), deriv, s.mean.slope), s.mean.pearson) / s.scale() * p.lag.bound
+		c.betaShifts, c.units = append(c.betaShifts, eq.step), append(c.units, 1/math.Sqrt(information))
 		c.piGuess = append(c.piGuess, min(max(score/information, -0.8), 0.8))
 		c.piIsWeak = c.piIsWeak || fromMean < 100
 	}
 }
 
-func (c *chart) size() int { return len(c.columns) + len(c.units) }
+func (c *coordinates) size() int { return len(c.problem.columns) + len(c.units) }
 
 // starts returns the points to search from.
-func (c *chart) starts() [][]float64 {
+func (c *coordinates) starts() [][]float64 {
+	p := c.problem
 	at := func(fractions ...[]float64) []float64 {
 		z := make([]float64, c.size())
 		for j, fraction := range slices.Concat(fractions...) {
-			z[len(c.columns)+j] = math.Atanh(fraction) / c.units[j]
+			z[len(p.columns)+j] = math.Atanh(fraction) / c.units[j]
 		}
 		return z
 	}
 	starts := [][]float64{at(c.piGuess)}
-	if c.piIsWeak && c.err.w != nil {
+	if c.piIsWeak && p.spatialError.w != nil {
 		for _, pi := range []float64{-0.6, 0.6} {
-			starts = append(starts, at(slices.Repeat([]float64{pi}, c.lag.count), slices.Repeat([]float64{-pi}, c.err.count)))
+			starts = append(starts, at(slices.Repeat([]float64{pi}, p.lag.count), slices.Repeat([]float64{-pi}, p.spatialError.count)))
 		}
 	}
 	return starts
 }
 
-// reach is the fraction of its bound that a bounded parameter tends to. It is past
-// edge, so that a maximum on the boundary is seen as one.
-const reach = (1 + edge) / 2
+// asymptoteFraction is the fraction of its bound that a bounded parameter tends to. It is past
+// boundaryFraction, so that a maximum on the boundary is seen as one.
+const asymptoteFraction = (1 + boundaryFraction) / 2
 
 // leastVariance is the fraction of its starting value that a variance tends to.
 // Nearer zero, rounding would swamp the gradient.
 const leastVariance = 1e-6
 
 // estimates returns the parameters at z, and whether they are valid.
-func (c *chart) estimates(z []float64) (e estimates, ok bool) {
-	betas := len(c.columns)
+func (c *coordinates) estimates(z []float64) (e estimates, ok bool) {
+	p := c.problem
+	betas := len(p.columns)
 	rest := floats.MulTo(make([]float64, len(c.units)), z[betas:], c.units)
 	bounded := func(count int, bound float64) (values []float64) {
 		for _, x := range rest[:count] {
-			values = append(values, reach*bound*math.Tanh(x))
+			values = append(values, asymptoteFraction*bound*math.Tanh(x))
 		}
 		rest = rest[count:]
 		return values
 	}
-	pi := bounded(c.lag.count, c.lag.bound)
-	e.psi = bounded(c.err.count, c.err.bound)
-	alphas := c.correlation.size(c.periods)
-	e.alpha, rest = positiveDefinite(c.correlation, rest[:alphas], c.periods), rest[alphas:]
+	pi := bounded(p.lag.count, p.lag.bound)
+	e.psi = bounded(p.spatialError.count, p.spatialError.bound)
+	alphas := p.correlation.size(p.periods)
+	e.alpha, rest = positiveDefinite(p.correlation, rest[:alphas], p.periods), rest[alphas:]
 	e.sigma2, e.scale = c.origin.sigma2*(leastVariance+math.Exp(rest[0])), c.origin.scale
 	if len(rest) > 1 {
 		e.scale *= leastVariance + math.Exp(rest[1])
@@ -133,13 +137,13 @@ func (c *chart) estimates(z []float64) (e estimates, ok bool) {
 	beta := make([]float64, betas)
 	mat.NewVecDense(betas, beta).MulVec(&c.axes, mat.NewVecDense(betas, z[:betas]))
 	floats.Add(beta, c.origin.theta)
-	for j, ridge := range c.ridges {
-		floats.AddScaled(beta, -pi[j], ridge)
+	for j, shift := range c.betaShifts {
+		floats.AddScaled(beta, -pi[j], shift)
 	}
 	e.theta = slices.Concat(beta, pi)
 
 	var err error
-	e.time, err = c.temporalAt(e.alpha)
+	e.time, err = p.temporalAt(e.alpha)
 	return e, err == nil
 }
 
@@ -150,14 +154,14 @@ func positiveDefinite(c Correlation, x []float64, periods int) []float64 {
 	}
 	switch c := c.(type) {
 	case AR1:
-		return []float64{reach * math.Tanh(x[0])}
+		return []float64{asymptoteFraction * math.Tanh(x[0])}
 	case Unstructured:
 		// tanh x are partial correlations, from which the Cholesky factor follows.
 		lower, alpha := mat.NewDense(periods, periods, nil), make([]float64, len(x))
 		for s := range periods {
 			row, left := lower.RawRowView(s), 1.0
 			for t := range s {
-				row[t] = reach * math.Tanh(x[c.index(s, t)]) * math.Sqrt(left)
+				row[t] = asymptoteFraction * math.Tanh(x[c.index(s, t)]) * math.Sqrt(left)
 				left -= row[t] * row[t]
 				alpha[c.index(s, t)] = floats.Dot(row, lower.RawRowView(t))
 			}
@@ -171,14 +175,14 @@ func positiveDefinite(c Correlation, x []float64, periods int) []float64 {
 		return x
 	}
 	depth := max(1e-100, 1-eigen.Values(nil)[0])
-	return floats.ScaleTo(make([]float64, len(x)), reach*math.Tanh(depth)/depth, x)
+	return floats.ScaleTo(make([]float64, len(x)), asymptoteFraction*math.Tanh(depth)/depth, x)
 }
 
 // covariance maps the information in the coordinates at z to the covariance of θ
 // and then ψ.
-func (c *chart) covariance(z []float64, information *lsq.Factor) *mat.SymDense {
+func (c *coordinates) covariance(z []float64, information *lsq.Factor) *mat.SymDense {
 	const step = 1e-4
-	k := len(c.names) + c.err.count
+	k := len(c.problem.names) + c.problem.spatialError.count
 	jacobian := mat.NewDense(k, k, nil)
 	for j := range k {
 		above, _ := c.estimates(shifted(z, j, step))

@@ -9,22 +9,22 @@ import (
 	"github.com/spacetime-go/spacetime/internal/numeric/lsq"
 )
 
-// An extrapolator speeds up scoring steps that crawl or oscillate, as they do
+// anderson speeds up scoring steps that crawl or oscillate, as they do
 // when π and ψ compete, by Anderson's method: it finds the combination of recent
 // points whose steps most nearly cancel.
-type extrapolator struct {
+type anderson struct {
 	steps, targets [][]float64 // the newest first
 	gain           float64
 }
 
 const (
-	remembered = 6
+	andersonDepth = 6
 	// Steps are close enough to linear once they gain less than this share of the squares.
 	linearFraction = 1e-3
 )
 
 // next returns the step to take from theta.
-func (e *extrapolator) next(theta []float64, eq equations) []float64 {
+func (e *anderson) next(theta []float64, eq equations) []float64 {
 	k := len(theta)
 	if eq.gain > e.gain || eq.gain > linearFraction*eq.squares {
 		// A step that turns back still shows that the solution lies between.
@@ -35,13 +35,13 @@ func (e *extrapolator) next(theta []float64, eq equations) []float64 {
 		e.steps, e.targets = e.steps[:keep], e.targets[:keep]
 	}
 	target := floats.AddTo(make([]float64, k), theta, eq.step)
-	step, past := e.combine(target, eq), min(len(e.steps), remembered-1)
+	step, past := e.combine(target, eq), min(len(e.steps), andersonDepth-1)
 	e.steps, e.targets = append([][]float64{eq.step}, e.steps[:past]...), append([][]float64{target}, e.targets[:past]...)
 	e.gain = eq.gain
 	return step
 }
 
-func (e *extrapolator) combine(target []float64, eq equations) []float64 {
+func (e *anderson) combine(target []float64, eq equations) []float64 {
 	k, m := len(target), len(e.steps)
 	changes, gram, overlap := make([][]float64, m), make([]float64, m*m), make([]float64, m)
 	for j, old := range e.steps {

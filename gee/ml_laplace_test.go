@@ -97,7 +97,7 @@ func TestLikelihoodGradient(t *testing.T) {
 		data := hide(g.draw(1), scattered)
 		g.model.LagPerPeriod, g.model.ErrorPerPeriod, g.model.Correlation = true, true, Unstructured{}
 		l := testkit.Must(newLikelihood(t.Context(), g.model, data, MLOptions{AllowMissing: true}))
-		z := make([]float64, l.chart.size())
+		z := make([]float64, l.coordinates.size())
 		for j := range z {
 			z[j] = math.Sin(float64(j)) * 0.1
 		}

@@ -21,8 +21,8 @@ const (
 // holdAtBounds solves again without each π that is at its limit and pushing out.
 func (s *scorer) holdAtBounds(eq equations) equations {
 	k := len(s.theta)
-	for j := len(s.columns); j < k; j++ {
-		if math.Abs(s.theta[j]) >= s.lag.limit() && eq.step[j]*s.theta[j] > 0 {
+	for j := len(s.problem.columns); j < k; j++ {
+		if math.Abs(s.theta[j]) >= s.problem.lag.limit() && eq.step[j]*s.theta[j] > 0 {
 			gram := slices.Clone(eq.gram)
 			gram[j*(k+1)+j] = 0
 			return s.holdAtBounds(solveGram(gram, k))
@@ -34,16 +34,17 @@ func (s *scorer) holdAtBounds(eq equations) equations {
 // advance takes the step, halving it until the mean is in range and the squares,
 // under the weights of the current point, do not rise. It reports whether it could.
 func (s *scorer) advance(ctx context.Context, white *whitener, eq equations, step []float64) bool {
-	length, limit := 1.0, s.lag.limit()
-	for j := len(s.columns); j < len(step); j++ {
+	p := s.problem
+	length, limit := 1.0, p.lag.limit()
+	for j := len(p.columns); j < len(step); j++ {
 		if room := limit - math.Copysign(1, step[j])*s.theta[j]; room > 0 && math.Abs(step[j]) > room {
 			length = min(length, (1+1e-9)*room/math.Abs(step[j]))
 		}
 	}
 	for halving := 0; halving < maxHalvings && ctx.Err() == nil; halving++ {
 		theta := floats.AddScaledTo(make([]float64, len(step)), s.theta, length, step)
-		for j, pi := range s.pi(theta) {
-			s.pi(theta)[j] = s.lag.clamp(pi)
+		for j, pi := range p.pi(theta) {
+			p.pi(theta)[j] = p.lag.clamp(pi)
 		}
 		if s.try(theta) && (eq.gain <= checkedFraction*eq.squares || s.squaresAtOldWeights(white) <= eq.squares) {
 			s.accept(theta)
@@ -52,30 +53,31 @@ func (s *scorer) advance(ctx context.Context, white *whitener, eq equations, ste
 		length /= 2
 	}
 	s.try(s.theta)
-	s.standardize(s.mean)
+	p.standardize(s.mean)
 	return false
 }
 
 func (s *scorer) squaresAtOldWeights(white *whitener) float64 {
-	kernel.AddScaled(s.pearson, s.y, -1, s.mu)
-	return white.gram(product{s.pearson, s.root})[0]
+	kernel.AddScaled(s.mean.pearson, s.problem.y, -1, s.mean.mu)
+	return white.gram(product{s.mean.pearson, s.mean.root})[0]
 }
 
 // checkSeparation returns an error if a mean is at the edge of its range and the
 // last step still pushed it on.
 func (s *scorer) checkSeparation() error {
-	const atEdge, pushed = 1e-7, 1e-2
-	if !s.family.traits().counts {
+	p := s.problem
+	const nearBoundary, pushed = 1e-7, 1e-2
+	if !p.family.traits().counts {
 		return nil
 	}
-	before, typical := s.field(), s.typicalResponse()
-	s.setTrend(before, s.previous)
-	low, high := s.support.bounds()
-	for k, y := range s.y {
-		if (y == low || y == high) && !s.isMissing(k) &&
-			math.Abs(s.mu[k]-y) < atEdge*typical && math.Abs(s.trend[k]-before[k]) > pushed {
+	before, typical := p.field(), p.typicalResponse()
+	p.setTrend(before, s.previous)
+	low, high := p.support.bounds()
+	for k, y := range p.y {
+		if (y == low || y == high) && !p.isMissing(k) &&
+			math.Abs(s.mean.mu[k]-y) < nearBoundary*typical && math.Abs(s.mean.trend[k]-before[k]) > pushed {
 			return fmt.Errorf("%w: perfect separation: the fitted mean at %s tends to %v, so a coefficient is infinite",
-				spacetime.ErrDiverged, s.cell(k), y)
+				spacetime.ErrDiverged, p.cell(k), y)
 		}
 	}
 	return nil

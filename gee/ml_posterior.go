@@ -23,14 +23,15 @@ const (
 // model and h the curvature of each cell's log density. Without observation noise
 // the observed cells are known, and the approximation is exact.
 type posterior struct {
-	*problem
-	noisy  bool
-	latent *gmrf.Field
-	mode   []float64
+	problem *problem
+	noisy   bool
+	latent  *gmrf.Field
+	mode    []float64
 
 	// These describe the last search, whose factor the next one starts with.
 	factorized      bool
-	gradient, skews []float64 // of the joint log density, and dh/dη
+	gradient        []float64 // the gradient of the joint log density
+	curvatureSlopes []float64 // dh/dη
 }
 
 func (p *problem) newPosterior(noisy bool) (*posterior, error) {
@@ -77,15 +78,15 @@ func (p *problem) priorAt(e estimates) prior {
 	if p.lag.w != nil {
 		d.precision.Rho = append(d.precision.Rho, p.lag.byPeriod(p.pi(e.theta), p.periods))
 	}
-	if p.err.w != nil {
-		d.precision.Rho = append(d.precision.Rho, p.err.byPeriod(e.psi, p.periods))
+	if p.spatialError.w != nil {
+		d.precision.Rho = append(d.precision.Rho, p.spatialError.byPeriod(e.psi, p.periods))
 	}
 	return d
 }
 
-// pull returns x = η − E[η] and Q·x.
-func (q *posterior) pull(d prior, eta []float64) (x, qx []float64) {
-	x = floats.SubTo(q.field(), eta, d.mean)
+// deviation returns x = η − E[η] and Q·x.
+func (q *posterior) deviation(d prior, eta []float64) (x, qx []float64) {
+	x = floats.SubTo(q.problem.field(), eta, d.mean)
 	return x, q.latent.Mul(d.precision, x)
 }
 
@@ -98,43 +99,45 @@ func (p *problem) cellScore(k int, eta float64) float64 {
 // joint returns the log density of the data and eta, up to terms free of eta, and
 // its gradient. The density is −Inf if a mean is out of range.
 func (q *posterior) joint(d prior, scale float64, eta []float64) (value float64, gradient []float64) {
-	x, gradient := q.pull(d, eta)
+	p := q.problem
+	x, gradient := q.deviation(d, eta)
 	value = -kernel.Dot(x, gradient) / 2
 	floats.Scale(-1, gradient)
 	if !q.noisy {
 		return value, gradient
 	}
-	low, high := q.support.bounds()
+	low, high := p.support.bounds()
 	for k, v := range eta {
-		if q.isMissing(k) {
+		if p.isMissing(k) {
 			continue
 		}
-		mu, _ := q.link.invert(v + q.offsetAt(k))
+		mu, _ := p.link.invert(v + p.offsetAt(k))
 		if !(mu > low && mu < high) {
 			return math.Inf(-1), gradient
 		}
-		value -= q.weight(k) * q.family.deviance(q.y[k], mu) / (2 * scale)
-		gradient[k] += q.cellScore(k, v) / scale
+		value -= p.weight(k) * p.family.deviance(p.y[k], mu) / (2 * scale)
+		gradient[k] += p.cellScore(k, v) / scale
 	}
 	return value, gradient
 }
 
 // curvatures returns h and dh/dη at the mode. Differences of the score serve every
 // family and link alike.
-func (q *posterior) curvatures(scale float64) (h, skews []float64) {
-	h, skews = q.field(), q.field()
-	low, high := q.support.bounds()
+func (q *posterior) curvatures(scale float64) (h, curvatureSlopes []float64) {
+	p := q.problem
+	h, curvatureSlopes = p.field(), p.field()
+	low, high := p.support.bounds()
 	for k, eta := range q.mode {
-		if !q.noisy || q.isMissing(k) {
+		if !q.noisy || p.isMissing(k) {
 			continue
 		}
-		mu, slope := q.link.invert(eta + q.offsetAt(k))
-		room := min(mu-low, high-mu, math.Abs(mu)+math.Abs(q.y[k])+math.Sqrt(scale))
+		mu, slope := p.link.invert(eta + p.offsetAt(k))
+		room := min(mu-low, high-mu, math.Abs(mu)+math.Abs(p.y[k])+math.Sqrt(scale))
 		step := 1e-4 * room / math.Abs(slope)
-		below, at, above := q.cellScore(k, eta-step), q.cellScore(k, eta), q.cellScore(k, eta+step)
-		h[k], skews[k] = (below-above)/(2*step*scale), (2*at-below-above)/(step*step*scale)
+		below, at, above := p.cellScore(k, eta-step), p.cellScore(k, eta), p.cellScore(k, eta+step)
+		h[k], curvatureSlopes[k] = (below-above)/(2*step*scale), (2*at-below-above)/(step*step*scale)
 	}
-	return h, skews
+	return h, curvatureSlopes
 }
 
 // The search for the mode ends when its squared step, in standard deviations, is
@@ -149,9 +152,9 @@ const (
 func (q *posterior) findMode(d prior, scale float64) (value float64, ok bool) {
 	start := q.mode
 	for range maxFactorizations {
-		stalled := q.factorized && !q.climb(d, scale)
+		stalled := q.factorized && !q.reuseFactor(d, scale)
 		var h []float64
-		h, q.skews = q.curvatures(scale)
+		h, q.curvatureSlopes = q.curvatures(scale)
 		if q.factorized = q.latent.Factorize(d.precision, h); !q.factorized {
 			// Away from the mode a density can be convex. Flattening it gives a way uphill.
 			for k := range h {
@@ -171,9 +174,9 @@ func (q *posterior) findMode(d prior, scale float64) (value float64, ok bool) {
 	return 0, false
 }
 
-// climb takes Newton steps with the factor in hand, which cost far less than a new
+// reuseFactor takes Newton steps with the factor in hand, which cost far less than a new
 // one, for as long as they shrink quickly. It reports whether any did.
-func (q *posterior) climb(d prior, scale float64) (progressed bool) {
+func (q *posterior) reuseFactor(d prior, scale float64) (progressed bool) {
 	value, gradient := q.joint(d, scale, q.mode)
 	for last, steps := math.Inf(1), 0; ; steps++ {
 		step := q.latent.Solve(gradient)
@@ -183,7 +186,7 @@ func (q *posterior) climb(d prior, scale float64) (progressed bool) {
 		}
 		last = gain
 		for halvings := 0; ; halvings++ {
-			trial := floats.AddTo(q.field(), q.mode, step)
+			trial := floats.AddTo(q.problem.field(), q.mode, step)
 			if next, slope := q.joint(d, scale, trial); next >= value-1e-12*math.Abs(value) {
 				q.mode, value, gradient = trial, next, slope
 				break
@@ -198,14 +201,15 @@ func (q *posterior) climb(d prior, scale float64) (progressed bool) {
 
 // constant returns the terms of the data's log density that joint leaves out.
 func (q *posterior) constant(scale float64) float64 {
+	p := q.problem
 	sum := 0.0
-	for k, y := range q.y {
+	for k, y := range p.y {
 		switch {
-		case q.isMissing(k):
+		case p.isMissing(k):
 		case q.noisy:
-			sum += q.family.saturated(y, q.weight(k)/scale)
+			sum += p.family.saturated(y, p.weight(k)/scale)
 		default:
-			_, slope := q.link.invert(q.link.apply(y))
+			_, slope := p.link.invert(p.link.apply(y))
 			sum -= math.Log(math.Abs(slope)) + math.Log(2*math.Pi)/2
 		}
 	}
@@ -218,6 +222,6 @@ func (q *posterior) innovations(d prior, e estimates) []float64 {
 	floats.Sub(x, d.mean)
 	floats.Scale(1/math.Sqrt(e.sigma2), x)
 	q.latent.Filter(d.precision, x)
-	q.whitenObserved(e.time, x)
+	q.problem.whitenObserved(e.time, x)
 	return x
 }

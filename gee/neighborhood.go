@@ -19,9 +19,10 @@ const maxPool = 64
 // of two sites' influences in proportion to how far their neighbourhoods overlap,
 // and remain positive semidefinite.
 func (s *scorer) poolNeighbors(influences [][]float64, usedSites int) [][]float64 {
-	pooled, shares := s.bySite(), make([]float64, s.sites)
-	search := newNeighborhoods(s.neighbors, min(maxPool, int(2*math.Sqrt(float64(usedSites)))))
-	for i := range s.sites {
+	p := s.problem
+	pooled, shares := s.bySite(), make([]float64, p.sites)
+	search := newNeighborhoods(p.neighbors, min(maxPool, int(2*math.Sqrt(float64(usedSites)))))
+	for i := range p.sites {
 		members := search.of(i)
 		share := 1 / math.Sqrt(float64(len(members)))
 		for _, m := range members {
@@ -32,7 +33,7 @@ func (s *scorer) poolNeighbors(influences [][]float64, usedSites int) [][]float6
 		}
 	}
 	// The influences sum to zero, which removes this part of the pooled products.
-	n := float64(s.sites)
+	n := float64(p.sites)
 	lost := kernel.Dot(shares, shares) / (n * n)
 	for _, row := range pooled {
 		kernel.Affine(row, 0, math.Sqrt((1-1/n)/(1-lost)), row)
@@ -40,9 +41,9 @@ func (s *scorer) poolNeighbors(influences [][]float64, usedSites int) [][]float6
 	return pooled
 }
 
-// larger returns the covariance that has the larger of the variances of a and b
+// axiswiseMax returns the covariance that has the larger of the variances of a and b
 // along each of their common axes, or a if that is singular.
-func larger(a, b *mat.SymDense) *mat.SymDense {
+func axiswiseMax(a, b *mat.SymDense) *mat.SymDense {
 	var (
 		cholesky       mat.Cholesky
 		lower, inverse mat.TriDense
@@ -66,7 +67,7 @@ func larger(a, b *mat.SymDense) *mat.SymDense {
 	return a
 }
 
-// neighbourhoods finds the sites within as many links of a site, in either
+// neighborhoods finds the sites within as many links of a site, in either
 // direction, as keep their number within a limit.
 type neighborhoods struct {
 	links   []*sparse.Matrix

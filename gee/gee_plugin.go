@@ -42,29 +42,30 @@ func fillWithMean(row []float64, missing []bool, fallback float64) {
 	}
 }
 
-// holdPsi fixes ψ at its least-squares estimate from an independence fit.
+// fixPsi fixes ψ at its least-squares estimate from an independence fit.
 // Estimating it again from each new fit often drives it to its bound.
-func (w *working) holdPsi(ctx context.Context) error {
-	s, err := w.scorePlain(ctx)
+func (w *workingCorrelation) fixPsi(ctx context.Context) error {
+	p := w.problem
+	s, err := p.scorePlain(ctx)
 	if err != nil {
 		return err
 	}
-	psi, cov := w.leastSquaresPsi(s.masked(floats.SubTo(s.field(), s.linked, s.trend)))
+	psi, cov := p.leastSquaresPsi(s.problem.masked(floats.SubTo(s.problem.field(), s.linked, s.mean.trend)))
 	for k, v := range psi {
-		psi[k] = w.err.clamp(v)
+		psi[k] = p.spatialError.clamp(v)
 	}
-	w.heldCov = cov
-	if err := w.setPsi(psi); err != nil {
+	w.fixedPsiCov = cov
+	if err := w.whitener.setPsi(psi); err != nil {
 		return err
 	}
-	return w.condition()
+	return w.whitener.condition()
 }
 
 // leastSquaresPsi regresses the disturbance on its spatial lag. The covariance
 // allows for the residuals' correlation between periods.
 func (p *problem) leastSquaresPsi(disturbance []float64) (psi []float64, cov *mat.SymDense) {
 	m := lagMoments{p.periods, p.periodGram(disturbance, p.masked(p.lagOf(disturbance)))}
-	k := p.err.count
+	k := p.spatialError.count
 	psi, squares := make([]float64, k), make([]float64, k)
 	for t := range p.periods {
 		psi[t%k] += m.at(1, t, 0, t)

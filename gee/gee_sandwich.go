@@ -26,8 +26,8 @@ func (s *scorer) covariances(kind Covariance, sites int) (cov, forQSTIC *mat.Sym
 			return nil, nil, err
 		}
 	}
-	if cov = squares(influences); kind != SiteSandwich && s.neighbors != nil {
-		cov = larger(cov, squares(s.poolNeighbors(influences, sites)))
+	if cov = squares(influences); kind != SiteSandwich && s.problem.neighbors != nil {
+		cov = axiswiseMax(cov, squares(s.poolNeighbors(influences, sites)))
 	}
 	return cov, forQSTIC, nil
 }
@@ -46,12 +46,12 @@ func squares(rows [][]float64) *mat.SymDense {
 
 // bySite returns zeros for each coefficient and site.
 func (s *scorer) bySite() [][]float64 {
-	return slices.Collect(slices.Chunk(make([]float64, len(s.theta)*s.sites), s.sites))
+	return slices.Collect(slices.Chunk(make([]float64, len(s.theta)*s.problem.sites), s.problem.sites))
 }
 
 // sweepScores visits the whitened derivatives, followed by the whitened residuals.
 func (s *scorer) sweepScores(size int, visit func(sums []float64, b block)) []float64 {
-	return s.work.sweep(append(products(s.derivs, s.slope), product{values: s.pearson}), size, visit)
+	return s.work.whitener.sweep(append(products(s.derivs, s.mean.slope), product{values: s.mean.pearson}), size, visit)
 }
 
 // influences returns B⁻¹Dᵢᵀrᵢ, by coefficient and then site.
@@ -77,7 +77,7 @@ func (s *scorer) influences() [][]float64 {
 func (s *scorer) deletionInfluences() ([][]float64, error) {
 	k, influences := len(s.theta), s.bySite()
 	failures := s.sweepScores(1, func(failures []float64, b block) {
-		site, rest := slices.Collect(slices.Chunk(make([]float64, (k+1)*s.periods), s.periods)), make([]float64, len(s.last.gram))
+		site, rest := slices.Collect(slices.Chunk(make([]float64, (k+1)*s.problem.periods), s.problem.periods)), make([]float64, len(s.last.gram))
 		for i := range b.width {
 			for j, field := range b.fields {
 				for t := range site[j] {
@@ -104,7 +104,7 @@ func (s *scorer) deletionInfluences() ([][]float64, error) {
 func (s *scorer) stepWithout(site [][]float64, rest []float64) ([]float64, bool) {
 	k := len(s.theta)
 	clear(rest)
-	kernel.Gram(rest, site, s.periods)
+	kernel.Gram(rest, site, s.problem.periods)
 	score := make([]float64, k)
 	for j := range score {
 		score[j] = rest[j*(k+1)+k]
@@ -116,14 +116,14 @@ func (s *scorer) stepWithout(site [][]float64, rest []float64) ([]float64, bool)
 		}
 	}
 	factor := lsq.Factorize(rest, k+1, k, 0)
-	return factor.Solve(score), factor.Check(s.names) == nil
+	return factor.Solve(score), factor.Check(s.problem.names) == nil
 }
 
 // penalty returns tr(Ω·cov), where Ω is the information under independence at a
 // scale of 1.
 func (s *scorer) penalty(cov *mat.SymDense) float64 {
 	k := len(s.theta)
-	information := mat.NewSymDense(k, s.independent().gram(products(s.derivs, s.slope)...))
+	information := mat.NewSymDense(k, s.problem.independent().gram(products(s.derivs, s.mean.slope)...))
 	trace := 0.0
 	for ij := range k * k {
 		trace += information.At(ij/k, ij%k) * cov.At(ij/k, ij%k)

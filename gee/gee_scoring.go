@@ -29,13 +29,13 @@ const (
 
 // A scorer solves the estimating equations DᵀΓ⁻¹(y − μ) = 0 by Fisher scoring.
 type scorer struct {
-	*problem
-	linked []float64
-	theta  []float64
-	mean
-	derivs [][]float64
-	work   *working
-	noise  float64 // the sum of squares that rounding can leave
+	problem *problem
+	linked  []float64
+	theta   []float64
+	mean    mean
+	derivs  [][]float64
+	work    *workingCorrelation
+	noise   float64 // the sum of squares that rounding can leave
 
 	previous   []float64 // θ before the last step
 	steps      int
@@ -47,23 +47,23 @@ type scorer struct {
 // equations are the whitened normal equations at one θ.
 type equations struct {
 	factor  *lsq.Factor
-	gram    []float64 // of the whitened derivatives and residuals
+	gram    []float64 // the inner products of the whitened derivatives and residuals
 	step    []float64
 	gain    float64 // the fall in squares that step predicts
 	squares float64
 }
 
 // score runs the whole iteration from an independence fit.
-func (p *problem) score(ctx context.Context, estimator Estimator, maxIterations int, count func(int)) (_ *scorer, err error) {
+func (p *problem) score(ctx context.Context, estimator Estimator, maxIterations int, count func(int)) (s *scorer, err error) {
 	if err := p.checkFittable(); err != nil {
 		return nil, err
 	}
-	s := &scorer{problem: p, linked: p.linked(), mean: p.newMean()}
-	if s.work, err = p.newWorking(); err != nil {
+	s = &scorer{problem: p, linked: p.linked(), mean: p.newMean()}
+	if s.work, err = p.newWorkingCorrelation(); err != nil {
 		return nil, err
 	}
-	if estimator == PlugIn && p.err.w != nil {
-		if err := s.work.holdPsi(ctx); err != nil {
+	if estimator == PlugIn && p.spatialError.w != nil {
+		if err := s.work.fixPsi(ctx); err != nil {
 			return nil, err
 		}
 	}
@@ -83,22 +83,23 @@ func (p *problem) score(ctx context.Context, estimator Estimator, maxIterations 
 // scorePlain fits the columns of X under independence, without spatial terms.
 func (p *problem) scorePlain(ctx context.Context) (*scorer, error) {
 	plain := *p
-	plain.lag, plain.err, plain.correlation = spatial{}, spatial{}, Independence{}
+	plain.lag, plain.spatialError, plain.correlation = spatial{}, spatial{}, Independence{}
 	return plain.score(ctx, ReducedForm, series.DefaultIterations, func(int) {})
 }
 
 // start fits β roughly under independence, with π at zero.
 func (s *scorer) start(ctx context.Context) error {
-	white := s.independent()
-	if err := s.guess(white); err != nil {
+	p := s.problem
+	white := p.independent()
+	if err := s.initialize(white); err != nil {
 		return err
 	}
 	for range maxStartSteps {
-		eq, err := s.equations(white, s.columns, s.pearson)
+		eq, err := s.equations(white, p.columns, s.mean.pearson)
 		if err != nil {
 			return err
 		}
-		step := s.withZeroPi(eq.step)
+		step := p.withZeroPi(eq.step)
 		if eq.gain <= s.noise || !s.advance(ctx, white, eq, step) || eq.gain <= startTolerance*eq.squares {
 			return ctx.Err()
 		}
@@ -106,31 +107,32 @@ func (s *scorer) start(ctx context.Context) error {
 	return s.checkSeparation()
 }
 
-// guess regresses g(y) on X. If that leaves a mean out of range, it backs towards
+// initialize regresses g(y) on X. If that leaves a mean out of range, it backs towards
 // the regression of a constant.
-func (s *scorer) guess(white *whitener) error {
-	copy(s.trend, s.linked)
-	if !s.setMean(s.mean) {
-		return fmt.Errorf("%w: the response is too large or too small for the %s link; rescale it", spacetime.ErrNotFinite, s.link.name())
+func (s *scorer) initialize(white *whitener) error {
+	p := s.problem
+	copy(s.mean.trend, s.linked)
+	if !p.setMean(s.mean) {
+		return fmt.Errorf("%w: the response is too large or too small for the %s link; rescale it", spacetime.ErrNotFinite, p.link.name())
 	}
-	s.standardize(s.mean)
-	multiply(s.pearson, s.root, s.y)
-	s.noise = rounding * kernel.Dot(s.pearson, s.pearson)
+	p.standardize(s.mean)
+	multiply(s.mean.pearson, s.mean.root, p.y)
+	s.noise = rounding * kernel.Dot(s.mean.pearson, s.mean.pearson)
 	regress := func(response []float64) ([]float64, error) {
-		multiply(s.pearson, s.slope, response)
-		eq, err := s.equations(white, s.columns, s.pearson)
-		return s.withZeroPi(eq.step), err
+		multiply(s.mean.pearson, s.mean.slope, response)
+		eq, err := s.equations(white, p.columns, s.mean.pearson)
+		return p.withZeroPi(eq.step), err
 	}
 	theta, err := regress(s.linked)
 	if err != nil {
 		return err
 	}
 	if !s.try(theta) {
-		for k := range s.slope {
-			s.slope[k] = 1
+		for k := range s.mean.slope {
+			s.mean.slope[k] = 1
 		}
-		s.masked(s.slope)
-		safe, err := regress(slices.Repeat([]float64{s.link.apply(s.typicalResponse())}, s.cells))
+		p.masked(s.mean.slope)
+		safe, err := regress(slices.Repeat([]float64{p.link.apply(p.typicalResponse())}, p.cells))
 		if err != nil {
 			return err
 		}
@@ -154,33 +156,33 @@ func (p *problem) typicalResponse() float64 {
 
 // try computes the mean at theta, and reports whether it is in range.
 func (s *scorer) try(theta []float64) bool {
-	s.setTrend(s.trend, theta)
-	return s.setMean(s.mean)
+	s.problem.setTrend(s.mean.trend, theta)
+	return s.problem.setMean(s.mean)
 }
 
 // accept moves to the theta that was last tried.
 func (s *scorer) accept(theta []float64) {
 	s.previous, s.theta = s.theta, theta
 	s.steps++
-	s.standardize(s.mean)
+	s.problem.standardize(s.mean)
 }
 
 func (s *scorer) iterate(ctx context.Context, maxIterations int, count func(int)) (err error) {
-	var history extrapolator
+	var history anderson
 	for s.iterations = 1; ctx.Err() == nil; s.iterations++ {
 		change := 0.0
 		if !s.isExact() {
-			if change, err = s.work.update(s.pearson); err != nil {
+			if change, err = s.work.update(s.mean.pearson); err != nil {
 				return err
 			}
 		}
-		s.derivs = s.derivatives(s.derivs, s.theta, s.trend)
-		if s.last, err = s.equations(s.work.whitener, s.derivs, s.pearson); err != nil {
+		s.derivs = s.problem.derivatives(s.derivs, s.theta, s.mean.trend)
+		if s.last, err = s.equations(s.work.whitener, s.derivs, s.mean.pearson); err != nil {
 			return err
 		}
 		count(1)
 		eq := s.holdAtBounds(s.last)
-		s.converged = change <= workingTolerance && eq.gain <= max(s.noise, stepTolerance*eq.squares/float64(s.observed))
+		s.converged = change <= workingTolerance && eq.gain <= max(s.noise, stepTolerance*eq.squares/float64(s.problem.observed))
 		if s.converged || s.iterations == maxIterations {
 			return nil
 		}
@@ -193,20 +195,20 @@ func (s *scorer) iterate(ctx context.Context, maxIterations int, count func(int)
 
 // scale returns the estimate of φ.
 func (s *scorer) scale() float64 {
-	return kernel.Dot(s.pearson, s.pearson) / float64(s.observed-len(s.theta))
+	return kernel.Dot(s.mean.pearson, s.mean.pearson) / float64(s.problem.observed-len(s.theta))
 }
 
 // isExact reports whether the residuals are no more than rounding.
-func (s *scorer) isExact() bool { return kernel.Dot(s.pearson, s.pearson) <= 1000*s.noise }
+func (s *scorer) isExact() bool { return kernel.Dot(s.mean.pearson, s.mean.pearson) <= 1000*s.noise }
 
 // equations regresses the whitened residuals on the whitened derivatives.
 func (s *scorer) equations(white *whitener, derivs [][]float64, residuals []float64) (equations, error) {
-	gram := white.gram(append(products(derivs, s.slope), product{values: residuals})...)
+	gram := white.gram(append(products(derivs, s.mean.slope), product{values: residuals})...)
 	if !series.IsFinite(floats.Sum(gram)) {
 		return equations{}, errOverflow
 	}
 	eq := solveGram(gram, len(derivs))
-	err := eq.factor.Check(s.names)
+	err := eq.factor.Check(s.problem.names)
 	if err != nil && s.iterations > 1 {
 		// The same terms were distinct a step ago.
 		err = fmt.Errorf("%w: the fitted means became too extreme to tell the terms apart; try a simpler model", spacetime.ErrDiverged)

@@ -33,7 +33,7 @@ import (
 //
 // The source is Melo, Mateu and Melo, "A generalised linear space-time
 // autoregressive model with space-time autoregressive disturbances", section 3.2.
-func FitGEE(ctx context.Context, model Model, data Data, opts *Options) (_ *Result, err error) {
+func FitGEE(ctx context.Context, model Model, data Data, opts *Options) (fitted *Result, err error) {
 	defer report.Wrap("gee", &err)
 	_, result, err := fitGEE(ctx, model, data, series.OrZero(opts))
 	return result, err
@@ -65,12 +65,13 @@ func fitGEE(ctx context.Context, model Model, data Data, opts Options) (*problem
 	return p, result, err
 }
 
-func (s *scorer) result(model Model, data Data, opts Options) (_ *Result, err error) {
+func (s *scorer) result(model Model, data Data, opts Options) (fitted *Result, err error) {
+	p := s.problem
 	f := &fit{estimator: opts.Estimator, covariance: opts.Covariance, estimates: estimates{
-		theta: s.theta, psi: s.work.psi, alpha: s.work.alpha, time: s.work.time, scale: s.scale(),
+		theta: s.theta, psi: s.work.whitener.psi, alpha: s.work.alpha, time: s.work.whitener.time, scale: s.scale(),
 	}}
-	sites, _ := s.usedSites()
-	doubts := s.doubts(f.covariance, sites)
+	sites, _ := p.usedSites()
+	doubts := s.warnings(f.covariance, sites)
 	var robust *mat.SymDense
 	if f.cov, robust, err = s.covariances(f.covariance, sites); err != nil {
 		return nil, err
@@ -78,16 +79,16 @@ func (s *scorer) result(model Model, data Data, opts Options) (_ *Result, err er
 	if sites == 1 {
 		f.covariance = ModelBased
 	}
-	if s.err.w != nil {
+	if p.spatialError.w != nil {
 		if f.psiCov, err = s.work.psiCov(); err != nil {
 			return nil, err
 		}
 	}
 	penalty, whitened := s.penalty(robust), s.whitened(f.scale)
-	r := s.newResult(f, model, data, s.iterations, s.converged)
+	r := p.newResult(f, model, data, s.iterations, s.converged)
 	r.Warnings = append(r.Warnings, doubts...)
-	s.describe(r, s.mean, s.linked)
-	r.Whitened, r.QSTIC = s.matrix(whitened), r.Deviance+2*penalty
+	p.describe(r, s.mean, s.linked)
+	r.Whitened, r.QSTIC = p.matrix(whitened), r.Deviance+2*penalty
 	return r.finite()
 }
 
@@ -97,7 +98,8 @@ const (
 	sitesPerCoef = 5
 )
 
-func (s *scorer) doubts(covariance Covariance, sites int) (warnings []spacetime.Warning) {
+func (s *scorer) warnings(covariance Covariance, sites int) (warnings []spacetime.Warning) {
+	p := s.problem
 	warn := func(kind spacetime.WarningKind, format string, args ...any) {
 		warnings = append(warnings, report.Warningf(kind, format, args...))
 	}
@@ -111,9 +113,9 @@ func (s *scorer) doubts(covariance Covariance, sites int) (warnings []spacetime.
 		warn(spacetime.FewClusters, "%d sites are too few for %d coefficients, so the covariance is singular", sites, k)
 	}
 	if s.work.repaired {
-		warn(spacetime.Repaired, "the estimated %s correlation was singular or not positive definite, and was shrunk towards independence", s.correlation.name())
+		warn(spacetime.Repaired, "the estimated %s correlation was singular or not positive definite, and was shrunk towards independence", p.correlation.name())
 	}
-	if _, exact := s.work.process.(sar.Exact); s.err.w != nil && !exact && floats.Norm(s.work.psi, math.Inf(1)) > 0.9*s.err.bound {
+	if _, exact := s.work.whitener.process.(sar.Exact); p.spatialError.w != nil && !exact && floats.Norm(s.work.whitener.psi, math.Inf(1)) > 0.9*p.spatialError.bound {
 		warn(spacetime.Unreliable, "on a map this large the variances of the spatial error are estimated, and only roughly at so high a psi")
 	}
 	if s.isExact() {
@@ -125,11 +127,11 @@ func (s *scorer) doubts(covariance Covariance, sites int) (warnings []spacetime.
 // whitened returns residuals that are uncorrelated and have unit variance under
 // the working covariance.
 func (s *scorer) whitened(scale float64) []float64 {
-	e := s.field()
+	e := s.problem.field()
 	if !s.isExact() {
-		kernel.Affine(e, 0, 1/math.Sqrt(scale), s.pearson)
-		s.work.filter(e)
-		s.whitenObserved(s.work.time, e)
+		kernel.Affine(e, 0, 1/math.Sqrt(scale), s.mean.pearson)
+		s.work.whitener.filter(e)
+		s.problem.whitenObserved(s.work.whitener.time, e)
 	}
 	return e
 }

@@ -51,7 +51,7 @@ const maxMLParameters = 200
 //
 // The source is Melo, Mateu and Melo, "A generalised linear space-time
 // autoregressive model with space-time autoregressive disturbances", section 3.1.
-func FitML(ctx context.Context, model Model, data Data, opts *MLOptions) (_ *Result, err error) {
+func FitML(ctx context.Context, model Model, data Data, opts *MLOptions) (fitted *Result, err error) {
 	defer report.Wrap("gee", &err)
 	if err := parallel.Ready(ctx); err != nil {
 		return nil, err
@@ -86,14 +86,14 @@ func newLikelihood(ctx context.Context, model Model, data Data, opts MLOptions) 
 	if err != nil {
 		return nil, err
 	}
-	l := &likelihood{posterior: q}
+	l := &likelihood{problem: p, posterior: q}
 	if l.filters, err = p.exactFilters(); err != nil {
 		return nil, err
 	}
-	if l.chart, err = q.newChart(ctx); err != nil {
+	if l.coordinates, err = q.newCoordinates(ctx); err != nil {
 		return nil, err
 	}
-	switch k := l.chart.size(); {
+	switch k := l.coordinates.size(); {
 	case k > maxMLParameters:
 		return nil, fmt.Errorf("%w: maximum likelihood takes at most %d parameters, not %d; use FitGEE", spacetime.ErrTooLarge, maxMLParameters, k)
 	case k >= p.observed:
@@ -104,7 +104,7 @@ func newLikelihood(ctx context.Context, model Model, data Data, opts MLOptions) 
 
 // maximize returns the best of the searches from each start.
 func (l *likelihood) maximize(ctx context.Context, limit int, progress spacetime.Progress) (best bfgs.Point, iterations int, converged bool) {
-	starts := l.chart.starts()
+	starts := l.coordinates.starts()
 	count := report.Counter(progress, min(limit, math.MaxInt/len(starts))*len(starts))
 	for _, z := range starts {
 		start, ok := l.at(z)
@@ -134,27 +134,28 @@ func (l *likelihood) information(ctx context.Context, at bfgs.Point) *lsq.Factor
 }
 
 func (l *likelihood) result(model Model, data Data, best bfgs.Point, information *lsq.Factor, iterations int, converged bool) (*Result, error) {
-	e, _ := l.chart.estimates(best.X)
-	d, m := l.priorAt(e), l.newMean()
+	p := l.problem
+	e, _ := l.coordinates.estimates(best.X)
+	d, m := p.priorAt(e), p.newMean()
 	copy(m.trend, d.mean)
-	if _, found := l.findMode(d, e.scale); !found || !l.setMean(m) {
+	if _, found := l.posterior.findMode(d, e.scale); !found || !p.setMean(m) {
 		return nil, fmt.Errorf("%w: a fitted mean is out of range; try the family's usual link", spacetime.ErrDiverged)
 	}
-	l.standardize(m)
+	p.standardize(m)
 
-	f, cov, k := &fit{likelihood: true, estimates: e}, l.chart.covariance(best.X, information), len(e.theta)
+	f, cov, k := &fit{likelihood: true, estimates: e}, l.coordinates.covariance(best.X, information), len(e.theta)
 	f.cov = cloneSym(cov.SliceSym(0, k))
-	if l.err.w != nil {
-		f.psiCov = cloneSym(cov.SliceSym(k, k+l.err.count))
+	if p.spatialError.w != nil {
+		f.psiCov = cloneSym(cov.SliceSym(k, k+p.spatialError.count))
 	}
-	if !l.noisy {
+	if !l.posterior.noisy {
 		f.scale = 0
 	}
-	r := l.newResult(f, model, data, iterations, converged)
+	r := p.newResult(f, model, data, iterations, converged)
 	r.LogLik, r.AIC = best.Value, 2*float64(len(best.X))-2*best.Value
-	r.Whitened, r.Latent = l.matrix(l.innovations(d, e)), l.withOffset(l.mode)
-	l.describe(r, m, l.linked())
-	r.Warnings = append(r.Warnings, l.doubts(e, information)...)
+	r.Whitened, r.Latent = p.matrix(l.posterior.innovations(d, e)), p.withOffset(l.posterior.mode)
+	p.describe(r, m, p.linked())
+	r.Warnings = append(r.Warnings, l.warnings(e, information)...)
 	return r.finite()
 }
 
@@ -168,22 +169,23 @@ func (p *problem) withOffset(x []float64) *mat.Dense {
 	return mat.NewDense(p.periods, p.sites, sum)
 }
 
-func (l *likelihood) doubts(e estimates, information *lsq.Factor) (warnings []spacetime.Warning) {
+func (l *likelihood) warnings(e estimates, information *lsq.Factor) (warnings []spacetime.Warning) {
+	p := l.problem
 	const vanished = 1e-4
 	warn := func(kind spacetime.WarningKind, message string) {
 		warnings = append(warnings, spacetime.Warning{Kind: kind, Message: message})
 	}
-	switch origin := l.chart.origin; {
-	case l.noisy && e.sigma2 < vanished*origin.sigma2:
+	switch origin := l.coordinates.origin; {
+	case l.posterior.noisy && e.sigma2 < vanished*origin.sigma2:
 		warn(spacetime.Boundary, "sigma2 is near zero: the data show no latent error, so psi and alpha mean nothing")
 	case e.scale < vanished*origin.scale:
 		warn(spacetime.Boundary, "the scale is near zero: the data show no observation noise")
-	case len(e.alpha) > 0 && !exceeds(l.correlation, e.alpha, l.periods, 1.2*(1-reach)):
+	case len(e.alpha) > 0 && !eigenvaluesExceed(p.correlation, e.alpha, p.periods, 1.2*(1-asymptoteFraction)):
 		warn(spacetime.Boundary, "the correlation over periods is nearly singular, at the edge of its range")
-	case information.Check(make([]string, l.chart.size())) != nil:
+	case information.Check(make([]string, l.coordinates.size())) != nil:
 		warn(spacetime.Unreliable, "the likelihood is flat in some direction, so the data do not determine every parameter")
 	}
-	if l.family.traits().counts && l.isSparse() {
+	if p.family.traits().counts && p.isSparse() {
 		warn(spacetime.Unreliable, "most responses are 0 or all successes, for which Laplace's approximation is biased")
 	}
 	return warnings
@@ -192,11 +194,11 @@ func (l *likelihood) doubts(e estimates, information *lsq.Factor) (warnings []sp
 // isSparse reports whether most responses lie on the edge of their range.
 func (p *problem) isSparse() bool {
 	low, high := p.support.bounds()
-	onEdge := 0
+	onBoundary := 0
 	for k, y := range p.y {
 		if !p.isMissing(k) && (y == low || y == high) {
-			onEdge++
+			onBoundary++
 		}
 	}
-	return 2*onEdge > p.observed
+	return 2*onBoundary > p.observed
 }
