@@ -2,6 +2,7 @@ package spacetime
 
 import (
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -11,6 +12,34 @@ import (
 type Coef struct {
 	Name                string
 	Estimate, StdErr, P float64
+}
+
+// Interval returns the Wald confidence interval, Estimate ± z·StdErr, where z is
+// the normal quantile at (1 + level)/2. A level of 0 means 0.95, and one outside
+// (0, 1) is [ErrInvalid]. An infinite StdErr gives an unbounded interval.
+func (c Coef) Interval(level float64) (lower, upper float64, err error) {
+	if level == 0 {
+		level = 0.95
+	}
+	switch {
+	case !(level > 0 && level < 1):
+		return 0, 0, fmt.Errorf("spacetime: %w: the level is %v; it must lie between 0 and 1", ErrInvalid, level)
+	case math.IsNaN(c.Estimate) || math.IsInf(c.Estimate, 0) || !(c.StdErr >= 0):
+		return 0, 0, fmt.Errorf("spacetime: %w: %s has the estimate %v and the standard error %v",
+			ErrInvalid, c.Name, c.Estimate, c.StdErr)
+	}
+	margin := math.Sqrt2 * math.Erfinv(level) * c.StdErr
+	return c.Estimate - margin, c.Estimate + margin, nil
+}
+
+// Ratio returns exp(Estimate), and the exponentials of the ends of [Coef.Interval].
+// Under a log link that is the rate ratio for one unit of the covariate, and under
+// a logit link the odds ratio.
+func (c Coef) Ratio(level float64) (ratio, lower, upper float64, err error) {
+	if lower, upper, err = c.Interval(level); err != nil {
+		return 0, 0, 0, err
+	}
+	return math.Exp(c.Estimate), math.Exp(lower), math.Exp(upper), nil
 }
 
 // A Test is the outcome of a hypothesis test. DF is 0 when the statistic has no

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/gee"
 	"github.com/spacetime-go/spacetime/internal/test/fixture"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
@@ -22,6 +23,7 @@ func (g good) gee() []call {
 	fit := testkit.Must(gee.FitGEE(g.ctx, model, data, nil))
 	truth := gee.Parameters{Beta: []float64{1, 0.2}, Pi: []float64{0.2}, Psi: []float64{0.3}, Alpha: []float64{0.2}, Sigma2: 0.1}
 	return []call{
+		do(spacetime.Coef.Interval, fit.Coefs[1], 0.9), do(spacetime.Coef.Ratio, fit.Coefs[1], 0.9),
 		do(gee.FitGEE, g.ctx, model, data, brief), do(gee.FitML, g.ctx, gee.Model{Family: gee.Poisson{}, Error: g.w[1]}, small, &gee.MLOptions{MaxIterations: 5}),
 		do(gee.FitJoint, g.ctx, plain, data, gee.Dispersion{X: data.X}, brief), do(gee.Mundlak, g.ctx, plain, data, brief), do(gee.Simulate, model, data, truth, fixture.Seed(1)),
 		do(r.Diagnose, fit, g.ctx, g.w[1]), do(r.Predict, fit, g.ctx, gee.Data{Y: fixture.WithCell(data.Y, 1, 1, math.NaN()), X: data.X}, nil),
