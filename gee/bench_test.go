@@ -38,3 +38,32 @@ func BenchmarkFitML(b *testing.B) {
 		b.ReportMetric(float64(r.Iterations), "iterations")
 	}
 }
+
+// BenchmarkFitGEEGaps fits a Poisson AR(1) model to 300 sites × 520 periods, complete
+// and with two gaps at each site.
+func BenchmarkFitGEEGaps(b *testing.B) {
+	d := largeDesign()
+	d.periods, d.sites, d.truth.Beta = 520, 300, d.truth.Beta[:2]
+	complete := d.draw(1)
+	gappy := hide(complete, func(t, i int) bool { return t == 7*i%520 || t == (31*i+260)%520 })
+	for i, data := range []Data{complete, gappy} {
+		b.Run([]string{"complete", "gaps"}[i], func(b *testing.B) {
+			for b.Loop() {
+				converged(FitGEE(b.Context(), d.model, data, &Options{AllowMissing: true}))
+			}
+		})
+	}
+}
+
+// BenchmarkFitMLFlu fits a Poisson model with lag and error terms to the 140 × 8 yearly flu counts.
+func BenchmarkFitMLFlu(b *testing.B) {
+	data, w := yearlyFlu()
+	for _, c := range []Correlation{Independence{}, AR1{}, Exchangeable{}} {
+		b.Run(c.name(), func(b *testing.B) {
+			for b.Loop() {
+				r := converged(FitML(b.Context(), Model{Family: Poisson{}, Correlation: c, Lag: w, Error: w}, data, nil))
+				b.ReportMetric(float64(r.Iterations), "iterations")
+			}
+		})
+	}
+}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/gee/internal/sar"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
@@ -35,6 +36,7 @@ import (
 // autoregressive model with space-time autoregressive disturbances", section 3.2.
 func FitGEE(ctx context.Context, model Model, data Data, opts *Options) (fitted *Result, err error) {
 	defer report.Wrap("gee", &err)
+	defer interrupt.Recover(&err)
 	_, result, err := fitGEE(ctx, model, data, series.OrZero(opts))
 	return result, err
 }
@@ -53,11 +55,11 @@ func fitGEE(ctx context.Context, model Model, data Data, opts Options) (*problem
 	if err != nil {
 		return nil, nil, err
 	}
-	p, err := observe(model, data, opts.Estimator, opts.AllowMissing)
+	p, err := observe(ctx, model, data, opts.Estimator, opts.AllowMissing)
 	if err != nil {
 		return nil, nil, err
 	}
-	s, err := p.score(ctx, opts.Estimator, limit, report.Counter(opts.Progress, limit))
+	s, err := p.score(opts.Estimator, limit, report.Counter(opts.Progress, limit))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -115,7 +117,7 @@ func (s *scorer) warnings(covariance Covariance, sites int) (warnings []spacetim
 	if s.work.repaired {
 		warn(spacetime.Repaired, "the estimated %s correlation was singular or not positive definite, and was shrunk towards independence", p.correlation.name())
 	}
-	if _, exact := s.work.whitener.process.(sar.Exact); p.spatialError.w != nil && !exact && floats.Norm(s.work.whitener.psi, math.Inf(1)) > 0.9*p.spatialError.bound {
+	if _, exact := s.work.whitener.process.(sar.Exact); p.spatialError.w != nil && !exact && floats.Norm(s.work.whitener.psi, math.Inf(1)) > 0.9*p.spatialError.interval.Safe {
 		warn(spacetime.Unreliable, "on a map this large the variances of the spatial error are estimated, and only roughly at so high a psi")
 	}
 	if s.isExact() {
@@ -134,38 +136,4 @@ func (s *scorer) whitened(scale float64) []float64 {
 		s.problem.whitenObserved(s.work.whitener.time, e)
 	}
 	return e
-}
-
-// whitenObserved whitens each site over the periods at which it is observed.
-func (p *problem) whitenObserved(time *temporal, e []float64) {
-	if independent := time.logDet == 0; independent || p.missing == nil {
-		time.whiten(e, p.sites)
-		return
-	}
-	const maxCached = 1 << 21
-	byPattern := map[string]*temporal{}
-	for i := range p.sites {
-		var periods []int
-		var values []float64
-		for t := range p.periods {
-			if !p.missing[t*p.sites+i] {
-				periods, values = append(periods, t), append(values, e[t*p.sites+i])
-			}
-		}
-		if len(byPattern)*p.periods*p.periods > maxCached {
-			clear(byPattern)
-		}
-		pattern := fmt.Sprint(periods)
-		if byPattern[pattern] == nil && periods != nil {
-			var r mat.SymDense
-			r.SubsetSym(time.r, periods)
-			byPattern[pattern], _ = newTemporal(&r) // part of a positive definite matrix
-		}
-		if part := byPattern[pattern]; part != nil {
-			part.whiten(values, 1)
-		}
-		for k, t := range periods {
-			e[t*p.sites+i] = values[k]
-		}
-	}
 }

@@ -1,7 +1,6 @@
 package gee
 
 import (
-	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -44,9 +43,9 @@ func fillWithMean(row []float64, missing []bool, fallback float64) {
 
 // fixPsi fixes ψ at its least-squares estimate from an independence fit.
 // Estimating it again from each new fit often drives it to its bound.
-func (w *workingCorrelation) fixPsi(ctx context.Context) error {
+func (w *workingCorrelation) fixPsi() error {
 	p := w.problem
-	s, err := p.scorePlain(ctx)
+	s, err := p.scorePlain()
 	if err != nil {
 		return err
 	}

@@ -74,14 +74,17 @@ func (w *workingCorrelation) updatePsi() error {
 	psi := information.Solve(score)[:len(w.whitener.psi)]
 	for k, now := range w.whitener.psi {
 		// The log-determinant curves sharply near a bound, so go at most half way to it.
-		psi[k] = p.spatialError.clamp(min(max(now+psi[k], (now-p.spatialError.bound)/2), (now+p.spatialError.bound)/2))
+		if twice := now + 2*psi[k]; !p.spatialError.interval.Holds(twice, 1) {
+			psi[k] = (p.spatialError.interval.End(twice) - now) / 2
+		}
+		psi[k] = p.spatialError.clamp(now + psi[k])
 	}
 	before, traces := w.whitener.psi, slices.Clone(w.whitener.traces)
 	if err := w.whitener.setPsi(psi); err != nil {
 		return err
 	}
 	for k := range psi {
-		if step := psi[k] - before[k]; math.Abs(step) > 1e-6*p.spatialError.bound {
+		if step := psi[k] - before[k]; math.Abs(step) > 1e-6*p.spatialError.interval.Safe {
 			w.slopes[k] = (w.whitener.traces[k] - traces[k]) / step
 		}
 	}
@@ -152,7 +155,12 @@ func (w *whitener) traceSlopes() ([]float64, error) {
 			slopes[k] = slopes[k-1]
 			continue
 		}
-		step := -math.Copysign(1e-4*(w.problem.spatialError.bound-math.Abs(psi)), psi)
+		interval := w.problem.spatialError.interval
+		room := interval.Safe - math.Abs(psi)
+		if room < interval.Safe/10 {
+			room = math.Abs(interval.End(psi) - psi)
+		}
+		step := -math.Copysign(1e-4*room, psi)
 		m, ok := w.process.Moments(psi + step)
 		if !ok {
 			return nil, fmt.Errorf("%w: I − ψW is singular at ψ = %v", spacetime.ErrDiverged, psi)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/lsq"
 )
@@ -26,7 +27,7 @@ func (s *scorer) covariances(kind Covariance, sites int) (cov, forQSTIC *mat.Sym
 			return nil, nil, err
 		}
 	}
-	if cov = squares(influences); kind != SiteSandwich && s.problem.neighbors != nil {
+	if cov = squares(influences); kind != SiteSandwich && s.problem.isSpatial() {
 		cov = axiswiseMax(cov, squares(s.poolNeighbors(influences, sites)))
 	}
 	return cov, forQSTIC, nil
@@ -79,6 +80,7 @@ func (s *scorer) deletionInfluences() ([][]float64, error) {
 	failures := s.sweepScores(1, func(failures []float64, b block) {
 		site, rest := slices.Collect(slices.Chunk(make([]float64, (k+1)*s.problem.periods), s.problem.periods)), make([]float64, len(s.last.gram))
 		for i := range b.width {
+			interrupt.Check(s.problem.ctx)
 			for j, field := range b.fields {
 				for t := range site[j] {
 					site[j][t] = field[t*b.width+i]

@@ -2,7 +2,6 @@ package gee
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 
@@ -54,7 +53,7 @@ type equations struct {
 }
 
 // score runs the whole iteration from an independence fit.
-func (p *problem) score(ctx context.Context, estimator Estimator, maxIterations int, count func(int)) (s *scorer, err error) {
+func (p *problem) score(estimator Estimator, maxIterations int, count func(int)) (s *scorer, err error) {
 	if err := p.checkFittable(); err != nil {
 		return nil, err
 	}
@@ -63,15 +62,12 @@ func (p *problem) score(ctx context.Context, estimator Estimator, maxIterations 
 		return nil, err
 	}
 	if estimator == PlugIn && p.spatialError.w != nil {
-		if err := s.work.fixPsi(ctx); err != nil {
+		if err := s.work.fixPsi(); err != nil {
 			return nil, err
 		}
 	}
-	if err = s.start(ctx); err == nil {
-		err = s.iterate(ctx, maxIterations, count)
-	}
-	if ctx.Err() != nil {
-		return nil, ctx.Err()
+	if err = s.start(); err == nil {
+		err = s.iterate(maxIterations, count)
 	}
 	// Separation can end as a singular matrix. It is not suspected of a fit cut short.
 	if s.previous != nil && (err != nil || s.converged || s.steps >= manySteps) {
@@ -81,14 +77,14 @@ func (p *problem) score(ctx context.Context, estimator Estimator, maxIterations 
 }
 
 // scorePlain fits the columns of X under independence, without spatial terms.
-func (p *problem) scorePlain(ctx context.Context) (*scorer, error) {
+func (p *problem) scorePlain() (*scorer, error) {
 	plain := *p
 	plain.lag, plain.spatialError, plain.correlation = spatial{}, spatial{}, Independence{}
-	return plain.score(ctx, ReducedForm, series.DefaultIterations, func(int) {})
+	return plain.score(ReducedForm, series.DefaultIterations, func(int) {})
 }
 
 // start fits β roughly under independence, with π at zero.
-func (s *scorer) start(ctx context.Context) error {
+func (s *scorer) start() error {
 	p := s.problem
 	white := p.independent()
 	if err := s.initialize(white); err != nil {
@@ -100,8 +96,8 @@ func (s *scorer) start(ctx context.Context) error {
 			return err
 		}
 		step := p.withZeroPi(eq.step)
-		if eq.gain <= s.noise || !s.advance(ctx, white, eq, step) || eq.gain <= startTolerance*eq.squares {
-			return ctx.Err()
+		if eq.gain <= s.noise || !s.advance(white, eq, step) || eq.gain <= startTolerance*eq.squares {
+			return nil
 		}
 	}
 	return s.checkSeparation()
@@ -167,9 +163,9 @@ func (s *scorer) accept(theta []float64) {
 	s.problem.standardize(s.mean)
 }
 
-func (s *scorer) iterate(ctx context.Context, maxIterations int, count func(int)) (err error) {
+func (s *scorer) iterate(maxIterations int, count func(int)) (err error) {
 	var history anderson
-	for s.iterations = 1; ctx.Err() == nil; s.iterations++ {
+	for s.iterations = 1; ; s.iterations++ {
 		change := 0.0
 		if !s.isExact() {
 			if change, err = s.work.update(s.mean.pearson); err != nil {
@@ -186,11 +182,10 @@ func (s *scorer) iterate(ctx context.Context, maxIterations int, count func(int)
 		if s.converged || s.iterations == maxIterations {
 			return nil
 		}
-		if !s.advance(ctx, s.work.whitener, eq, history.next(s.theta, eq)) {
+		if !s.advance(s.work.whitener, eq, history.next(s.theta, eq)) {
 			return nil
 		}
 	}
-	return ctx.Err()
 }
 
 // scale returns the estimate of φ.

@@ -1,7 +1,6 @@
 package gee
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -22,7 +21,7 @@ const (
 func (s *scorer) holdAtBounds(eq equations) equations {
 	k := len(s.theta)
 	for j := len(s.problem.columns); j < k; j++ {
-		if math.Abs(s.theta[j]) >= s.problem.lag.limit() && eq.step[j]*s.theta[j] > 0 {
+		if s.problem.lag.onBoundary(s.theta[j]) && eq.step[j]*s.theta[j] > 0 {
 			gram := slices.Clone(eq.gram)
 			gram[j*(k+1)+j] = 0
 			return s.holdAtBounds(solveGram(gram, k))
@@ -33,15 +32,16 @@ func (s *scorer) holdAtBounds(eq equations) equations {
 
 // advance takes the step, halving it until the mean is in range and the squares,
 // under the weights of the current point, do not rise. It reports whether it could.
-func (s *scorer) advance(ctx context.Context, white *whitener, eq equations, step []float64) bool {
+func (s *scorer) advance(white *whitener, eq equations, step []float64) bool {
 	p := s.problem
-	length, limit := 1.0, p.lag.limit()
+	length := 1.0
 	for j := len(p.columns); j < len(step); j++ {
-		if room := limit - math.Copysign(1, step[j])*s.theta[j]; room > 0 && math.Abs(step[j]) > room {
-			length = min(length, (1+1e-9)*room/math.Abs(step[j]))
+		// The step stops where it first brings a π to the boundary.
+		if room := (p.lag.clamp(s.theta[j]+step[j]) - s.theta[j]) / step[j]; room > 0 && p.lag.onBoundary(s.theta[j]+step[j]) {
+			length = min(length, (1+1e-9)*room)
 		}
 	}
-	for halving := 0; halving < maxHalvings && ctx.Err() == nil; halving++ {
+	for halving := 0; halving < maxHalvings; halving++ {
 		theta := floats.AddScaledTo(make([]float64, len(step)), s.theta, length, step)
 		for j, pi := range p.pi(theta) {
 			p.pi(theta)[j] = p.lag.clamp(pi)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/gee/internal/gmrf"
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/gee/internal/sar"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
@@ -45,17 +46,21 @@ func (p *problem) independent() *whitener {
 // cells it is ready only after a call to condition.
 func (p *problem) newWhitener(time *temporal, psi []float64) (*whitener, error) {
 	w := &whitener{problem: p, time: time}
-	var factors []*sparse.Matrix
+	structure := gmrf.Structure{Periods: p.periods, Sites: p.sites, Band: p.precisionBand(), Free: p.missing}
 	if p.spatialError.w != nil {
-		factors = append(factors, p.spatialError.w)
-		w.process, w.sd, w.traces = sar.NewProcess(p.spatialError.w), make([][]float64, len(psi)), make([]float64, len(psi))
+		structure.Weights = []*sparse.Matrix{p.spatialError.w}
+		if structure.Band > 0 {
+			structure.Band = p.periods - 1 // α needs the covariances of filled cells at every lag.
+		}
+		w.process = sar.NewProcess(p.ctx, p.spatialError.w)
+		w.sd, w.traces = make([][]float64, len(psi)), make([]float64, len(psi))
 		if err := w.setPsi(psi); err != nil {
 			return nil, err
 		}
 	}
 	if p.missing != nil {
 		var err error
-		if w.gaps, err = gmrf.New(p.periods, p.sites, factors, p.missing, maxGapWork); err != nil {
+		if w.gaps, err = gmrf.New(p.ctx, structure, maxGapWork); err != nil {
 			return nil, fmt.Errorf("%w; there are too many missing cells", err)
 		}
 	}
@@ -113,7 +118,7 @@ func (w *whitener) complete(x []float64) {
 		}
 	}
 	if w.gaps != nil {
-		kernel.AddScaled(x, x, -1, w.gaps.Solve(w.gaps.Mul(w.precision, x)))
+		w.gaps.Fill(w.precision, x)
 	}
 }
 
@@ -179,6 +184,7 @@ func (w *whitener) sweep(fields []product, size int, visit func(sums []float64, 
 		sums[part] = make([]float64, size)
 		b, end := block{fields: make([][]float64, len(fields))}, min(p.sites, (part+1)*partSites)
 		for b.first = part * partSites; b.first < end; b.first += width {
+			interrupt.Check(p.ctx)
 			b.width = min(width, end-b.first)
 			for j, f := range fields {
 				b.fields[j] = buffers[worker][j*p.periods*width:][:p.periods*b.width]
@@ -236,7 +242,15 @@ func (p *problem) periodGram(fields ...[]float64) []float64 {
 	}
 	k := len(rows)
 	gram := make([]float64, k*k)
-	kernel.Gram(gram, rows, p.sites)
+	const sitesAtOnce = 512
+	for left := p.sites; left > 0; left -= sitesAtOnce {
+		interrupt.Check(p.ctx)
+		width := min(left, sitesAtOnce)
+		kernel.Gram(gram, rows, width)
+		for i := range rows {
+			rows[i] = rows[i][width:]
+		}
+	}
 	for i := range k {
 		for j := range i {
 			gram[i*k+j] = gram[j*k+i]

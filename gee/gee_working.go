@@ -1,14 +1,11 @@
 package gee
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/spacetime-go/spacetime"
 )
 
 // A workingCorrelation estimates the parameters of a whitener, α and ψ, from residuals.
@@ -45,17 +42,6 @@ func (p *problem) newWorkingCorrelation() (*workingCorrelation, error) {
 	return w, w.whitener.condition()
 }
 
-func (p *problem) temporalAt(alpha []float64) (*temporal, error) {
-	if _, independent := p.correlation.(Independence); independent {
-		return uncorrelated(p.periods), nil
-	}
-	time, ok := newTemporal(correlationMatrix(p.correlation, alpha, p.periods))
-	if !ok {
-		return nil, fmt.Errorf("%w: the %s correlation is not positive definite", spacetime.ErrInvalid, p.correlation.name())
-	}
-	return time, nil
-}
-
 // pairCounts counts the sites observed in both of each pair of periods. With an
 // error term missing cells are filled, so all sites count.
 func (p *problem) pairCounts() *mat.SymDense {
@@ -78,7 +64,7 @@ func (w *workingCorrelation) update(pearson []float64) (change float64, err erro
 				return 0, err
 			}
 		}
-		change, sums = floats.Distance(before, w.whitener.psi, math.Inf(1))/p.spatialError.bound, w.moments.innovations(w.whitener.psi)
+		change, sums = floats.Distance(before, w.whitener.psi, math.Inf(1))/p.spatialError.interval.Safe, w.moments.innovations(w.whitener.psi)
 	case len(w.alpha) > 0:
 		sums = mat.NewSymDense(p.periods, p.periodGram(pearson))
 	default:
@@ -99,7 +85,7 @@ func (w *workingCorrelation) updateAlpha(sums *mat.SymDense) (err error) {
 	w.alpha = p.correlation.estimate(sums, w.counts)
 	if w.repaired = !eigenvaluesExceed(p.correlation, w.alpha, p.periods, w.floor); w.repaired {
 		// The floor stays raised, or the iteration could cycle across it.
-		w.alpha, w.floor = shrink(p.correlation, w.alpha, p.periods), repairFloor
+		w.alpha, w.floor = shrink(p.ctx, p.correlation, w.alpha, p.periods), repairFloor
 	}
 	w.whitener.time, err = p.temporalAt(w.alpha)
 	return err

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
@@ -50,6 +51,7 @@ type JointResult struct {
 // autoregressive model with space-time autoregressive disturbances", section 6.
 func FitJoint(ctx context.Context, model Model, data Data, dispersion Dispersion, opts *Options) (fitted *JointResult, err error) {
 	defer report.Wrap("gee", &err)
+	defer interrupt.Recover(&err)
 	o := series.OrZero(opts)
 	limit, err := series.Iterations(o.MaxIterations)
 	if err != nil {

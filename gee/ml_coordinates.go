@@ -1,7 +1,6 @@
 package gee
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -32,9 +31,9 @@ type coordinates struct {
 	piIsWeak bool
 }
 
-func (q *posterior) newCoordinates(ctx context.Context) (*coordinates, error) {
+func (q *posterior) newCoordinates() (*coordinates, error) {
 	p := q.problem
-	s, err := p.scorePlain(ctx)
+	s, err := p.scorePlain()
 	if err != nil {
 		return nil, err
 	}
@@ -75,9 +74,9 @@ func (c *coordinates) setLag(s *scorer) {
 	for _, deriv := range derivs[betas:] {
 		gram := p.independent().gram(append(products(p.columns, s.mean.slope), product{deriv, s.mean.slope})...)
 		eq := solveGram(gram, betas)
-		fromMean := max(0, eq.squares-eq.gain) / s.scale() * p.lag.bound * p.lag.bound
+		fromMean := max(0, eq.squares-eq.gain) / s.scale() * p.lag.interval.Safe * p.lag.interval.Safe
 		information := fromMean + float64(p.observed/p.lag.count)/4 + 1
-		score := kernel.Dot(floats.MulTo(p.field(), deriv, s.mean.slope), s.mean.pearson) / s.scale() * p.lag.bound
+		score := kernel.Dot(floats.MulTo(p.field(), deriv, s.mean.slope), s.mean.pearson) / s.scale() * p.lag.interval.Safe
 		c.betaShifts, c.units = append(c.betaShifts, eq.step), append(c.units, 1/math.Sqrt(information))
 		c.piGuess = append(c.piGuess, min(max(score/information, -0.8), 0.8))
 		c.piIsWeak = c.piIsWeak || fromMean < 100
@@ -118,15 +117,15 @@ func (c *coordinates) estimates(z []float64) (e estimates, ok bool) {
 	p := c.problem
 	betas := len(p.columns)
 	rest := floats.MulTo(make([]float64, len(c.units)), z[betas:], c.units)
-	bounded := func(count int, bound float64) (values []float64) {
-		for _, x := range rest[:count] {
-			values = append(values, asymptoteFraction*bound*math.Tanh(x))
+	bounded := func(s spatial) (values []float64) {
+		for _, x := range rest[:s.count] {
+			values = append(values, s.fromUnbounded(x))
 		}
-		rest = rest[count:]
+		rest = rest[s.count:]
 		return values
 	}
-	pi := bounded(p.lag.count, p.lag.bound)
-	e.psi = bounded(p.spatialError.count, p.spatialError.bound)
+	pi := bounded(p.lag)
+	e.psi = bounded(p.spatialError)
 	alphas := p.correlation.size(p.periods)
 	e.alpha, rest = positiveDefinite(p.correlation, rest[:alphas], p.periods), rest[alphas:]
 	e.sigma2, e.scale = c.origin.sigma2*(leastVariance+math.Exp(rest[0])), c.origin.scale
@@ -145,6 +144,14 @@ func (c *coordinates) estimates(z []float64) (e estimates, ok bool) {
 	var err error
 	e.time, err = p.temporalAt(e.alpha)
 	return e, err == nil
+}
+
+// fromUnbounded maps any x smoothly into the range of the coefficient. Near zero
+// the result is x/Radius, and for a symmetric range it is tanh(x)/Radius.
+func (s spatial) fromUnbounded(x float64) float64 {
+	above, below := 1/s.interval.Upper(), -1/s.interval.Lower()
+	t := math.Tanh(x * s.interval.Safe * (above + below) / 2)
+	return asymptoteFraction * 2 * t / ((1+t)*above + (1-t)*below)
 }
 
 // positiveDefinite maps any x smoothly to an α whose R is positive definite.

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/internal/numeric/bfgs"
 	"github.com/spacetime-go/spacetime/internal/numeric/lsq"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
@@ -53,6 +54,7 @@ const maxMLParameters = 200
 // autoregressive model with space-time autoregressive disturbances", section 3.1.
 func FitML(ctx context.Context, model Model, data Data, opts *MLOptions) (fitted *Result, err error) {
 	defer report.Wrap("gee", &err)
+	defer interrupt.Recover(&err)
 	if err := parallel.Ready(ctx); err != nil {
 		return nil, err
 	}
@@ -77,7 +79,7 @@ func FitML(ctx context.Context, model Model, data Data, opts *MLOptions) (fitted
 }
 
 func newLikelihood(ctx context.Context, model Model, data Data, opts MLOptions) (*likelihood, error) {
-	p, err := observe(model, data, ReducedForm, opts.AllowMissing)
+	p, err := observe(ctx, model, data, ReducedForm, opts.AllowMissing)
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +92,7 @@ func newLikelihood(ctx context.Context, model Model, data Data, opts MLOptions) 
 	if l.filters, err = p.exactFilters(); err != nil {
 		return nil, err
 	}
-	if l.coordinates, err = q.newCoordinates(ctx); err != nil {
+	if l.coordinates, err = q.newCoordinates(); err != nil {
 		return nil, err
 	}
 	switch k := l.coordinates.size(); {

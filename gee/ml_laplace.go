@@ -26,8 +26,8 @@ type likelihood struct {
 }
 
 func (p *problem) exactFilters() (filters []sar.Exact, err error) {
-	for _, w := range p.neighbors {
-		exact, err := sar.NewExact(w, maxLatentWork)
+	for _, w := range p.spatialWeights() {
+		exact, err := sar.NewExact(p.ctx, w, maxLatentWork)
 		if err != nil {
 			return nil, fmt.Errorf("%w; use FitGEE", err)
 		}

@@ -46,7 +46,9 @@ func (p *problem) newPosterior(noisy bool) (*posterior, error) {
 		free = make([]bool, p.cells)
 		copy(free, p.missing)
 	}
-	field, err := gmrf.New(p.periods, p.sites, p.neighbors, free, maxLatentWork)
+	field, err := gmrf.New(p.ctx, gmrf.Structure{
+		Periods: p.periods, Sites: p.sites, Weights: p.spatialWeights(), Band: p.precisionBand(), Free: free,
+	}, maxLatentWork)
 	if err != nil {
 		return nil, fmt.Errorf("%w; use FitGEE", err)
 	}

@@ -47,9 +47,9 @@ type Model struct {
 	Link Link
 	// Correlation is the form of R. nil means [Independence].
 	Correlation Correlation
-	// Lag is W₁ and Error is W₂; nil leaves the term out. π and ψ lie in (−1, 1)
-	// for row-standardised weights, and in that range divided by the spectral
-	// radius for others.
+	// Lag is W₁ and Error is W₂; nil leaves the term out. π and ψ lie in
+	// (1/λmin, 1/λmax), where λ runs over the eigenvalues of the weights, or over
+	// their real parts. For row-standardised weights that includes (−1, 1).
 	Lag, Error *weights.Matrix
 	// LagPerPeriod and ErrorPerPeriod give each period its own π and ψ.
 	LagPerPeriod, ErrorPerPeriod bool

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
+	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
@@ -24,8 +26,12 @@ import (
 // as given. Covariates that do not vary both within and between sites are not added.
 func Mundlak(ctx context.Context, model Model, data Data, opts *Options) (test spacetime.Test, err error) {
 	defer report.Wrap("gee", &err)
+	defer interrupt.Recover(&err)
+	if err := parallel.Ready(ctx); err != nil {
+		return spacetime.Test{}, err
+	}
 	o := series.OrZero(opts)
-	p, err := observe(model, data, o.Estimator, o.AllowMissing)
+	p, err := observe(ctx, model, data, o.Estimator, o.AllowMissing)
 	if err != nil {
 		return spacetime.Test{}, err
 	}

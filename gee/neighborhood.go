@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 	"github.com/spacetime-go/spacetime/internal/series"
@@ -21,8 +22,9 @@ const maxPool = 64
 func (s *scorer) poolNeighbors(influences [][]float64, usedSites int) [][]float64 {
 	p := s.problem
 	pooled, shares := s.bySite(), make([]float64, p.sites)
-	search := newNeighborhoods(p.neighbors, min(maxPool, int(2*math.Sqrt(float64(usedSites)))))
+	search := newNeighborhoods(p.spatialWeights(), min(maxPool, int(2*math.Sqrt(float64(usedSites)))))
 	for i := range p.sites {
+		interrupt.Check(p.ctx)
 		members := search.of(i)
 		share := 1 / math.Sqrt(float64(len(members)))
 		for _, m := range members {

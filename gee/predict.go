@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
@@ -58,6 +59,7 @@ type Prediction struct {
 // and then site.
 func (r *Result) Predict(ctx context.Context, data Data, opts *PredictOptions) (predictions []Prediction, err error) {
 	defer report.Wrap("gee", &err)
+	defer interrupt.Recover(&err)
 	if err := cmp.Or(parallel.Ready(ctx), r.check()); err != nil {
 		return nil, err
 	}
@@ -66,7 +68,7 @@ func (r *Result) Predict(ctx context.Context, data Data, opts *PredictOptions) (
 	if err != nil {
 		return nil, err
 	}
-	p, err := r.fit.problemFor(data, o)
+	p, err := r.fit.problemFor(ctx, data, o)
 	if err != nil {
 		return nil, err
 	}
@@ -99,13 +101,13 @@ func (r *Result) Predict(ctx context.Context, data Data, opts *PredictOptions) (
 }
 
 // problemFor checks that new data are of the kind that was fitted.
-func (f *fit) problemFor(data Data, opts PredictOptions) (*problem, error) {
+func (f *fit) problemFor(ctx context.Context, data Data, opts PredictOptions) (*problem, error) {
 	model := f.model
 	if (opts.Lag != nil && model.Lag == nil) || (opts.Error != nil && model.Error == nil) {
 		return nil, fmt.Errorf("%w: weights are given for a spatial term that the model lacks", spacetime.ErrInvalid)
 	}
 	model.Lag, model.Error = cmp.Or(opts.Lag, model.Lag), cmp.Or(opts.Error, model.Error)
-	p, err := observe(model, data, f.estimator, true)
+	p, err := observe(ctx, model, data, f.estimator, true)
 	switch {
 	case err != nil:
 		return nil, err
@@ -119,10 +121,6 @@ func (f *fit) problemFor(data Data, opts PredictOptions) (*problem, error) {
 		return nil, fmt.Errorf("%w: π or ψ is out of range for the new weights; standardise them like the old", spacetime.ErrInvalid)
 	}
 	return p, nil
-}
-
-func (s spatial) excludes(coefs []float64) bool {
-	return slices.ContainsFunc(coefs, func(v float64) bool { return math.Abs(v) >= s.bound })
 }
 
 // predictWorking predicts the Pearson residuals under the working correlation.

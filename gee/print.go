@@ -16,7 +16,7 @@ func (r *Result) String() string {
 	}
 	f := r.fit
 	var b strings.Builder
-	fmt.Fprintf(&b, "%s family, %s link, %s correlation\n%s\n", f.model.Family.traits().name, f.model.Link.name(), f.correlation, f.method())
+	fmt.Fprintf(&b, "%s family, %s link, %s correlation\n%s\n", f.model.Family.traits().name, f.model.Link.name(), f.model.Correlation.name(), f.method())
 	status := ""
 	if !r.Converged {
 		status = ", NOT CONVERGED"

@@ -2,18 +2,15 @@ package gee
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"reflect"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/gee/internal/sar"
-	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 	"github.com/spacetime-go/spacetime/internal/series"
-	"github.com/spacetime-go/spacetime/weights"
 )
 
 // Size limits. The work grows with the cube of the periods and of the coefficients.
@@ -26,13 +23,14 @@ const (
 // A problem is a model and its data, checked and laid out flat: cell k is period
 // k/sites at site k%sites. Slices may share the caller's storage.
 type problem struct {
+	ctx context.Context // interrupts the long loops; a problem lives for one call
+
 	family            Family
 	variance          cubic
 	link              Link
 	correlation       Correlation
 	support           support // the range of the mean, under both the family and the link
 	lag, spatialError spatial
-	neighbors         []*sparse.Matrix // those of W₁ and W₂ that the model has
 
 	shape                 series.Data // the ids and labels; Values is not used
 	periods, sites, cells int
@@ -54,25 +52,6 @@ type problem struct {
 type term struct {
 	name         string
 	first, count int
-}
-
-// A spatial is a lag or error term. Its zero value is the absent term.
-type spatial struct {
-	w     *sparse.Matrix
-	count int     // the number of coefficients: 1, or one per period
-	bound float64 // the bound on their absolute values
-}
-
-// boundaryFraction is the fraction of its bound that an estimate of π or ψ can reach.
-const boundaryFraction = 0.999
-
-func (s spatial) limit() float64 { return boundaryFraction * s.bound }
-
-func (s spatial) clamp(coef float64) float64 { return min(max(coef, -s.limit()), s.limit()) }
-
-// byPeriod returns the coefficient of each period.
-func (s spatial) byPeriod(coefs []float64, periods int) []float64 {
-	return slices.Repeat(coefs, periods/s.count)
 }
 
 func (p *problem) isMissing(k int) bool { return p.missing != nil && p.missing[k] }
@@ -98,12 +77,12 @@ func (p *problem) field() []float64 { return make([]float64, p.cells) }
 func (p *problem) row(x []float64, t int) []float64 { return x[t*p.sites : (t+1)*p.sites] }
 
 // newProblem checks and reads everything but the values of the response.
-func newProblem(model Model, data Data, shape series.Data, gaps series.Gaps) (*problem, error) {
+func newProblem(ctx context.Context, model Model, data Data, shape series.Data, gaps series.Gaps) (*problem, error) {
 	if shape.Times > maxPeriods {
 		return nil, fmt.Errorf("%w: %d periods are more than %d; rows must be periods and columns sites",
 			spacetime.ErrTooLarge, shape.Times, maxPeriods)
 	}
-	p := &problem{shape: shape, periods: shape.Times, sites: shape.Sites, cells: shape.Times * shape.Sites}
+	p := &problem{ctx: ctx, shape: shape, periods: shape.Times, sites: shape.Sites, cells: shape.Times * shape.Sites}
 	if err := p.setForm(model); err != nil {
 		return nil, err
 	}
@@ -183,30 +162,6 @@ func checkFixed(r mat.Matrix, periods int) error {
 		return fmt.Errorf("%w: Fixed.R is not positive definite", spacetime.ErrInvalid)
 	}
 	return nil
-}
-
-func (p *problem) newSpatial(name string, w *weights.Matrix, perPeriod bool) (spatial, error) {
-	if w == nil {
-		if perPeriod {
-			return spatial{}, fmt.Errorf("%w: %sPerPeriod is set but %s is nil", spacetime.ErrInvalid, name, name)
-		}
-		return spatial{}, nil
-	}
-	s := spatial{w: (*sparse.Matrix)(w), count: p.coefCount(perPeriod)}
-	if err := p.shape.Match("the data", s.w); err != nil {
-		return s, fmt.Errorf("%w (in %s)", err, name)
-	}
-	if s.w.Links() == 0 || s.w.IsIdentity() {
-		return s, fmt.Errorf("%w: the %s weights give no site a neighbor", spacetime.ErrInvalid, name)
-	}
-	if s.bound = 1 / sar.Radius(s.w); !(s.bound > 1e-100 && s.bound < 1e100) {
-		return s, fmt.Errorf("%w: the %s weights are too large or too small; row-standardise them", spacetime.ErrInvalid, name)
-	}
-	if p.shape.IDs == nil {
-		p.shape.IDs = s.w.IDs()
-	}
-	p.neighbors = append(p.neighbors, s.w)
-	return s, nil
 }
 
 func (p *problem) coefCount(perPeriod bool) int {

@@ -1,6 +1,7 @@
 package gee
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -13,13 +14,13 @@ import (
 )
 
 // observe returns the problem of a model and a response.
-func observe(model Model, data Data, estimator Estimator, allowMissing bool) (*problem, error) {
+func observe(ctx context.Context, model Model, data Data, estimator Estimator, allowMissing bool) (*problem, error) {
 	y, err := series.View("Y", data.Y)
 	if err != nil {
 		return nil, err
 	}
 	gaps := series.Gaps{Allow: allowMissing, Option: "AllowMissing"}
-	p, err := newProblem(model, data, y, gaps)
+	p, err := newProblem(ctx, model, data, y, gaps)
 	if err != nil {
 		return nil, err
 	}

@@ -64,15 +64,14 @@ type Result struct {
 
 // A fit is what the methods of a Result need, out of the caller's reach.
 type fit struct {
-	model       Model
-	likelihood  bool
-	estimator   Estimator
-	covariance  Covariance
-	correlation string
-	names       []string
-	terms       []term
-	shape       series.Data
-	has         optionalData
+	model      Model
+	likelihood bool
+	estimator  Estimator
+	covariance Covariance
+	names      []string
+	terms      []term
+	shape      series.Data
+	has        optionalData
 
 	estimates
 	cov, psiCov *mat.SymDense
@@ -112,20 +111,27 @@ var errOverflow = fmt.Errorf("%w: the sums of squares overflow; rescale the data
 // newResult completes f, and returns a result with its estimates.
 func (p *problem) newResult(f *fit, model Model, data Data, iterations int, converged bool) *Result {
 	f.model, f.has = model, optionalDataOf(data)
-	f.model.Family, f.model.Link, f.model.Correlation = p.family, p.link, nil
-	f.correlation, f.names, f.terms = p.correlation.name(), p.names, p.terms
+	f.model.Family, f.model.Link, f.model.Correlation = p.family, p.link, p.correlation
+	if _, fixed := p.correlation.(Fixed); fixed {
+		f.model.Correlation = Fixed{f.time.r} // The caller may change its own matrix.
+	}
+	f.names, f.terms = p.names, p.terms
 	f.shape = series.Data{Times: p.periods, Sites: p.sites, IDs: slices.Clone(p.shape.IDs), Labels: slices.Clone(p.shape.Labels)}
+	psiNames := p.coefNames("psi", p.spatialError.count)
+	boundaries := slices.Concat(
+		p.lag.checkBoundary(p.names, f.theta, f.cov, len(p.columns)),
+		p.spatialError.checkBoundary(psiNames, f.psi, f.psiCov, 0))
 	r := &Result{
 		Cov: cloneSym(f.cov), Alpha: slices.Clone(f.alpha), Correlation: cloneSym(f.time.r),
-		Scale: f.scale, Sigma2: f.sigma2, Observations: p.observed, Converged: converged, Iterations: iterations, fit: f,
+		Scale: f.scale, Sigma2: f.sigma2, Observations: p.observed,
+		Converged: converged && boundaries == nil, Iterations: iterations, fit: f,
 	}
-	r.Coefs, r.Psi = coefs(p.names, f.theta, f.cov), coefs(p.coefNames("psi", p.spatialError.count), f.psi, f.psiCov)
+	r.Coefs, r.Psi = coefs(p.names, f.theta, f.cov), coefs(psiNames, f.psi, f.psiCov)
 	r.Sites, r.Warnings = p.usedSites()
 	if !converged {
 		r.Warnings = append(r.Warnings, report.Warningf(spacetime.NotConverged, "stopped short of a solution after %d iterations", iterations))
 	}
-	r.checkBounds(p.lag, r.Coefs[len(p.columns):])
-	r.checkBounds(p.spatialError, r.Psi)
+	r.Warnings = append(r.Warnings, boundaries...)
 	return r
 }
 
@@ -141,12 +147,24 @@ func coefs(names []string, values []float64, cov *mat.SymDense) (list []spacetim
 	return list
 }
 
-func (r *Result) checkBounds(s spatial, list []spacetime.Coef) {
-	for _, c := range list {
-		if math.Abs(c.Estimate) >= s.limit() {
-			r.Converged = false
-			r.Warnings = append(r.Warnings, report.Warningf(spacetime.Boundary, "%s is at the edge of its range, ±%.4g", c.Name, s.bound))
+// checkBoundary warns of each of the term's estimates that is on the boundary, and
+// clears its covariances. They are those of values from first on.
+func (s spatial) checkBoundary(names []string, values []float64, cov *mat.SymDense, first int) (warnings []spacetime.Warning) {
+	for j := first; j < first+s.count; j++ {
+		if s.onBoundary(values[j]) {
+			clearCovariances(cov, j)
+			warnings = append(warnings, report.Warningf(spacetime.Boundary,
+				"%s is on the boundary of its range, %.4g to %.4g, and has no standard error",
+				names[j], s.interval.Lower(), s.interval.Upper()))
 		}
+	}
+	return warnings
+}
+
+// clearCovariances marks coefficient j as having no standard error.
+func clearCovariances(cov *mat.SymDense, j int) {
+	for i := range cov.SymmetricDim() {
+		cov.SetSym(i, j, 0)
 	}
 }
 

@@ -61,6 +61,19 @@ func logCrime() (Data, *weights.Matrix) {
 	return data, w
 }
 
+// yearlyFlu returns the flu cases of 140 districts in 8 years, with a trend, and the districts' weights.
+func yearlyFlu() (Data, *weights.Matrix) {
+	weekly, w := fixture.Cases("flu", 1)
+	y := filled(8, 140, func(year, i int) (cases float64) {
+		for week := range 52 {
+			cases += math.Round(math.Expm1(weekly.At(52*year+week, i)))
+		}
+		return cases
+	})
+	trend := filled(8, 1, func(year, _ int) float64 { return float64(year) })
+	return Data{Y: y, X: []Covariate{{Name: "year", Values: trend}}}, w[1]
+}
+
 func grid(side int) *weights.Matrix { return testkit.Must(weights.Grid(side, side, 1))[1] }
 
 // lopsided returns asymmetric row-standardised weights in which site 0 is an island.

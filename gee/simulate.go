@@ -1,6 +1,7 @@
 package gee
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/gee/internal/sar"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/random"
 	"github.com/spacetime-go/spacetime/internal/series"
@@ -48,7 +50,7 @@ func Simulate(model Model, data Data, params Parameters, src rand.Source) (respo
 	if err != nil {
 		return nil, err
 	}
-	p, err := newProblem(model, data, shape, series.Gaps{})
+	p, err := newProblem(context.Background(), model, data, shape, series.Gaps{})
 	if err != nil {
 		return nil, err
 	}
@@ -95,23 +97,28 @@ func largestShape(data Data) (shape series.Data, err error) {
 }
 
 func (p *problem) checkParameters(params Parameters) error {
+	symmetric := func(bound float64) sar.Interval {
+		return sar.Interval{Safe: bound, Lower: func() float64 { return -bound }, Upper: func() float64 { return bound }}
+	}
 	for _, part := range []struct {
-		name   string
-		values []float64
-		count  int
-		bound  float64
+		name     string
+		values   []float64
+		count    int
+		interval sar.Interval
 	}{
-		{"Beta", params.Beta, len(p.columns), math.Inf(1)},
-		{"Pi", params.Pi, p.lag.count, p.lag.bound},
-		{"Psi", params.Psi, p.spatialError.count, p.spatialError.bound},
-		{"Alpha", params.Alpha, p.correlation.size(p.periods), 1},
+		{"Beta", params.Beta, len(p.columns), symmetric(math.Inf(1))},
+		{"Pi", params.Pi, p.lag.count, p.lag.interval},
+		{"Psi", params.Psi, p.spatialError.count, p.spatialError.interval},
+		{"Alpha", params.Alpha, p.correlation.size(p.periods), symmetric(1)},
 	} {
 		if len(part.values) != part.count {
-			return fmt.Errorf("%w: %s has %d values and the model needs %d", spacetime.ErrShape, part.name, len(part.values), part.count)
+			return fmt.Errorf("%w: %s has %d values and the model needs %d",
+				spacetime.ErrShape, part.name, len(part.values), part.count)
 		}
 		for j, v := range part.values {
-			if !(math.Abs(v) < part.bound) {
-				return fmt.Errorf("%w: %s[%d] is %v; it must lie within ±%.4g", spacetime.ErrInvalid, part.name, j, v, part.bound)
+			if !part.interval.Holds(v, 1) {
+				return fmt.Errorf("%w: %s[%d] is %v; it must lie between %.4g and %.4g",
+					spacetime.ErrInvalid, part.name, j, v, part.interval.Lower(), part.interval.Upper())
 			}
 		}
 	}

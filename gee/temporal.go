@@ -1,12 +1,16 @@
 package gee
 
 import (
+	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 )
 
@@ -47,6 +51,13 @@ func newTemporal(r *mat.SymDense) (*temporal, bool) {
 // uncorrelated returns the temporal of R = I.
 func uncorrelated(periods int) *temporal {
 	return &temporal{r: correlationMatrix(Independence{}, nil, periods), rows: slices.Repeat([][]float64{{1}}, periods)}
+}
+
+// autoregressive returns the temporal of r, which is AR(1) with the given alpha.
+func autoregressive(r *mat.SymDense, alpha float64) *temporal {
+	later, sd := r.SymmetricDim()-1, math.Sqrt(1-alpha*alpha)
+	rows := append([][]float64{{1}}, slices.Repeat([][]float64{{-alpha / sd, 1 / sd}}, later)...)
+	return &temporal{r: r, rows: rows, logDet: 2 * float64(later) * math.Log(sd)}
 }
 
 // whiten multiplies x, which holds width sites in each period, by L⁻¹.
@@ -96,6 +107,9 @@ const (
 
 // eigenvaluesExceed reports whether every eigenvalue of R is above floor.
 func eigenvaluesExceed(c Correlation, alpha []float64, periods int, floor float64) bool {
+	if _, ar1 := c.(AR1); ar1 && len(alpha) > 0 && (1-math.Abs(alpha[0]))/(1+math.Abs(alpha[0])) > floor {
+		return true // The least value of the spectral density bounds the eigenvalues.
+	}
 	r := correlationMatrix(c, alpha, periods)
 	for t := range periods {
 		r.SetSym(t, t, 1-floor)
@@ -104,7 +118,38 @@ func eigenvaluesExceed(c Correlation, alpha []float64, periods int, floor float6
 }
 
 // shrink returns the largest fraction of alpha at which R exceeds repairFloor.
-func shrink(c Correlation, alpha []float64, periods int) []float64 {
+func shrink(ctx context.Context, c Correlation, alpha []float64, periods int) []float64 {
 	scaled := func(by float64) []float64 { return floats.ScaleTo(make([]float64, len(alpha)), by, alpha) }
-	return scaled(bisect(0, 1, func(by float64) bool { return eigenvaluesExceed(c, scaled(by), periods, repairFloor) }))
+	return scaled(bisect(0, 1, func(by float64) bool {
+		interrupt.Check(ctx)
+		return eigenvaluesExceed(c, scaled(by), periods, repairFloor)
+	}))
+}
+
+// temporalAt returns the temporal of the model's correlation at alpha.
+func (p *problem) temporalAt(alpha []float64) (*temporal, error) {
+	if _, independent := p.correlation.(Independence); independent {
+		return uncorrelated(p.periods), nil
+	}
+	r := correlationMatrix(p.correlation, alpha, p.periods)
+	if _, ar1 := p.correlation.(AR1); ar1 && p.periods > 1 && math.Abs(alpha[0]) < 1 {
+		return autoregressive(r, alpha[0]), nil
+	}
+	interrupt.Check(p.ctx)
+	time, ok := newTemporal(r)
+	if !ok {
+		return nil, fmt.Errorf("%w: the %s correlation is not positive definite", spacetime.ErrInvalid, p.correlation.name())
+	}
+	return time, nil
+}
+
+// precisionBand returns the most periods apart at which R⁻¹ can be non-zero.
+func (p *problem) precisionBand() int {
+	switch p.correlation.(type) {
+	case Independence:
+		return 0
+	case AR1:
+		return 1
+	}
+	return p.periods - 1
 }

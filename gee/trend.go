@@ -1,9 +1,9 @@
 package gee
 
 import (
-	"context"
 	"slices"
 
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/gee/internal/sar"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
@@ -15,12 +15,14 @@ const spanCells = 4096
 
 func (p *problem) workers(jobs int) int { return parallel.Workers(min(jobs, p.cells/spanCells)) }
 
-// each runs jobs that are too short to need cancelling and cannot fail.
+// each runs jobs that cannot fail, and is interrupted between them.
 func (p *problem) each(jobs int, job func(worker, i int)) {
-	_ = parallel.For(context.Background(), p.workers(jobs), jobs, func(worker, i int) error {
+	_ = parallel.For(p.ctx, p.workers(jobs), jobs, func(worker, i int) (err error) {
+		defer interrupt.Recover(&err)
 		job(worker, i)
 		return nil
 	})
+	interrupt.Check(p.ctx) // the only error is the context's
 }
 
 func (p *problem) spans() int { return (p.cells + spanCells - 1) / spanCells }
@@ -68,7 +70,7 @@ func (p *problem) solve(s spatial, rho []float64, fields ...[]float64) {
 	jobs := len(fields) * p.periods
 	solvers := make([]*sar.Solver, p.workers(jobs))
 	for i := range solvers {
-		solvers[i] = sar.NewSolver(s.w)
+		solvers[i] = sar.NewSolver(p.ctx, s.w)
 	}
 	p.each(jobs, func(worker, i int) {
 		t := i % p.periods

@@ -3,8 +3,10 @@
 package envelope
 
 import (
+	"context"
 	"math"
 
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 )
 
@@ -26,14 +28,19 @@ func Work(first []int) float64 {
 	return work
 }
 
-// New returns a matrix of zeros whose row i starts at column first[i]. first
-// must not decrease, and is kept.
-func New(first []int) *Matrix {
+// Size returns the number of entries in the envelope.
+func Size(first []int) int {
 	size := 0
 	for i, f := range first {
 		size += i - f + 1
 	}
-	values := make([]float64, size)
+	return size
+}
+
+// New returns a matrix of zeros whose row i starts at column first[i]. first
+// must not decrease, and is kept.
+func New(first []int) *Matrix {
+	values := make([]float64, Size(first))
 	m := &Matrix{first: first, rows: make([][]float64, len(first))}
 	for i, f := range first {
 		m.rows[i], values = values[:i-f+1], values[i-f+1:]
@@ -53,8 +60,9 @@ func (m *Matrix) Zero() {
 
 // Factorize replaces the matrix with its Cholesky factor, and reports whether it
 // was positive definite.
-func (m *Matrix) Factorize() bool {
+func (m *Matrix) Factorize(ctx context.Context) bool {
 	for i, row := range m.rows {
+		interrupt.Check(ctx)
 		from, last := m.first[i], len(row)-1
 		for k := range last {
 			above := m.Row(from+k, from)
@@ -93,11 +101,12 @@ func (m *Matrix) Solve(x []float64) {
 // InverseTo stores the entries of the factorised matrix's inverse that lie within
 // the envelope in dst, which must have the same shape. It uses Takahashi's
 // recursion, in which each column follows from those after it.
-func (m *Matrix) InverseTo(dst *Matrix) {
+func (m *Matrix) InverseTo(ctx context.Context, dst *Matrix) {
 	n := len(m.rows)
 	column, product := make([]float64, n), make([]float64, n)
 	end := n
 	for j := n - 1; j >= 0; j-- {
+		interrupt.Check(ctx)
 		for m.first[end-1] > j {
 			end--
 		}

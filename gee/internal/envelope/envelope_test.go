@@ -32,18 +32,18 @@ func TestAgreesWithDenseCholesky(t *testing.T) {
 		want     mat.SymDense
 		solution mat.VecDense
 	)
-	if !m.Factorize() || !cholesky.Factorize(dense) || cholesky.InverseTo(&want) != nil {
+	if !m.Factorize(t.Context()) || !cholesky.Factorize(dense) || cholesky.InverseTo(&want) != nil {
 		t.Fatal("not positive definite")
 	}
 	solution.MulVec(&want, mat.NewVecDense(n, x))
 	m.Solve(x)
-	m.InverseTo(inverse)
+	m.InverseTo(t.Context(), inverse)
 	testkit.Near(t, "log-determinant", m.LogDet(), cholesky.LogDet(), 1e-10)
 	testkit.AllNear(t, "solution", x, solution.RawVector().Data, 1e-12)
 	for i, from := range first {
 		testkit.AllNear(t, "inverse", inverse.Row(i, from), mat.Row(nil, i, &want)[from:i+1], 1e-12)
 	}
-	if m.Zero(); m.Factorize() {
+	if m.Zero(); m.Factorize(t.Context()) {
 		t.Error("a matrix of zeros was factorised")
 	}
 }

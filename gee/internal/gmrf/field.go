@@ -7,9 +7,12 @@
 package gmrf
 
 import (
+	"context"
+	"math"
 	"slices"
 
 	"github.com/spacetime-go/spacetime/gee/internal/envelope"
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 )
@@ -20,25 +23,35 @@ type Precision struct {
 	Time []float64   // Σ⁻¹, row-major
 }
 
-// A Field factorises the block of Q that belongs to some free cells, plus a
-// diagonal. Between factorisations, Filter, Mul and Solve may run concurrently.
-type Field struct {
-	periods, n, terms   int
-	weights, transposes []*sparse.Matrix
-	sites               []site
-	cells, first        []int // for each row of the factor, its cell and first column
-	factor, inverse     *envelope.Matrix
+// A Structure says where Q can be non-zero, and which cells are unknown.
+type Structure struct {
+	Periods, Sites int
+	Weights        []*sparse.Matrix
+	// Band is the most periods apart at which Σ⁻¹ is non-zero.
+	Band int
+	// Free marks the unknown cells; nil marks all.
+	Free []bool
 }
 
-// New returns a field over periods × n cells, of which those marked in free are
-// unknown; nil marks all. It refuses one whose factorisation would take more
-// than maxWork operations.
-func New(periods, n int, weights []*sparse.Matrix, free []bool, maxWork float64) (*Field, error) {
-	f := &Field{periods: periods, n: n, terms: 1 << len(weights), weights: weights}
-	if err := f.arrange(free, maxWork); err != nil {
+// A Field factorises the block of Q that belongs to some free cells, plus a
+// diagonal. Between factorisations, Filter, Mul, Solve and Fill may run concurrently.
+// Its long loops are interrupted by the context that it was made with.
+type Field struct {
+	ctx                     context.Context
+	periods, n, band, terms int
+	weights, transposes     []*sparse.Matrix
+	sites                   []site
+	cells, first            []int // for each row of the factor, its cell and first column
+	factor, inverse         *envelope.Matrix
+}
+
+// New refuses a field whose factorisation would take more than maxWork operations.
+func New(ctx context.Context, s Structure, maxWork float64) (*Field, error) {
+	f := &Field{ctx: ctx, periods: s.Periods, n: s.Sites, band: s.Band, terms: 1 << len(s.Weights), weights: s.Weights}
+	if err := f.arrange(s.Free, maxWork); err != nil {
 		return nil, err
 	}
-	for _, w := range weights {
+	for _, w := range s.Weights {
 		f.transposes = append(f.transposes, w.Transpose())
 	}
 	f.factor = envelope.New(f.first)
@@ -66,14 +79,42 @@ func Filter(w *sparse.Matrix, rho, x []float64) {
 	}
 }
 
+// inBand returns the range of periods that Σ⁻¹ links with period s.
+func (f *Field) inBand(s int) (from, to int) { return max(0, s-f.band), min(f.periods, s+f.band+1) }
+
+// Fill sets the free cells of x to their expectations given the others, under the
+// precision p that was last factorised.
+func (f *Field) Fill(p Precision, x []float64) {
+	packed := make([]float64, len(f.cells))
+	if len(f.weights) > 0 {
+		product := f.Mul(p, x)
+		for k, cell := range f.cells {
+			packed[k] = product[cell]
+		}
+	} else { // Sites are independent, so Q·x is needed at the free cells only.
+		for k, cell := range f.cells {
+			interrupt.Check(f.ctx)
+			s, i := cell/f.n, cell%f.n
+			for t, end := f.inBand(s); t < end; t++ {
+				packed[k] += p.Time[s*f.periods+t] * x[t*f.n+i]
+			}
+		}
+	}
+	f.factor.Solve(packed)
+	for k, cell := range f.cells {
+		x[cell] -= packed[k]
+	}
+}
+
 // Mul returns Q·x, over all cells.
 func (f *Field) Mul(p Precision, x []float64) []float64 {
 	filtered, product := slices.Clone(x), make([]float64, len(x))
 	f.Filter(p, filtered)
-	for st, v := range p.Time {
-		if v != 0 {
-			row := product[st/f.periods*f.n:][:f.n]
-			kernel.AddScaled(row, row, v, filtered[st%f.periods*f.n:])
+	for s := range f.periods {
+		interrupt.Check(f.ctx)
+		row := product[s*f.n:][:f.n]
+		for t, end := f.inBand(s); t < end; t++ {
+			kernel.AddScaled(row, row, p.Time[s*f.periods+t], filtered[t*f.n:])
 		}
 	}
 	for k, w := range slices.Backward(f.transposes) {
@@ -85,6 +126,9 @@ func (f *Field) Mul(p Precision, x []float64) []float64 {
 // expand writes Q's block for periods s and t as Σ c[k,l]·MₖᵀMₗ, and returns the
 // coefficients by s, t, k and l.
 func (p Precision) expand(periods int) []float64 {
+	if len(p.Rho) == 0 {
+		return p.Time
+	}
 	terms := 1 << len(p.Rho)
 	filter := slices.Repeat([]float64{1}, periods*terms)
 	for tk := range filter {
@@ -108,13 +152,21 @@ func (p Precision) expand(periods int) []float64 {
 // eachEntry visits the entries of m's lower triangle at which Q can be non-zero,
 // with their pair of periods s·T+t and their sites' products.
 func (f *Field) eachEntry(m *envelope.Matrix, visit func(value *float64, diagonal bool, st int, products []float64)) {
-	for _, a := range f.sites {
+	for index, a := range f.sites {
+		interrupt.Check(f.ctx)
 		for _, l := range a.links {
-			b := &f.sites[l.to]
+			b, from := &f.sites[l.to], 0
 			for i, s := range a.periods {
-				row := m.Row(a.start+i, b.start)
-				for j, t := range b.periods[:min(len(row), len(b.periods))] {
-					visit(&row[j], j == len(row)-1, s*f.periods+t, l.products)
+				for from < len(b.periods) && b.periods[from] < s-f.band {
+					from++
+				}
+				last := s + f.band
+				if int(l.to) == index {
+					last = s
+				}
+				for j := from; j < len(b.periods) && b.periods[j] <= last; j++ {
+					row, col := max(a.rows[i], b.rows[j]), min(a.rows[i], b.rows[j])
+					visit(&m.Row(row, col)[0], row == col, s*f.periods+b.periods[j], l.products)
 				}
 			}
 		}
@@ -134,11 +186,21 @@ func (f *Field) Factorize(p Precision, extra []float64) bool {
 			f.factor.Row(k, k)[0] += extra[cell]
 		}
 	}
-	return f.factor.Factorize()
+	return f.factor.Factorize(f.ctx)
 }
 
 // LogDet returns log|H|.
 func (f *Field) LogDet() float64 { return f.factor.LogDet() }
+
+// LogPivots returns each cell's term of log|H|. Where sites are independent, those
+// of a site add up to the log-determinant of its block.
+func (f *Field) LogPivots() []float64 {
+	terms := make([]float64, f.periods*f.n)
+	for k, cell := range f.cells {
+		terms[cell] = 2 * math.Log(f.factor.Row(k, k)[0])
+	}
+	return terms
+}
 
 // Solve returns H⁻¹ times the free cells of b, with zeros at the other cells.
 func (f *Field) Solve(b []float64) []float64 {
@@ -155,7 +217,7 @@ func (f *Field) Solve(b []float64) []float64 {
 
 // Spread summarises H⁻¹, the covariance of the free cells given the data.
 type Spread struct {
-	Variances []float64 // by cell; zero where it is not free
+	Variances []float64 // the variance of each cell; zero where it is not free
 	periods   int
 	terms     int
 	half      []float64 // the moments from the lower triangle of H⁻¹
@@ -166,7 +228,7 @@ func (f *Field) Spread() Spread {
 	if f.inverse == nil {
 		f.inverse = envelope.New(f.first)
 	}
-	f.factor.InverseTo(f.inverse)
+	f.factor.InverseTo(f.ctx, f.inverse)
 	s := Spread{
 		Variances: make([]float64, f.periods*f.n), periods: f.periods, terms: f.terms,
 		half: make([]float64, f.periods*f.periods*f.terms*f.terms),
@@ -185,7 +247,7 @@ func (f *Field) Spread() Spread {
 }
 
 // Moment returns the sum over sites of the covariance of Mₖxₛ and Mₗxₜ, where M₀
-// is I, M₁ is W₁, M₂ is W₂ and M₃ is W₂W₁.
+// is I, M₁ is W₁, M₂ is W₂ and M₃ is W₂W₁. It is zero outside the band.
 func (z Spread) Moment(k, s, l, t int) float64 {
 	return z.half[((s*z.periods+t)*z.terms+k)*z.terms+l] + z.half[((t*z.periods+s)*z.terms+l)*z.terms+k]
 }

@@ -1,7 +1,10 @@
 package gmrf
 
 import (
+	"fmt"
+	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -13,9 +16,23 @@ import (
 )
 
 func TestFieldEqualsDense(t *testing.T) {
-	const periods, n, cells = 2, 15, 30
+	// The narrow bands number the cells by period, and the full one by site.
+	for _, band := range []int{0, 1, 5} {
+		t.Run(fmt.Sprint("band ", band), func(t *testing.T) { checkField(t, band) })
+	}
+}
+
+func checkField(t *testing.T, band int) {
+	const periods, n, cells = 6, 15, 90
 	rng := rand.New(rand.NewPCG(1, 2))
-	p := Precision{Rho: [][]float64{{0.3, -0.2}, {0.5, 0.1}}, Time: []float64{2, -0.7, -0.7, 1}}
+	p := Precision{Rho: [][]float64{{0.3, -0.2, 0, 0.1, 0.4, 0.2}, {0.5, 0.1, 0.3, -0.4, 0, 0.2}}}
+	for st := range periods * periods {
+		entry := 0.0
+		if apart := max(st/periods-st%periods, st%periods-st/periods); apart <= band {
+			entry = 2 * math.Pow(-0.3, float64(apart))
+		}
+		p.Time = append(p.Time, entry)
+	}
 	identity := mat.NewDiagDense(n, nil)
 	for i := range n {
 		identity.SetDiag(i, 1)
@@ -30,7 +47,7 @@ func TestFieldEqualsDense(t *testing.T) {
 		}
 		factors[f] = (*sparse.Matrix)(testkit.Must(weights.FromDense(w, nil)))
 		var b, lag, next mat.Dense
-		b.Kronecker(mat.NewDiagDense(periods, []float64{1, 1}), identity)
+		b.Kronecker(mat.NewDiagDense(periods, slices.Repeat([]float64{1}, periods)), identity)
 		lag.Kronecker(mat.NewDiagDense(periods, p.Rho[f]), w)
 		b.Sub(&b, &lag)
 		next.Product(b.T(), &q, &b)
@@ -49,9 +66,13 @@ func TestFieldEqualsDense(t *testing.T) {
 		inverse, product mat.Dense
 		qx, solution     mat.VecDense
 	)
-	f := testkit.Must(New(periods, n, factors, free, 1e6))
+	structure := Structure{Periods: periods, Sites: n, Weights: factors, Band: band, Free: free}
+	f := testkit.Must(New(t.Context(), structure, 1e6))
 	if inverse.Inverse(h) != nil || !f.Factorize(p, extra) {
 		t.Fatal("singular")
+	}
+	if byPeriod := slices.IsSortedFunc(f.cells, func(a, b int) int { return a/n - b/n }); byPeriod != (band < 5) {
+		t.Errorf("numbered by period: %v", byPeriod)
 	}
 	qx.MulVec(&q, mat.NewVecDense(cells, x))
 	solution.MulVec(&inverse, mat.NewVecDense(cells, x))
@@ -63,5 +84,5 @@ func TestFieldEqualsDense(t *testing.T) {
 	for k, v := range spread.Variances {
 		testkit.Near(t, "variance", v, inverse.At(k, k), 1e-10)
 	}
-	testkit.Fails(t, testkit.Err(New(periods, n, factors, free, 100)), spacetime.ErrTooLarge)
+	testkit.Fails(t, testkit.Err(New(t.Context(), structure, 100)), spacetime.ErrTooLarge)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/gee/internal/envelope"
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 )
 
 // maxTerms is the number of terms in (I − ρ₂W₂)(I − ρ₁W₁): I, W₁, W₂ and W₂W₁.
@@ -21,11 +22,10 @@ type entry struct {
 	values [maxTerms]float64
 }
 
-// A site lists its free cells, which are adjacent in the factor.
+// A site lists the periods of its free cells, and their rows in the factor.
 type site struct {
-	start   int
-	periods []int
-	links   []link // to itself and to the sites before it
+	periods, rows []int
+	links         []link // the links to itself and to the sites of lower index
 }
 
 // A link holds (MₖᵀMₗ)[a, b] at k·terms+l, for a pair of sites a and b.
@@ -48,29 +48,52 @@ func (f *Field) arrange(free []bool, maxWork float64) error {
 	if !ok {
 		return tooLarge
 	}
-	neighbors := linkedSites(rows, cols)
-	for _, i := range envelope.Order(neighbors) {
-		f.sites[i].start = len(f.cells)
+	neighbors := f.linkedSites(rows, cols)
+	order := envelope.Order(neighbors)
+	// By site the band of the factor spans all the periods of a strip of the map. By
+	// period it spans the whole map for each period that Σ⁻¹ reaches back.
+	f.number(order, false, neighbors)
+	if bySite := envelope.Work(f.first); f.band < f.periods-1 && len(f.weights) > 0 {
+		if f.number(order, true, neighbors); envelope.Work(f.first) >= bySite {
+			f.number(order, false, neighbors)
+		}
+	}
+	if envelope.Size(f.first) > maxEntries || envelope.Work(f.first) > maxWork {
+		return tooLarge
+	}
+	f.multiplyTerms(rows, cols, neighbors)
+	return nil
+}
+
+// number gives the free cells their rows, by site or by period with the sites in
+// the given order, and finds the first column of each row.
+func (f *Field) number(order []int32, byPeriod bool, neighbors [][]int32) {
+	f.cells = f.cells[:0]
+	for _, i := range order {
+		f.sites[i].rows = f.sites[i].rows[:0]
 		for _, t := range f.sites[i].periods {
 			f.cells = append(f.cells, t*f.n+int(i))
 		}
 	}
-	first, entries := make([]int, len(f.cells)), 0
-	for k, lowest := len(first)-1, len(first); k >= 0; k-- {
-		for _, b := range neighbors[f.cells[k]%f.n] {
-			lowest = min(lowest, f.sites[b].start)
-		}
-		first[k] = lowest
-		if entries += k - lowest + 1; entries > maxEntries {
-			return tooLarge
-		}
+	if byPeriod {
+		slices.SortStableFunc(f.cells, func(a, b int) int { return a/f.n - b/f.n })
 	}
-	if envelope.Work(first) > maxWork {
-		return tooLarge
+	for row, cell := range f.cells {
+		f.sites[cell%f.n].rows = append(f.sites[cell%f.n].rows, row)
 	}
-	f.first = first
-	f.multiplyTerms(rows, cols, neighbors)
-	return nil
+	f.first = make([]int, len(f.cells))
+	lowest := len(f.cells)
+	for row, cell := range slices.Backward(f.cells) {
+		interrupt.Check(f.ctx)
+		s := cell / f.n
+		for _, neighbor := range neighbors[cell%f.n] {
+			b := &f.sites[neighbor]
+			if j, _ := slices.BinarySearch(b.periods, s-f.band); j < len(b.periods) && b.periods[j] <= s+f.band {
+				lowest = min(lowest, b.rows[j])
+			}
+		}
+		f.first[row] = lowest
+	}
 }
 
 // termEntries returns the terms' matrices by rows and by columns, keeping the
@@ -97,6 +120,7 @@ func (f *Field) termEntries(maxWork float64) (rows, cols [][]entry, ok bool) {
 	}
 	work := 0.0
 	for i := range int32(f.n) {
+		interrupt.Check(f.ctx)
 		row = row[:0]
 		add(i, 1, 0, len(f.weights))
 		if work += float64(len(row)) * float64(len(row)*f.terms*f.terms); work > maxWork {
@@ -112,10 +136,11 @@ func (f *Field) termEntries(maxWork float64) (rows, cols [][]entry, ok bool) {
 }
 
 // linkedSites returns, for each site, the sites that share a row with it.
-func linkedSites(rows, cols [][]entry) [][]int32 {
+func (f *Field) linkedSites(rows, cols [][]entry) [][]int32 {
 	neighbors := make([][]int32, len(cols))
 	seenBy := slices.Repeat([]int{-1}, len(cols))
 	for a, col := range cols {
+		interrupt.Check(f.ctx)
 		for _, i := range col {
 			for _, b := range rows[i.index] {
 				if seenBy[b.index] != a {
@@ -131,10 +156,11 @@ func linkedSites(rows, cols [][]entry) [][]int32 {
 func (f *Field) multiplyTerms(rows, cols [][]entry, neighbors [][]int32) {
 	products := make([][]float64, f.n)
 	for a := range f.sites {
+		interrupt.Check(f.ctx)
 		s := &f.sites[a]
 		for _, b := range neighbors[a] {
 			products[b] = nil
-			if f.sites[b].start <= s.start {
+			if int(b) <= a {
 				products[b] = make([]float64, f.terms*f.terms)
 				s.links = append(s.links, link{b, products[b]})
 			}

@@ -1,10 +1,12 @@
 package sar
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/spacetime-go/spacetime/gee/internal/gmrf"
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/internal/numeric/graph"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
@@ -16,7 +18,7 @@ type Moments struct {
 	Trace     float64   // tr(WA⁻¹), which is −d log|A|/dρ
 }
 
-// A Process computes the moments at any |ρ| < 1/Radius, and reports whether it
+// A Process computes the moments at any ρ in the [Interval], and reports whether it
 // could. It serves one goroutine.
 type Process interface {
 	Moments(rho float64) (m Moments, ok bool)
@@ -30,21 +32,21 @@ const (
 
 // NewProcess returns an [Exact] process where that is cheap, and otherwise one
 // that estimates the moments from a fixed set of probes.
-func NewProcess(w *sparse.Matrix) Process {
+func NewProcess(ctx context.Context, w *sparse.Matrix) Process {
 	if w.Len() <= exactSites {
-		if exact, err := NewExact(w, exactWork); err == nil {
+		if exact, err := NewExact(ctx, w, exactWork); err == nil {
 			return exact
 		}
 	}
-	return newProbed(w)
+	return newProbed(ctx, w)
 }
 
 // Exact is a [Process] that factorises AᵀA.
 type Exact struct{ field *gmrf.Field }
 
 // NewExact refuses weights whose factorisation takes more than maxWork operations.
-func NewExact(w *sparse.Matrix, maxWork float64) (Exact, error) {
-	field, err := gmrf.New(1, w.Len(), []*sparse.Matrix{w}, nil, maxWork)
+func NewExact(ctx context.Context, w *sparse.Matrix, maxWork float64) (Exact, error) {
+	field, err := gmrf.New(ctx, gmrf.Structure{Periods: 1, Sites: w.Len(), Weights: []*sparse.Matrix{w}}, maxWork)
 	return Exact{field}, err
 }
 
@@ -72,8 +74,8 @@ type probed struct {
 	signs  []float64
 }
 
-func newProbed(w *sparse.Matrix) *probed {
-	p := &probed{w: w, solver: NewSolver(w), group: distantGroups(w), signs: make([]float64, w.Len())}
+func newProbed(ctx context.Context, w *sparse.Matrix) *probed {
+	p := &probed{w: w, solver: NewSolver(ctx, w), group: distantGroups(ctx, w), signs: make([]float64, w.Len())}
 	coins := rand.NewPCG(1, 2)
 	for i := range p.signs {
 		p.signs[i] = float64(coins.Uint64()>>63)*2 - 1
@@ -82,10 +84,11 @@ func newProbed(w *sparse.Matrix) *probed {
 }
 
 // distantGroups puts each site in the group that a search from it meets last.
-func distantGroups(w *sparse.Matrix) []int {
+func distantGroups(ctx context.Context, w *sparse.Matrix) []int {
 	group, search := slices.Repeat([]int{-1}, w.Len()), graph.NewSearch(w.Len())
 	directions := []*sparse.Matrix{w, w.Transpose()}
 	for i := range group {
+		interrupt.Check(ctx)
 		for search.Start(int32(i)); search.Pending() > 0 && len(search.Reached()) < 3*probes; {
 			site := search.Next()
 			for _, m := range directions {

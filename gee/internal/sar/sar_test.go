@@ -37,7 +37,7 @@ func filter(w mat.Matrix, rho float64) *mat.Dense {
 func TestSolveInvertsTheFilter(t *testing.T) {
 	const n = 64
 	for _, w := range []*weights.Matrix{oneWay(n, 1), oneWay(n, 3), testkit.Must(weights.Grid(8, 8, 1))[1]} {
-		solver := NewSolver((*sparse.Matrix)(w))
+		solver := NewSolver(t.Context(), (*sparse.Matrix)(w))
 		spike := make([]float64, n)
 		spike[5] = 1
 		for _, rho := range []float64{-0.999, 0, 0.4, 0.999} {
@@ -67,7 +67,7 @@ func TestExactMomentsEqualDense(t *testing.T) {
 	}
 	cov.Mul(&inverse, inverse.T())
 	lagged.Mul(w, &inverse)
-	exact := testkit.Must(NewExact((*sparse.Matrix)(w), exactWork))
+	exact := testkit.Must(NewExact(t.Context(), (*sparse.Matrix)(w), exactWork))
 	m, _ := exact.Moments(rho)
 	testkit.AllNear(t, "trace and log-determinant", []float64{m.Trace, exact.LogDet()}, []float64{lagged.Trace(), math.Log(mat.Det(filter(w, rho)))}, 1e-10)
 	for i, v := range m.Variances {
@@ -77,7 +77,7 @@ func TestExactMomentsEqualDense(t *testing.T) {
 
 func TestProbesAreCloseToExact(t *testing.T) {
 	w := (*sparse.Matrix)(testkit.Must(weights.Grid(40, 40, 1))[1])
-	exact, estimate := NewProcess(w), newProbed(w)
+	exact, estimate := NewProcess(t.Context(), w), newProbed(t.Context(), w)
 	for rho, tolerance := range map[float64]float64{0.5: 0.001, 0.9: 0.16} {
 		want, _ := exact.Moments(rho)
 		got, _ := estimate.Moments(rho)

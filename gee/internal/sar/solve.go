@@ -3,9 +3,11 @@
 package sar
 
 import (
+	"context"
 	"math"
 	"slices"
 
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 )
@@ -38,13 +40,14 @@ func Radius(w *sparse.Matrix) float64 {
 
 // A Solver applies A⁻¹. It serves one goroutine.
 type Solver struct {
+	ctx                   context.Context
 	w                     *sparse.Matrix
 	b, r, shadow, p, v, t []float64
 }
 
-// NewSolver returns a solver for the weights w.
-func NewSolver(w *sparse.Matrix) *Solver {
-	s := &Solver{w: w}
+// NewSolver returns a solver for the weights w, which ctx interrupts.
+func NewSolver(ctx context.Context, w *sparse.Matrix) *Solver {
+	s := &Solver{ctx: ctx, w: w}
 	for _, v := range []*[]float64{&s.b, &s.r, &s.shadow, &s.p, &s.v, &s.t} {
 		*v = make([]float64, w.Len())
 	}
@@ -57,7 +60,7 @@ const (
 	maxSeriesSteps = 100000
 )
 
-// Solve replaces x with A⁻¹x, for |rho| < 1/Radius.
+// Solve replaces x with A⁻¹x, for rho in the [Interval].
 func (s *Solver) Solve(rho float64, x []float64) {
 	scale := 0.0
 	for _, v := range x {
@@ -74,15 +77,21 @@ func (s *Solver) Solve(rho float64, x []float64) {
 		clear(x)
 		copy(s.r, s.b)
 	}
-	// The series Σ(ρW)ᵏ is slow but sure, so it finishes what a breakdown left.
+	// The series Σ(ρW)ᵏ is slow but sure, so it finishes what a breakdown left. A
+	// negative ρ may lie past −1/Radius, where the series converges only if it is damped.
+	damping := 1.0
+	if rho < 0 {
+		damping = 1 / (1 - rho*s.w.MaxRowSum())
+	}
 	for step := 0; step < maxSeriesSteps && kernel.Dot(s.r, s.r) > 100*tolerance*kernel.Dot(x, x); step++ {
-		kernel.AddScaled(x, x, 1, s.r)
+		kernel.AddScaled(x, x, damping, s.r)
 		s.residual(rho, x)
 	}
 	kernel.Affine(x, 0, scale, x)
 }
 
 func (s *Solver) filter(dst []float64, rho float64, x []float64) {
+	interrupt.Check(s.ctx)
 	s.w.MulVec(dst, x)
 	kernel.AddScaled(dst, x, -rho, dst)
 }
