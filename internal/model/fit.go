@@ -132,50 +132,6 @@ func (p *Problem) minimize(ctx context.Context, b basis, filter *recursion.Filte
 	return best, best.Gram.Factorize(0).Check(Names(p.Terms))
 }
 
-// iterate runs Levenberg-Marquardt from the pilot regression and, if that ends
-// badly, again from the plain autoregression. It keeps the lower end, unless only
-// the other is an invertible optimum.
-func (p *Problem) iterate(ctx context.Context, b basis, filter *recursion.Filter) (best lsq.Solution, err error) {
-	count := report.Counter(p.opts.Progress, p.opts.MaxIterations)
-	problem := lsq.Problem{
-		Observations: p.Observations, MaxIterations: p.opts.MaxIterations, Tolerance: p.tolerance,
-		Normal: func(x []float64) (lsq.Gram, error) {
-			defer count(1)
-			return b.normal(ctx, filter, x)
-		},
-	}
-	pilot, err := p.pilot(ctx, b)
-	if err != nil {
-		return best, err
-	}
-	start, err := pilot.stable(ctx, b)
-	if err != nil {
-		return best, err
-	}
-	if p.Times >= refineRatio*pilot.times {
-		if start, err = pilot.refine(ctx, b, start); err != nil {
-			return best, err
-		}
-	}
-	if best, err = problem.Minimize(start); err != nil || slices.Equal(start, pilot.plain) {
-		return best, err
-	}
-	if best.Converged {
-		const slack = 1.01
-		if sum, err := pilot.filter.SumSquares(ctx, b.original(best.X)); err != nil || sum <= slack*pilot.sumSquares {
-			return best, err
-		}
-	}
-	second, err := problem.Minimize(pilot.plain)
-	if second.Gram.SumSquares() < best.Gram.SumSquares() || !best.Gram.IsFinite() {
-		best, second = second, best
-	}
-	if second.Converged && p.notInvertible(ctx, b.original(best.X)) && !p.notInvertible(ctx, b.original(second.X)) {
-		return second, err
-	}
-	return best, err
-}
-
 // covariance returns σ²(JᵀJ)⁻¹, or the sandwich clustered by time.
 func (p *Problem) covariance(ctx context.Context, o *optimum) (*mat.SymDense, error) {
 	if len(p.Terms) == 0 {

@@ -164,7 +164,7 @@ func (g *gapEffect) follow(ctx context.Context, site, depth int) error {
 		}
 		quiet++
 		for c, v := range row {
-			switch size := v * v * g.noise.Diagonal[site] / g.noise.Diagonal[g.reached[c]]; {
+			switch size := v * v * g.noise.Specific[site] / g.noise.Specific[g.reached[c]]; {
 			case size < negligible*negligible:
 				row[c] = 0
 			case math.Abs(v) < diffuseGrowth*diffuseGrowth:

@@ -180,7 +180,7 @@ func (f *Filter) next(values []float64, t int) []float64 { return values[(t+1)*f
 
 func (m *stateSpace) setSystem(ctx context.Context, s System, firstDrive, level []float64) error {
 	sites, depth := s.sites(), s.Depth()
-	*m = stateSpace{system: s, sites: sites, state: sites * depth, noise: s.Noise.dense()}
+	*m = stateSpace{system: s, sites: sites, state: sites * depth, noise: s.denseNoise()}
 	m.ar, m.ma = stacked(s.AR, sites, depth), stacked(s.MA, sites, depth)
 	m.arLinks, m.maLinks = links(m.ar), links(m.ma)
 	swept := m.noise.clone()

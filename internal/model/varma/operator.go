@@ -1,7 +1,6 @@
 package varma
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -148,31 +147,4 @@ func (r *recurrence) simulate(shocks []float64) []float64 {
 	copy(z, e)
 	r.addPrediction(z, 1)
 	return z
-}
-
-// An inverseCovariance is G⁻¹ = diag(diagonal) − Σ uuᵀ over the vectors u in factors.
-type inverseCovariance Covariance
-
-// inverse applies the Sherman-Morrison formula once for each factor.
-func (c Covariance) inverse() inverseCovariance {
-	inverse := inverseCovariance{Diagonal: make([]float64, len(c.Diagonal))}
-	for i, d := range c.Diagonal {
-		inverse.Diagonal[i] = 1 / d
-	}
-	for _, b := range c.Factors {
-		u := make([]float64, len(b))
-		inverse.mul(u, b)
-		kernel.Affine(u, 0, 1/math.Sqrt(1+kernel.Dot(u, b)), u)
-		inverse.Factors = append(inverse.Factors, u)
-	}
-	return inverse
-}
-
-// mul sets dst, which must not be x, to G⁻¹x.
-func (c inverseCovariance) mul(dst, x []float64) {
-	clear(dst)
-	kernel.AddProduct(dst, dst, c.Diagonal, x)
-	for _, u := range c.Factors {
-		kernel.AddScaled(dst, dst, -kernel.Dot(u, x), u)
-	}
 }

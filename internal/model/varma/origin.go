@@ -65,7 +65,7 @@ func (s System) FillErrors(ctx context.Context, z series.Data) (*Origin, error) 
 		for k := probe; k < len(sources); k += probes {
 			from, sign := sources[k], float64(2*rng.IntN(2)-1)
 			if first = from.time; from.site >= 0 {
-				shocks.Row(first)[from.site] += sign * math.Sqrt(s.Noise.Diagonal[from.site])
+				shocks.Row(first)[from.site] += sign * math.Sqrt(s.Noise.Specific[from.site])
 			} else {
 				kernel.AddScaled(shocks.Row(first), shocks.Row(first), sign, s.Noise.Factors[from.factor])
 			}

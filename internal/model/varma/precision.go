@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/series"
 )
@@ -36,8 +37,8 @@ var errNotInvertible = fmt.Errorf("%w: the model is not invertible, and the seri
 type gapProblem struct {
 	Series
 	gaps       gapIndex
-	noise      Covariance
-	precision  inverseCovariance
+	noise      innovation.Covariance
+	precision  innovation.Precision
 	recurrence *recurrence
 	// arBack and maBack are the transposed polynomials.
 	arBack, maBack polynomial
@@ -48,7 +49,7 @@ type gapProblem struct {
 }
 
 func (s System) newGapProblem(ctx context.Context, z Series, gaps gapIndex) (*gapProblem, error) {
-	p := &gapProblem{Series: z, gaps: gaps, noise: s.Noise, precision: s.Noise.inverse(), recurrence: s.newRecurrence()}
+	p := &gapProblem{Series: z, gaps: gaps, noise: s.Noise, precision: s.Noise.Precision(), recurrence: s.newRecurrence()}
 	p.arBack, p.maBack = p.recurrence.ar.transposed(), p.recurrence.ma.transposed()
 	if err := p.chooseStart(ctx, s.Depth()); err != nil {
 		return nil, err
@@ -132,7 +133,7 @@ func (s *gapSolver) weighInnovations(ctx context.Context, u []float64) {
 	for t := -s.presample; t < s.Times && !s.cancelled(ctx, t); t++ {
 		if t < 0 {
 			s.forward.simulate(s.shocksAt(u, t))
-			s.precision.mul(s.scoresAt(t), s.shocksAt(u, t))
+			s.precision.MulVec(s.scoresAt(t), s.shocksAt(u, t))
 			continue
 		}
 		z, e := s.forward.advance()
@@ -140,7 +141,7 @@ func (s *gapSolver) weighInnovations(ctx context.Context, u []float64) {
 		s.gaps.scatterRow(z, u, t)
 		copy(e, z)
 		s.forward.addPrediction(e, -1)
-		s.precision.mul(s.scoresAt(t), e)
+		s.precision.MulVec(s.scoresAt(t), e)
 	}
 }
 
@@ -159,17 +160,17 @@ func (s *gapSolver) weighResiduals(ctx context.Context) []float64 {
 			z[i], s.gaps.part(predictions, t)[k] = s.row[i], s.row[i]
 		}
 		kernel.AddScaled(e, z, -1, s.row)
-		s.precision.mul(s.scoresAt(t), e)
+		s.precision.MulVec(s.scoresAt(t), e)
 	}
 	return predictions
 }
 
 // weighNoise sets the scores to G⁻¹e for random innovations, so that Jᵀ times them has the covariance Q.
 func (s *gapSolver) weighNoise(ctx context.Context, rng *rand.Rand) {
-	draw := s.noise.sampler(rng)
+	draw := noiseSampler(s.noise, rng)
 	for t := -s.presample; t < s.Times && !s.cancelled(ctx, t); t++ {
 		draw(s.row)
-		s.precision.mul(s.scoresAt(t), s.row)
+		s.precision.MulVec(s.scoresAt(t), s.row)
 	}
 }
 
@@ -205,7 +206,7 @@ func (p *gapProblem) precondition(dst, r []float64) {
 	}
 	for t := -p.presample; t < 0; t++ {
 		row, from := p.shocksAt(dst, t), p.shocksAt(r, t)
-		floats.MulTo(row, p.noise.Diagonal, from)
+		floats.MulTo(row, p.noise.Specific, from)
 		for _, b := range p.noise.Factors {
 			kernel.AddScaled(row, row, kernel.Dot(b, from), b)
 		}

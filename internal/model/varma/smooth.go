@@ -126,7 +126,7 @@ func (f *Filter) gapSampler(drive []float64) func(rng *rand.Rand) []float64 {
 	startRoots := f.startVariance.roots()
 	return func(rng *rand.Rand) []float64 {
 		perturbed := append(slices.Clone(drive), make([]float64, f.state)...)
-		e, draw := make([]float64, f.sites), f.system.Noise.sampler(rng)
+		e, draw := make([]float64, f.sites), noiseSampler(f.system.Noise, rng)
 		for t := range f.z.Times {
 			draw(e)
 			kernel.AddScaled(f.row(perturbed, t), f.row(perturbed, t), 1, e)

@@ -17,6 +17,9 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 	"github.com/spacetime-go/spacetime/internal/series"
@@ -25,7 +28,7 @@ import (
 // A System holds the matrices of a model. Aⱼ and Mⱼ are the sums of the terms at time lag j.
 type System struct {
 	AR, MA []Term
-	Noise  Covariance
+	Noise  innovation.Covariance
 }
 
 // A Term is a matrix of weights times a coefficient, at one time lag.
@@ -60,7 +63,7 @@ func (t Term) eachWeight(site, sites int, visit func(col int, weight float64)) {
 	}
 }
 
-func (s System) sites() int { return len(s.Noise.Diagonal) }
+func (s System) sites() int { return len(s.Noise.Specific) }
 
 // Depth returns the longest time lag, or 1 if there are no terms.
 func (s System) Depth() int { return max(1, depth(s.AR), depth(s.MA)) }
@@ -72,29 +75,15 @@ func depth(terms []Term) (longest int) {
 	return longest
 }
 
-// A Covariance is G = diag(Diagonal) + Σ bbᵀ over the vectors b in Factors. The
-// diagonal is positive.
-type Covariance struct {
-	Diagonal []float64
-	Factors  [][]float64
+// denseNoise returns G.
+func (s System) denseNoise() matrix {
+	return matrixOf(s.sites(), s.sites(), mat.DenseCopyOf(s.Noise.Dense()).RawMatrix().Data)
 }
 
-func (c Covariance) dense() matrix {
-	g := newMatrix(len(c.Diagonal), len(c.Diagonal))
-	for i, d := range c.Diagonal {
-		row := g.row(i)
-		row[i] = d
-		for _, b := range c.Factors {
-			kernel.AddScaled(row, row, b[i], b)
-		}
-	}
-	return g
-}
-
-// sampler returns a function that fills a row with a draw from N(0, G).
-func (c Covariance) sampler(rng *rand.Rand) func(e []float64) {
-	sds := make([]float64, len(c.Diagonal))
-	for i, d := range c.Diagonal {
+// noiseSampler returns a function that fills a row with a draw from N(0, G).
+func noiseSampler(c innovation.Covariance, rng *rand.Rand) func(e []float64) {
+	sds := make([]float64, len(c.Specific))
+	for i, d := range c.Specific {
 		sds[i] = math.Sqrt(d)
 	}
 	return func(e []float64) {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/numeric/random"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 	"github.com/spacetime-go/spacetime/internal/series"
@@ -25,7 +26,10 @@ const sites = 5
 func systems() map[string]System {
 	w := fixture.OneWay(sites)
 	own, ahead := (*sparse.Matrix)(w[0]), (*sparse.Matrix)(w[1])
-	noise := Covariance{[]float64{1, 0.5, 2, 0.3, 1.2}, [][]float64{{0.8, 0.6, 1, -0.4, 0.5}, {0.1, 0.7, -0.3, 0.2, 0}}}
+	noise := innovation.Covariance{
+		Specific: []float64{1, 0.5, 2, 0.3, 1.2},
+		Factors:  [][]float64{{0.8, 0.6, 1, -0.4, 0.5}, {0.1, 0.7, -0.3, 0.2, 0}},
+	}
 	ar := []Term{
 		{Time: 1, W: own, Coef: 0.3, BySite: []float64{0.1, -0.2, 0, 0.05, 0.2}},
 		{Time: 1, W: ahead, Coef: 0.25}, {Time: 2, Coef: -0.2},
@@ -33,7 +37,7 @@ func systems() map[string]System {
 	ma := []Term{{Time: 1, W: own, Coef: 0.3}, {Time: 1, W: ahead, Coef: -0.15}, {Time: 3, W: ahead, Coef: 0.1}}
 	return map[string]System{
 		"AR": {ar, nil, noise}, "MA": {nil, ma, noise}, "ARMA": {ar, ma, noise}, "noise": {nil, nil, noise},
-		"first order": {ar[:2], ma[:2], Covariance{Diagonal: noise.Diagonal}},
+		"first order": {ar[:2], ma[:2], innovation.Covariance{Specific: noise.Specific}},
 	}
 }
 
@@ -63,7 +67,7 @@ func twinOf(s System, drive []float64) densenormal.Process {
 		return list
 	}
 	return densenormal.Process{
-		AR: lags(s.AR), MA: lags(s.MA), Noise: mat.NewDense(sites, sites, s.Noise.dense().data),
+		AR: lags(s.AR), MA: lags(s.MA), Noise: mat.NewDense(sites, sites, s.denseNoise().data),
 		Drive: mat.NewDense(len(drive)/sites, sites, drive),
 	}
 }
@@ -140,7 +144,7 @@ func TestScoreIsTheDerivative(t *testing.T) {
 				testkit.Near(t, "drive", score.Drive[cell], slope(&z.Drive[cell], logLik), 1e-6)
 			}
 			for i := range sites {
-				testkit.Near(t, "variance", score.Noise.At(i, i), slope(&s.Noise.Diagonal[i], logLik), 1e-6)
+				testkit.Near(t, "variance", score.Noise.At(i, i), slope(&s.Noise.Specific[i], logLik), 1e-6)
 				for _, b := range s.Noise.Factors {
 					testkit.Near(t, "loading", 2*floats.Dot(mat.Row(nil, i, score.Noise), b), slope(&b[i], logLik), 1e-6)
 				}
@@ -190,7 +194,7 @@ func TestDrawsHaveTheConditionalMeanAndCovariance(t *testing.T) {
 func TestUnitRootTakesADiffuseStart(t *testing.T) {
 	nan := math.NaN()
 	z := Series{series.Data{Times: 7, Sites: 1, Values: []float64{nan, 10, nan, nan, nan, 14, nan}}, make([]float64, 7), []float64{10}}
-	s := System{AR: []Term{{Time: 1, W: sparse.Identity(1, nil), Coef: 1}}, Noise: Covariance{Diagonal: []float64{1}}}
+	s := System{AR: []Term{{Time: 1, W: sparse.Identity(1, nil), Coef: 1}}, Noise: innovation.Covariance{Specific: []float64{1}}}
 	means, sds := []float64{10, 10, 11, 12, 13, 14, 14}, []float64{1, 0, math.Sqrt(0.75), 1, math.Sqrt(0.75), 0, 1}
 	filled := testkit.Must(s.Impute(t.Context(), z, nil, ignore))
 	testkit.AllNear(t, "mean", filled.Mean, means, 1e-5)
@@ -222,7 +226,7 @@ func TestOriginContinuesTheDenseTwin(t *testing.T) {
 
 	// The variance from future innovations is that of a process which starts at rest.
 	means, variances, r := make([]float64, future), make([]float64, future), s.newRecurrence()
-	for _, shock := range s.Noise.dense().roots() {
+	for _, shock := range s.denseNoise().roots() {
 		r.reset(nil)
 		for step := range horizon {
 			for i, v := range r.simulate(shock) {
