@@ -43,12 +43,8 @@ func (f *Forecast) String() string {
 	percent := fmt.Sprintf(" %.4g%%", 100*f.Level)
 	t := table.New("site", "step", "mean", "lower"+percent, "upper"+percent)
 	for i := range min(sites, shown) {
-		name := strconv.Itoa(i)
-		if i < len(f.Sites) {
-			name = f.Sites[i]
-		}
 		for h := range steps {
-			row := []string{name, strconv.Itoa(h + 1)}
+			row := []string{f.siteName(i), strconv.Itoa(h + 1)}
 			for _, m := range columns {
 				row = append(row, table.Number(m.At(h, i)))
 			}

@@ -24,7 +24,7 @@ import (
 func combine(
 	ctx context.Context, history series.Data, members []*spacetime.Forecast, weights []float64, request paths.Request,
 ) (*spacetime.Forecast, error) {
-	if err := series.CheckSize(request.Paths, request.Horizon*request.Sites); err != nil {
+	if err := request.CheckDraws(); err != nil {
 		return nil, err
 	}
 	c := &combination{whole: true, seed: random.OrFixed(request.Source).Uint64()}
@@ -35,8 +35,9 @@ func combine(
 		}
 		p, err := readForecast(member, request.Horizon, sitesOf(history))
 		if err != nil {
-			return nil, fmt.Errorf("member %d: %w", m, err)
+			return nil, within(fmt.Sprint("member ", m), err)
 		}
+		p.level = cmp.Or(member.Level, request.Level)
 		c.members, c.weights, c.whole = append(c.members, p), append(c.weights, weights[m]), c.whole && p.isWhole()
 		for _, w := range member.Warnings {
 			f.Warnings = append(f.Warnings, report.Warningf(w.Kind, "member %d: %s", m, w.Message))

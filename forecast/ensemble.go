@@ -52,7 +52,7 @@ func (e Ensemble) Fit(ctx context.Context, z mat.Matrix) (fitted Fitted, err err
 			return nil
 		}
 		if f.members[m], err = fit(ctx, e.Methods[m], z); err != nil {
-			return fmt.Errorf("member %d: %w", m, err)
+			return within(fmt.Sprint("member ", m), err)
 		}
 		return nil
 	})
@@ -140,7 +140,7 @@ func (e *fittedEnsemble) Forecast(ctx context.Context, z mat.Matrix, horizon int
 		}
 		o := &Options{Level: request.Level, Paths: request.Paths, KeepPaths: true, Source: streams[m]}
 		if forecasts[m], err = member.Forecast(ctx, z, horizon, o); err != nil {
-			return nil, fmt.Errorf("member %d: %w", m, err)
+			return nil, within(fmt.Sprint("member ", m), err)
 		}
 	}
 	return combine(ctx, history.Data, forecasts, e.weights, request)

@@ -24,7 +24,12 @@ type prediction struct {
 }
 
 // readForecast checks a forecast that may come from the user's own method. It must have paths, a Mean or a Median.
-func readForecast(f *spacetime.Forecast, horizon int, sites siteList) (p *prediction, err error) {
+func readForecast(f *spacetime.Forecast, horizon int, sites siteList) (*prediction, error) {
+	return readCells(f, horizon, sites, nil)
+}
+
+// readCells is readForecast, but lets a cell hold anything if it is a gap in actual, which may be nil.
+func readCells(f *spacetime.Forecast, horizon int, sites siteList, actual []float64) (p *prediction, err error) {
 	if f == nil {
 		return nil, fmt.Errorf("%w: the method returned neither a forecast nor an error", spacetime.ErrInvalid)
 	}
@@ -33,7 +38,7 @@ func readForecast(f *spacetime.Forecast, horizon int, sites siteList) (p *predic
 			return nil
 		}
 		var d series.Data
-		d, err = readPart(name, m, horizon, sites.count)
+		d, err = readPart(name, m, horizon, sites.count, actual)
 		return d.Values
 	}
 	p = &prediction{horizon: horizon, sites: sites.count, level: f.Level}
@@ -60,7 +65,7 @@ func readForecast(f *spacetime.Forecast, horizon int, sites siteList) (p *predic
 	return p, err
 }
 
-func readPart(name string, m *mat.Dense, horizon, sites int) (d series.Data, err error) {
+func readPart(name string, m *mat.Dense, horizon, sites int, actual []float64) (d series.Data, err error) {
 	name = "the forecast's " + name
 	if d, err = series.View(name, m); err != nil {
 		return d, err
@@ -68,8 +73,10 @@ func readPart(name string, m *mat.Dense, horizon, sites int) (d series.Data, err
 	if d.Times != horizon || d.Sites != sites {
 		return d, fmt.Errorf("%w: %s is %d×%d, not %d steps × %d sites", spacetime.ErrShape, name, d.Times, d.Sites, horizon, sites)
 	}
-	if k := slices.IndexFunc(d.Values, func(v float64) bool { return !series.IsFinite(v) }); k >= 0 {
-		return d, fmt.Errorf("%w: %s is %v at step %d, column %d", spacetime.ErrNotFinite, name, d.Values[k], k/sites+1, k%sites)
+	for k, v := range d.Values {
+		if !series.IsFinite(v) && (actual == nil || !math.IsNaN(actual[k])) {
+			return d, fmt.Errorf("%w: %s is %v at step %d, column %d", spacetime.ErrNotFinite, name, v, k/sites+1, k%sites)
+		}
 	}
 	return d, nil
 }
@@ -94,9 +101,7 @@ func (p *prediction) splitNormal(cell int) sample.SplitNormal {
 
 // isWhole reports whether every path holds whole numbers alone.
 func (p *prediction) isWhole() bool {
-	return p.paths != nil && !slices.ContainsFunc(p.paths, func(path []float64) bool {
-		return slices.ContainsFunc(path, func(v float64) bool { return v != math.Trunc(v) })
-	})
+	return p.paths != nil && !slices.ContainsFunc(p.paths, func(path []float64) bool { return !sample.AreWhole(path) })
 }
 
 // draws returns the values of a cell in the paths, in the storage of dst.

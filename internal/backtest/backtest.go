@@ -5,7 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
-	"slices"
+	"runtime"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
@@ -32,38 +32,60 @@ func Origins(times, horizon, first, step int) (origins []int, err error) {
 	return origins, nil
 }
 
-// A Job forecasts from the i-th origin, and returns the warnings of its fit.
-type Job func(i int, src rand.Source) ([]spacetime.Warning, error)
+// cellsInFlight bounds the cells of all the origins in progress, at 256 MiB. One origin may exceed it.
+const cellsInFlight = 1 << 25
 
-// Run calls job for each origin, in parallel and each with its own random stream.
-// It returns their warnings merged, or the error of the first origin that fails.
-func Run(ctx context.Context, origins []int, src rand.Source, progress spacetime.Progress, job Job) ([]spacetime.Warning, error) {
-	n := len(origins)
-	streams, count := random.Streams(random.OrFixed(src), n), report.Counter(progress, n)
-	warnings := make([][]spacetime.Warning, n)
-	err := parallel.For(ctx, parallel.Workers(n), n, func(_, i int) (err error) {
-		if warnings[i], err = job(i, streams[i]); err != nil {
-			return fmt.Errorf("on the first %d times: %w", origins[i], err)
+// A Plan says how the origins are run.
+type Plan struct {
+	Origins []int
+	// Cells is about how many values one origin holds while it runs.
+	Cells int
+	// Workers is the most origins that run at once. 0 means one for each core.
+	Workers  int
+	Source   rand.Source
+	Progress spacetime.Progress
+}
+
+// Run calls job for the index of each origin, in parallel and each with its own random
+// stream. It returns the error of the first origin that fails.
+func (p Plan) Run(ctx context.Context, job func(i int, src rand.Source) error) error {
+	n := len(p.Origins)
+	streams, count := random.Streams(random.OrFixed(p.Source), n), report.Counter(p.Progress, n)
+	workers := parallel.Workers(min(n, cellsInFlight/max(1, p.Cells)))
+	if p.Workers > 0 {
+		workers = min(workers, p.Workers)
+	}
+	return parallel.For(ctx, workers, n, func(_, i int) error {
+		if err := job(i, streams[i]); err != nil {
+			return fmt.Errorf("on the first %d times: %w", p.Origins[i], err)
+		}
+		if p.Cells > cellsInFlight {
+			runtime.GC() // left to itself, the collector would keep this origin's paths beside the next one's
 		}
 		count(1)
 		return nil
 	})
-	return mergeWarnings(warnings, origins), err
 }
 
-// mergeWarnings returns the first warning of each kind, with the number of fits that gave one.
-func mergeWarnings(byOrigin [][]spacetime.Warning, origins []int) []spacetime.Warning {
+// MergeWarnings returns the first warning of each kind, with the number of origins that gave
+// one. sources says what gave them, such as "fits".
+func (p Plan) MergeWarnings(byOrigin [][]spacetime.Warning, sources string) []spacetime.Warning {
 	var merged []spacetime.Warning
 	counts := map[spacetime.WarningKind]int{}
 	for i, warnings := range byOrigin {
-		for _, w := range slices.CompactFunc(warnings, func(a, b spacetime.Warning) bool { return a.Kind == b.Kind }) {
+		seen := map[spacetime.WarningKind]bool{}
+		for _, w := range warnings {
+			if seen[w.Kind] {
+				continue
+			}
+			seen[w.Kind] = true
 			if counts[w.Kind]++; counts[w.Kind] == 1 {
-				merged = append(merged, report.Warningf(w.Kind, "first on %d times: %s", origins[i], w.Message))
+				merged = append(merged, report.Warningf(w.Kind, "first on %d times: %s", p.Origins[i], w.Message))
 			}
 		}
 	}
 	for i, w := range merged {
-		merged[i].Message = fmt.Sprintf("in %d of %d fits, %s", counts[w.Kind], len(origins), w.Message)
+		merged[i].Message = fmt.Sprintf("in %d of %d %s, %s", counts[w.Kind], len(p.Origins), sources, w.Message)
 	}
 	return merged
 }

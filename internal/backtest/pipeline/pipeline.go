@@ -82,6 +82,11 @@ func (p *Pipeline) History(z mat.Matrix, horizon int) (Input, error) {
 	return p.input(history, inverse, horizon)
 }
 
+// Extend returns the input of a forecast that follows the training series itself.
+func (p *Pipeline) Extend(training Input, horizon int) (Input, error) {
+	return p.input(training.Z, p.estimated, horizon)
+}
+
 func (p *Pipeline) input(z *panel.Panel, inverse *panel.Inverse, horizon int) (Input, error) {
 	in := Input{Z: z}
 	if p.transformed {

@@ -2,6 +2,7 @@ package sample
 
 import (
 	"math"
+	"slices"
 	"sort"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -99,4 +100,9 @@ func (s SplitNormal) CRPS(y float64) float64 {
 	}
 	z := miss / near
 	return miss*math.Erf(z/math.Sqrt2) + near*(2*distuv.UnitNormal.Prob(z)-1/math.SqrtPi) + (far-near)*lowerHalf
+}
+
+// AreWhole reports whether every draw is a whole number.
+func AreWhole(draws []float64) bool {
+	return !slices.ContainsFunc(draws, func(v float64) bool { return v != math.Trunc(v) })
 }

@@ -1,9 +1,11 @@
-// Package csvout keeps a user's text from running as a formula when a
-// spreadsheet opens a CSV file.
+// Package csvout writes the cells of CSV files. It keeps a user's text from running as a
+// formula when a spreadsheet opens one.
 package csvout
 
 import (
+	"math"
 	"regexp"
+	"strconv"
 	"strings"
 	"unicode"
 )
@@ -35,4 +37,15 @@ func needsGuard(s string) bool {
 	}
 	s = strings.TrimLeftFunc(s, unicode.IsSpace)
 	return strings.IndexAny(s, "=+-@＝＋－＠") == 0 && !negativeNumber.MatchString(s)
+}
+
+// Number returns x with every digit that it needs, and NA for a NaN.
+func Number(x float64) string {
+	switch size := math.Abs(x); {
+	case math.IsNaN(x):
+		return "NA"
+	case size >= 1e-4 && size < 1e15:
+		return strconv.FormatFloat(x, 'f', -1, 64)
+	}
+	return strconv.FormatFloat(x, 'g', -1, 64)
 }

@@ -1,0 +1,162 @@
+package forecast
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/numeric/sample"
+	"github.com/spacetime-go/spacetime/internal/series"
+)
+
+// scoreSums holds the sums, over some cells, that a [Score] averages.
+type scoreSums struct {
+	squaredError, absoluteError, wis, crps, covered float64
+	pit                                             PIT
+	cells                                           int
+}
+
+// scoreValue scores one value y against a distribution, its mean and its interval.
+func scoreValue(y float64, d sample.Distribution, mean, lower, upper float64) scoreSums {
+	s := scoreSums{squaredError: (y - mean) * (y - mean), absoluteError: math.Abs(y - mean), wis: sample.WIS(d, y), crps: d.CRPS(y), cells: 1}
+	if lower <= y && y <= upper {
+		s.covered = 1
+	}
+	const bins = len(s.pit)
+	from, to := d.Below(y)
+	from, to = from*float64(bins), to*float64(bins)
+	if from == to {
+		s.pit[min(int(from), bins-1)] = 1
+		return s
+	}
+	for k := range s.pit {
+		s.pit[k] = max(0, min(to, float64(k+1))-max(from, float64(k))) / (to - from)
+	}
+	return s
+}
+
+func (s *scoreSums) add(t scoreSums) {
+	s.squaredError += t.squaredError
+	s.absoluteError += t.absoluteError
+	s.wis += t.wis
+	s.crps += t.crps
+	s.covered += t.covered
+	floats.Add(s.pit[:], t.pit[:])
+	s.cells += t.cells
+}
+
+func (s scoreSums) mean() Score {
+	n := float64(s.cells)
+	floats.Scale(1/n, s.pit[:])
+	return Score{
+		RMSE: math.Sqrt(s.squaredError / n), MAE: s.absoluteError / n, WIS: s.wis / n, CRPS: s.crps / n,
+		Coverage: s.covered / n, PIT: s.pit, Cells: s.cells,
+	}
+}
+
+func sumOf(parts []scoreSums) (total scoreSums) {
+	for _, part := range parts {
+		total.add(part)
+	}
+	return total
+}
+
+func meansOf(parts []scoreSums) []Score {
+	means := make([]Score, len(parts))
+	for k, part := range parts {
+		means[k] = part.mean()
+	}
+	return means
+}
+
+// originSums holds the scores of one forecast, or of several. totals is nil if one had no paths.
+type originSums struct{ bySite, byStep, totals []scoreSums }
+
+// scoreForecast compares f with the times that it forecasts, at the cells that are present.
+func scoreForecast(ctx context.Context, f *spacetime.Forecast, actual series.Data, level float64) (*originSums, error) {
+	p, err := readCells(f, actual.Times, sitesOf(actual), actual.Values)
+	if err != nil {
+		return nil, err
+	}
+	p.level = cmp.Or(f.Level, level)
+	sums := &originSums{bySite: make([]scoreSums, p.sites), byStep: make([]scoreSums, p.horizon)}
+	step := make([]scoreSums, p.sites)
+	for h := range p.horizon {
+		clear(step)
+		err := forCells(ctx, p.sites, func() func(int) {
+			var draws []float64
+			return func(site int) {
+				if cell := h*p.sites + site; !math.IsNaN(actual.Values[cell]) {
+					draws = p.draws(draws, cell)
+					step[site] = p.scoreCell(cell, draws, actual.Values[cell], level)
+				}
+			}
+		})
+		if err != nil {
+			return nil, err
+		}
+		for site, s := range step {
+			sums.bySite[site].add(s)
+		}
+		if sums.byStep[h] = sumOf(step); p.paths != nil {
+			sums.totals = append(sums.totals, p.scoreTotal(h, actual.Row(h), level))
+		}
+	}
+	if all, totals := sumOf(sums.byStep), sumOf(sums.totals); !series.IsFinite(all.squaredError + all.wis + all.crps + totals.squaredError) {
+		return nil, fmt.Errorf("%w: the errors of the forecast overflow", spacetime.ErrNotFinite)
+	}
+	return sums, nil
+}
+
+// scoreCell scores y against a cell, whose draws it sorts. The forecast's own mean and interval,
+// which may be exact, are preferred to those of its paths.
+func (p *prediction) scoreCell(cell int, draws []float64, y, level float64) scoreSums {
+	var d sample.Distribution = sample.Sorted(draws)
+	if sample.Sort(draws); p.paths == nil {
+		d = p.splitNormal(cell)
+	}
+	var mean float64
+	switch {
+	case p.mean != nil:
+		mean = p.mean[cell]
+	case p.paths != nil:
+		mean = stat.Mean(draws, nil)
+	default:
+		mean = p.median[cell]
+	}
+	if p.hasInterval() && p.level == level {
+		return scoreValue(y, d, mean, p.lower[cell], p.upper[cell])
+	}
+	return scoreValue(y, d, mean, d.Quantile((1-level)/2), d.Quantile((1+level)/2))
+}
+
+// scoreTotal scores the sum, at one step, over the sites whose actual value is present.
+func (p *prediction) scoreTotal(step int, actual []float64, level float64) scoreSums {
+	if !slices.ContainsFunc(actual, series.IsFinite) {
+		return scoreSums{}
+	}
+	total := func(row []float64) (sum float64) {
+		for site, y := range actual {
+			if !math.IsNaN(y) {
+				sum += row[site]
+			}
+		}
+		return sum
+	}
+	draws := make(sample.Sorted, len(p.paths))
+	for k, path := range p.paths {
+		draws[k] = total(path[step*p.sites:])
+	}
+	sample.Sort(draws)
+	mean := stat.Mean(draws, nil)
+	if p.mean != nil {
+		mean = total(p.mean[step*p.sites:])
+	}
+	return scoreValue(total(actual), draws, mean, draws.Quantile((1-level)/2), draws.Quantile((1+level)/2))
+}

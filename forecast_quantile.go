@@ -1,0 +1,120 @@
+package spacetime
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/spacetime-go/spacetime/internal/numeric/sample"
+)
+
+// Quantile returns the p quantile of each step and site, for 0 < p < 1.
+//
+// If the summaries of f are exactly those of a normal distribution, as for a linear model with
+// no transform, the quantile is exact too. Any other forecast needs its Paths, whose quantiles
+// are interpolated by R's default rule.
+func (f *Forecast) Quantile(p float64) (q *mat.Dense, err error) {
+	defer prefix(&err)
+	all, err := f.quantiles([]float64{p})
+	if err != nil {
+		return nil, err
+	}
+	return all[0], nil
+}
+
+// quantiles returns a matrix for each level.
+func (f *Forecast) quantiles(levels []float64) ([]*mat.Dense, error) {
+	for _, p := range levels {
+		if !(p > 0 && p < 1) {
+			return nil, fmt.Errorf("%w: the level %v of a quantile is not between 0 and 1", ErrInvalid, p)
+		}
+	}
+	return f.tabulate(len(levels), func(k, _ int, d sample.Distribution) float64 { return d.Quantile(levels[k]) })
+}
+
+// Exceedance returns the probability, at each step and site, of a value strictly above a threshold.
+// Give one threshold for all sites, or one for each. It reads f as [Forecast.Quantile] does.
+func (f *Forecast) Exceedance(thresholds ...float64) (probability *mat.Dense, err error) {
+	defer prefix(&err)
+	_, sites, err := f.dims()
+	if err != nil {
+		return nil, err
+	}
+	if len(thresholds) != 1 && len(thresholds) != sites {
+		return nil, fmt.Errorf("%w: there are %d thresholds; give 1, or one for each of %d sites", ErrShape, len(thresholds), sites)
+	}
+	if i := slices.IndexFunc(thresholds, isNotFinite); i >= 0 {
+		return nil, fmt.Errorf("%w: threshold %d is %v", ErrNotFinite, i, thresholds[i])
+	}
+	all, err := f.tabulate(1, func(_, site int, d sample.Distribution) float64 {
+		_, upTo := d.Below(thresholds[site%len(thresholds)])
+		return 1 - upTo
+	})
+	if err != nil {
+		return nil, err
+	}
+	return all[0], nil
+}
+
+// tabulate returns n matrices, of which the k-th holds value(k, …) for the distribution of each cell.
+func (f *Forecast) tabulate(n int, value func(k, site int, d sample.Distribution) float64) ([]*mat.Dense, error) {
+	steps, sites, err := f.dims()
+	if err != nil || n == 0 {
+		return nil, err
+	}
+	normal := f.isNormal()
+	if !normal {
+		if err := f.checkPaths("the forecast is not normal, so its quantiles and probabilities"); err != nil {
+			return nil, err
+		}
+	}
+	tables, draws := make([]*mat.Dense, n), make(sample.Sorted, len(f.Paths))
+	for k := range tables {
+		tables[k] = mat.NewDense(steps, sites, nil)
+	}
+	for cell := range steps * sites {
+		h, i := cell/sites, cell%sites
+		var d sample.Distribution
+		if normal {
+			d = sample.SplitNormal{Median: f.Mean.At(h, i), LowerStdDev: f.StdDev.At(h, i), UpperStdDev: f.StdDev.At(h, i)}
+		} else {
+			d = f.sortedDraws(draws, h, i)
+		}
+		for k, table := range tables {
+			table.Set(h, i, value(k, i, d))
+		}
+	}
+	return tables, nil
+}
+
+// sortedDraws fills dst with the values of the paths at one step and site, in rising order.
+func (f *Forecast) sortedDraws(dst sample.Sorted, step, site int) sample.Sorted {
+	for k, path := range f.Paths {
+		dst[k] = path.At(step, site)
+	}
+	sample.Sort(dst)
+	return dst
+}
+
+// isNormal reports whether the median and interval of every cell are those of a normal
+// distribution with its Mean and StdDev.
+func (f *Forecast) isNormal() bool {
+	if f.Mean == nil || f.StdDev == nil || f.Lower == nil || f.Upper == nil || !(f.Level > 0 && f.Level < 1) {
+		return false
+	}
+	median, width := cmp.Or(f.Median, f.Mean), -distuv.UnitNormal.Quantile((1-f.Level)/2)
+	steps, sites := f.Mean.Dims()
+	for cell := range steps * sites {
+		h, i := cell/sites, cell%sites
+		mean, half := f.Mean.At(h, i), width*f.StdDev.At(h, i)
+		miss := max(math.Abs(median.At(h, i)-mean), math.Abs(f.Lower.At(h, i)-mean+half), math.Abs(f.Upper.At(h, i)-mean-half))
+		if rounding := 1e-9*half + 1e-14*math.Abs(mean); isNotFinite(miss) || half < 0 || miss > rounding {
+			return false
+		}
+	}
+	return true
+}
