@@ -36,6 +36,7 @@ type refitter struct {
 	series.Input
 	BacktestOptions
 	w       weights.Set
+	order   Order
 	terms   []recursion.Term
 	request paths.Request
 }
@@ -47,7 +48,7 @@ func Backtest(ctx context.Context, z mat.Matrix, w weights.Set, order Order, hor
 	if err != nil {
 		return nil, err
 	}
-	b := &refitter{BacktestOptions: opts, w: w}
+	b := &refitter{BacktestOptions: opts, w: w, order: order}
 	if b.terms, err = order.Terms(); err != nil {
 		return nil, err
 	}
@@ -101,7 +102,7 @@ func (b *refitter) cells() int {
 		return ok
 	}
 	cells := len(b.Values)
-	if slices.ContainsFunc(b.Transforms, isDifference) || (&Model{Terms: b.terms}).IsBilinear() {
+	if slices.ContainsFunc(b.Transforms, isDifference) || recursion.AnyBilinear(b.terms) {
 		cells += b.request.Paths * b.request.Horizon * b.Sites
 	}
 	return cells
@@ -109,12 +110,11 @@ func (b *refitter) cells() int {
 
 // forecast sees the times before origin, and the covariates up to the horizon.
 func (b *refitter) forecast(ctx context.Context, origin int, src rand.Source) (*spacetime.Forecast, []spacetime.Warning, error) {
-	z := b.Slice(0, origin)
-	steps, training, err := pipeline.New(z.Dense(), 0, b.Transforms, b.Covariates)
+	steps, training, err := pipeline.New(b.Slice(0, origin).Dense(), 0, b.Transforms, b.Covariates)
 	if err != nil {
 		return nil, nil, err
 	}
-	p, err := NewProblem(training.Z, b.w, b.terms, FitOptions{AllowMissing: b.AllowMissing, Covariates: training.Covariates})
+	p, err := b.order.Problem(training.Z, b.w, FitOptions{AllowMissing: b.AllowMissing, Covariates: training.Covariates})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -137,5 +137,6 @@ func (b *refitter) forecast(ctx context.Context, origin int, src rand.Source) (*
 		return nil, nil, err
 	}
 	f.Paths, f.Sites = nil, slices.Clone(b.IDs)
+	f.Times = slices.Clone(b.Slice(origin, origin+b.request.Horizon).Labels)
 	return f, append(steps.Warnings, fit.Warnings...), nil
 }

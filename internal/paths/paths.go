@@ -9,7 +9,6 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
-	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
 
 // Limits and defaults of a forecast.
@@ -78,6 +77,8 @@ func CheckHorizon(horizon, sites int) error {
 // NewForecast returns the forecast of zeros that follows history, and continues its time labels.
 func (r Request) NewForecast(history series.Data) *spacetime.Forecast {
 	f := NewForecast(r.Horizon, r.Sites, r.Level, history.IDs)
-	f.Times = timeline.Continue(history.Labels, r.Horizon, 0)
+	if history.Next != nil {
+		f.Times = history.Next(r.Horizon)
+	}
 	return f
 }

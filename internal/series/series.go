@@ -24,6 +24,8 @@ type Data struct {
 	Times, Sites int
 	Values       []float64
 	IDs, Labels  []string // of the sites and of the times; nil if there are none
+	// Next returns the labels of the n times that follow, or nil. It is set by [Read] alone.
+	Next func(n int) []string
 }
 
 // IsNil reports whether a matrix, reader or writer is nil, holds a nil pointer or is
@@ -103,7 +105,7 @@ func (d Data) Row(t int) []float64 { return d.Values[t*d.Sites : (t+1)*d.Sites] 
 
 // Slice returns the times from, from+1, …, to−1.
 func (d Data) Slice(from, to int) Data {
-	d.Times, d.Values = to-from, d.Values[from*d.Sites:to*d.Sites]
+	d.Times, d.Values, d.Next = to-from, d.Values[from*d.Sites:to*d.Sites], nil
 	if d.Labels != nil {
 		d.Labels = d.Labels[from:to]
 	}
