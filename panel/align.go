@@ -18,7 +18,7 @@ import (
 //
 // Ids must match exactly: "007" is not "7". An id that the panel lacks gives
 // [spacetime.ErrIDs]. Sites that ids does not name are left out, and a
-// [spacetime.Skipped] warning names them.
+// [spacetime.Skipped] warning names them. [Join] cuts both sides instead.
 func (p *Panel) Align(ids []string) (aligned *Panel, err error) {
 	defer report.Wrap("panel", &err)
 	d := p.view()
@@ -33,20 +33,26 @@ func (p *Panel) Align(ids []string) (aligned *Panel, err error) {
 	if absent := without(ids, d.IDs); len(absent) > 0 {
 		return nil, absentSites(absent, extra)
 	}
+	var warnings []spacetime.Warning
+	if len(extra) > 0 {
+		warnings = append(warnings, report.Warningf(spacetime.Skipped,
+			"aligning left out %d of %d sites: %s", len(extra), d.Sites, quoted(extra)))
+	}
+	return p.pickSites(ids, slices.Clone(ids), warnings), nil
+}
+
+// pickSites returns the sites ids, which p must have, under new names and with more warnings.
+func (p *Panel) pickSites(ids, names []string, warnings []spacetime.Warning) *Panel {
+	d := p.view()
 	column := siteids.Positions(d.IDs)
-	out := newData(d.Times, slices.Clone(ids), d.Labels)
+	out := newData(d.Times, names, d.Labels)
 	for j, id := range ids {
 		i := int(column[id])
 		for t := range d.Times {
 			out.Values[t*out.Sites+j] = d.Values[t*d.Sites+i]
 		}
 	}
-	warnings := p.Warnings()
-	if len(extra) > 0 {
-		warnings = append(warnings, report.Warningf(spacetime.Skipped,
-			"aligning left out %d of %d sites: %s", len(extra), d.Sites, quoted(extra)))
-	}
-	return &Panel{data: out, warnings: warnings}, nil
+	return p.derive(out, warnings...)
 }
 
 // newData returns a series of zeros that keeps ids and labels.
@@ -59,13 +65,11 @@ func absentSites(absent, extra []string) error {
 	if len(extra) > 0 {
 		detail += " and has the extra " + quoted(extra)
 	}
-	unpadded := func(id string) string { return strings.TrimLeft(loose(id), "0") }
-	if i := slices.IndexFunc(extra, func(id string) bool { return unpadded(id) == unpadded(absent[0]) }); i >= 0 {
-		detail += fmt.Sprintf("; %+q and %+q differ only in spelling, which New can change", absent[0], extra[i])
-	} else {
-		detail += "; to drop sites from weights, call Matrix.Subset"
+	advice := "call Join to keep the common sites"
+	if pair := alikePair(extra, absent); pair != "" {
+		advice = pair + " differ only in spelling; call Join with JoinOptions.Loose to match such ids"
 	}
-	return fmt.Errorf("%w: %s", spacetime.ErrIDs, detail)
+	return fmt.Errorf("%w: %s; %s", spacetime.ErrIDs, detail, advice)
 }
 
 // loose strips from an id what tends to change between two files: case, spacing,

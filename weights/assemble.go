@@ -125,6 +125,12 @@ func (l *linker) add(from, to string, weight float64) error {
 			return fmt.Errorf("%w: the link from %q to %q names the unknown id %q", spacetime.ErrIDs, from, to, id)
 		}
 	}
+	return l.addAt(pair[0], pair[1], weight)
+}
+
+// addAt is add for two sites that are given by position.
+func (l *linker) addAt(i, j int32, weight float64) error {
+	pair, from, to := [2]int32{i, j}, l.ids[i], l.ids[j]
 	switch {
 	case l.seen[pair]:
 		return fmt.Errorf("%w: the link from %q to %q is repeated", spacetime.ErrIDs, from, to)
@@ -134,7 +140,7 @@ func (l *linker) add(from, to string, weight float64) error {
 		return errTooManyLinks
 	}
 	l.seen[pair] = true
-	l.links = append(l.links, link{pair[0], pair[1], weight})
+	l.links = append(l.links, link{i, j, weight})
 	return nil
 }
 

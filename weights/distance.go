@@ -16,7 +16,7 @@ import (
 // Of sites equally far away, the one with the lower first coordinate is taken,
 // then the lower second, and so on, so the order of the input does not matter.
 // Sites at the same spot are taken in order of id, or else of position.
-func Nearest(p Points, k int) (_ *Matrix, err error) {
+func Nearest(p Points, k int) (w *Matrix, err error) {
 	defer report.Wrap("weights", &err)
 	index, err := newPointIndex(p)
 	if err != nil {
@@ -44,7 +44,7 @@ func Nearest(p Points, k int) (_ *Matrix, err error) {
 //	wᵢⱼ = 1  if j ≠ i and d(i, j) ≤ radius
 //
 // The bound is inclusive, and allows one part in 10⁹ for rounding.
-func DistanceBand(p Points, radius float64) (_ *Matrix, err error) {
+func DistanceBand(p Points, radius float64) (w *Matrix, err error) {
 	defer report.Wrap("weights", &err)
 	return band(p, 0, radius)
 }
@@ -75,7 +75,7 @@ func SmallestBand(p Points) (radius float64, err error) {
 //
 // The bound is that of [DistanceBand], and a radius of +Inf links all pairs. Two
 // sites at one spot are an error.
-func InverseDistance(p Points, power, radius float64) (_ *Matrix, err error) {
+func InverseDistance(p Points, power, radius float64) (w *Matrix, err error) {
 	defer report.Wrap("weights", &err)
 	if power <= 0 || !series.IsFinite(power) {
 		return nil, fmt.Errorf("%w: the power is %v, and must be positive and finite", spacetime.ErrInvalid, power)
@@ -125,7 +125,7 @@ func noInverse(from, to string, distance float64) error {
 //
 // They get equal weights that sum to 1. The bounds must increase, and each is
 // inclusive as in [DistanceBand].
-func DistanceOrders(p Points, bounds []float64) (_ Set, err error) {
+func DistanceOrders(p Points, bounds []float64) (w Set, err error) {
 	defer report.Wrap("weights", &err)
 	limits, err := classLimits(bounds)
 	if err != nil {

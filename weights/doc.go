@@ -6,17 +6,18 @@
 //
 //	You have               Call
 //	a regular grid         Grid, Torus
-//	polygons               package geo, then Orders
-//	a GAL or GWT file      ReadGAL, ReadGWT, then Orders or NewSet
+//	a map, or any file     geo.Open and Map.Neighbors, then Orders
+//	a file of weights      ReadGAL, ReadGWT, ReadINLA, ReadMatrixMarket, then Orders or NewSet
 //	coordinates            Nearest, DistanceBand, InverseDistance, DistanceOrders
 //	lists or a matrix      FromNeighbors, FromEdges, FromDense
+//	no map                 Identity
 //
 // Functions that return a Set, other than [NewSet], standardise its rows.
 // Functions that return a Matrix do not; call [Matrix.RowStandardize].
 //
 // Sites may have ids, which keep the order and spelling of the input. When both
-// the data and the weights have ids they must agree, and [Matrix.Subset] makes
-// them do so.
+// the data and the weights have ids they must agree, and [Matrix.Subset] or
+// panel.Join makes them do so.
 //
 // A matrix or a set has at most 10 million sites, 100 million links and 1,000
 // orders. Past a limit the error wraps [spacetime.ErrTooLarge].

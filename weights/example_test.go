@@ -324,3 +324,32 @@ func ExampleSet_Subset() {
 	fmt.Println(w.IDs(), mat.Row(nil, 0, w[1]), mat.Row(nil, 0, w[2]))
 	// Output: [A C D] [0 0 0] [0 1 0]
 }
+
+func ExampleReadINLA() {
+	graph := strings.NewReader("3\n1 1 2\n2 2 1 3\n3 1 2\n")
+	w, err := weights.ReadINLA(graph, []string{"west", "middle", "east"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(w.IDs()[1], mat.Row(nil, 1, w))
+	// Output: middle [1 0 1]
+}
+
+func ExampleReadMatrixMarket() {
+	file := strings.NewReader("%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 0.5\n3 2 2\n")
+	w, err := weights.ReadMatrixMarket(file, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(w.IDs(), mat.Row(nil, 1, w))
+	// Output: [1 2 3] [0.5 0 2]
+}
+
+func ExampleIdentity() {
+	w, err := weights.Identity([]string{"north", "south"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(len(w), w.IDs(), mat.Row(nil, 1, w[0]))
+	// Output: 1 [north south] [0 1]
+}

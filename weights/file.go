@@ -2,8 +2,10 @@ package weights
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -13,43 +15,93 @@ import (
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text"
+	"github.com/spacetime-go/spacetime/weights/internal/format"
 )
 
-// fileLimit is the most bytes that a GAL or GWT file may have.
+// fileLimit is the most bytes that a file of weights may have, once unpacked.
 const fileLimit = 256 << 20
 
-// A weightsFile is a place in a GAL or GWT file. A copy reads on independently,
+// A weightsFile is a place in a file of weights. A copy reads on independently,
 // so a reader can make one pass for the ids and another for the links.
 type weightsFile struct {
-	sites         int // as the header claims
+	sites         int // the number of sites that the header claims
 	line          int // the number of the current line
 	current, rest string
-	guessed       bool // whether the encoding is a guess
+	comment       string // the mark that starts a comment, if the format has one
+	guessed       bool   // whether the encoding is a guess
 }
 
-// openWeightsFile reads r and parses the header that both formats share.
-func openWeightsFile(r io.Reader) (weightsFile, error) {
+// readFile decodes r and passes it to parse. If that fails on a file in another format, the error names the format.
+func readFile(r io.Reader, parse func(weightsFile) (*Matrix, error)) (*Matrix, error) {
 	content, guessed, err := text.Read(r, fileLimit, nil)
 	if err != nil {
-		return weightsFile{}, err
+		return nil, err
 	}
 	file := weightsFile{rest: content, guessed: guessed}
+	m, err := parse(file)
+	switch {
+	case !errors.Is(err, spacetime.ErrFormat):
+		return m, err
+	case format.IsJSON(content):
+		err = fmt.Errorf("%w: the file is JSON; read a map with geo.Open", spacetime.ErrFormat)
+	case file.isINLA():
+		err = errINLA
+	}
+	return nil, format.Explain(content, err)
+}
+
+// readHeader parses the header that GAL and GWT files share.
+func (f *weightsFile) readHeader() error {
+	if format.IsMatrixMarket(f.rest) {
+		return errMatrixMarket
+	}
+	isName := func(field string) bool {
+		_, err := strconv.ParseFloat(field, 64)
+		return err != nil
+	}
 	count := ""
-	switch header := file.next(); {
+	switch header := f.next(); {
 	case len(header) == 1:
 		count = header[0]
 	case len(header) > 1 && header[0] == "0":
 		count = header[1]
+	case len(header) > 2 && header[0] == "1" && slices.ContainsFunc(header[2:], isName):
+		count = header[1] // Without a name, the line is the first link of a file that has no header.
 	}
+	return f.setSites(count, `a header such as "48" or "0 48 map key"`)
+}
+
+// setSites records the number of sites that the current line claims. want describes that line, for an error.
+func (f *weightsFile) setSites(count, want string) error {
 	sites, _ := strconv.ParseUint(count, 10, 64) // 0 if it is no number, and the largest if it overflows
 	if sites > siteLimit {
-		return file, fmt.Errorf("%w: the header claims %.30s sites, which is more than %d", spacetime.ErrTooLarge, count, siteLimit)
+		return fmt.Errorf("%w: the header claims %.30s sites, which is more than %d", spacetime.ErrTooLarge, count, siteLimit)
 	}
 	if sites == 0 {
-		return file, file.unexpected(`a header such as "48" or "0 48 map key"`)
+		return f.unexpected(want)
 	}
-	file.sites = int(sites)
-	return file, nil
+	f.sites = int(sites)
+	return nil
+}
+
+// numberedLinker returns a linker for a file that numbers its sites from first. They are
+// named by ids, or by their numbers if ids is nil.
+func (f *weightsFile) numberedLinker(ids []string, first int) (*linker, error) {
+	if ids == nil {
+		ids = make([]string, f.sites)
+		for i := range ids {
+			ids[i] = strconv.Itoa(first + i)
+		}
+	}
+	return f.linker(ids)
+}
+
+// linker returns a linker for ids, which must be as many as the header claims.
+func (f *weightsFile) linker(ids []string) (*linker, error) {
+	if len(ids) != f.sites {
+		return nil, fmt.Errorf("%w: the header gives %d sites and there are %d ids", spacetime.ErrShape, f.sites, len(ids))
+	}
+	return newLinker(ids)
 }
 
 // next returns the fields of the next line that has any, or nil at the end.
@@ -57,6 +109,9 @@ func (f *weightsFile) next() []string {
 	for f.rest != "" {
 		f.current, f.rest, _ = strings.Cut(f.rest, "\n")
 		f.line++
+		if f.comment != "" {
+			f.current, _, _ = strings.Cut(f.current, f.comment)
+		}
 		if fields := strings.Fields(f.current); len(fields) > 0 {
 			return fields
 		}

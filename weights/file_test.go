@@ -204,7 +204,10 @@ func checkFuzzed(t *testing.T, m *weights.Matrix, err error) {
 			return
 		}
 	}
-	for _, kind := range []error{spacetime.ErrFormat, spacetime.ErrIDs, spacetime.ErrTooLarge, spacetime.ErrNotFinite, spacetime.ErrInvalid, spacetime.ErrAmbiguous} {
+	for _, kind := range []error{
+		spacetime.ErrFormat, spacetime.ErrIDs, spacetime.ErrTooLarge, spacetime.ErrNotFinite,
+		spacetime.ErrInvalid, spacetime.ErrAmbiguous, spacetime.ErrShape,
+	} {
 		if errors.Is(err, kind) {
 			return
 		}

@@ -24,12 +24,15 @@ import (
 //
 // Ids are labels, never positions: the sites keep the file's order and spelling,
 // so 007 and 7 differ. Blank lines are ignored, and a list may run over several
-// lines. The file may have up to 256 MiB. It must be in UTF-8 or UTF-16, unless its
-// ids are ASCII.
-func ReadGAL(r io.Reader) (_ *Matrix, err error) {
+// lines. The file may be packed with gzip or zip, and have up to 256 MiB once unpacked.
+// It must be in UTF-8 or UTF-16, unless its ids are ASCII.
+func ReadGAL(r io.Reader) (m *Matrix, err error) {
 	defer report.Wrap("weights", &err)
-	file, err := openWeightsFile(r)
-	if err != nil {
+	return readFile(r, parseGAL)
+}
+
+func parseGAL(file weightsFile) (*Matrix, error) {
+	if err := file.readHeader(); err != nil {
 		return nil, err
 	}
 	ids, err := galIDs(file)

@@ -22,14 +22,14 @@ import (
 //
 // On a single row, order k is therefore k cells away. Orders past the largest
 // distance are empty.
-func Grid(rows, cols, maxOrder int) (_ Set, err error) {
+func Grid(rows, cols, maxOrder int) (w Set, err error) {
 	defer report.Wrap("weights", &err)
 	return lattice{rows: rows, cols: cols}.orders(maxOrder)
 }
 
 // Torus is like [Grid], but joins the opposite edges, so that every cell has
 // the same pattern of neighbours. Distance is measured the shorter way round.
-func Torus(rows, cols, maxOrder int) (_ Set, err error) {
+func Torus(rows, cols, maxOrder int) (w Set, err error) {
 	defer report.Wrap("weights", &err)
 	return lattice{rows: rows, cols: cols, wrap: true}.orders(maxOrder)
 }

@@ -35,13 +35,19 @@ const (
 // ids lists all the sites, in the order wanted. If it is nil, they are taken as
 // they first appear in the first column, and then in the second. A file that
 // leaves out its islands needs ids.
-func ReadGWT(r io.Reader, column GWTColumn, ids []string) (_ *Matrix, err error) {
+func ReadGWT(r io.Reader, column GWTColumn, ids []string) (m *Matrix, err error) {
 	defer report.Wrap("weights", &err)
 	if column < GWTWeight || column > GWTBinary {
 		return nil, fmt.Errorf("%w: say what the third column holds, with GWTWeight, GWTDistance or GWTBinary", spacetime.ErrAmbiguous)
 	}
-	file, err := openWeightsFile(r)
-	if err != nil {
+	return readFile(r, func(file weightsFile) (*Matrix, error) { return parseGWT(file, column, ids) })
+}
+
+func parseGWT(file weightsFile, column GWTColumn, ids []string) (m *Matrix, err error) {
+	if file.isINLA() { // A graph in which every node has one neighbour has three numbers on each line too.
+		return nil, errINLA
+	}
+	if err := file.readHeader(); err != nil {
 		return nil, err
 	}
 	if ids == nil {
@@ -49,10 +55,7 @@ func ReadGWT(r io.Reader, column GWTColumn, ids []string) (_ *Matrix, err error)
 			return nil, err
 		}
 	}
-	if len(ids) != file.sites {
-		return nil, fmt.Errorf("%w: the header gives %d sites and there are %d ids", spacetime.ErrShape, file.sites, len(ids))
-	}
-	links, err := newLinker(ids)
+	links, err := file.linker(ids)
 	if err != nil {
 		return nil, err
 	}

@@ -14,7 +14,7 @@ import (
 
 // FromDense returns the weights in the square matrix a, as given: negative
 // values and the diagonal are kept. ids names the rows and columns, or is nil.
-func FromDense(a mat.Matrix, ids []string) (_ *Matrix, err error) {
+func FromDense(a mat.Matrix, ids []string) (w *Matrix, err error) {
 	defer report.Wrap("weights", &err)
 	data, err := series.View("the matrix", a)
 	if err != nil {
@@ -54,7 +54,7 @@ type Edge struct {
 // that starts no edge is an island. An unknown id or a repeated edge is an
 // error, and so is a zero weight, which is more often forgotten than meant.
 // If each pair is listed once, call [Matrix.Symmetrize] on the result.
-func FromEdges(ids []string, edges []Edge) (_ *Matrix, err error) {
+func FromEdges(ids []string, edges []Edge) (w *Matrix, err error) {
 	defer report.Wrap("weights", &err)
 	links, err := newLinker(ids)
 	if err != nil {
@@ -75,7 +75,7 @@ func FromEdges(ids []string, edges []Edge) (_ *Matrix, err error) {
 // FromNeighbors returns binary weights over the sites ids, in which each site
 // gives weight 1 to those that neighbors lists for it. A site with no list is an
 // island. An unknown id or a repeated neighbour is an error.
-func FromNeighbors(ids []string, neighbors map[string][]string) (_ *Matrix, err error) {
+func FromNeighbors(ids []string, neighbors map[string][]string) (w *Matrix, err error) {
 	defer report.Wrap("weights", &err)
 	links, err := newLinker(ids)
 	if err != nil {

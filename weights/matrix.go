@@ -72,7 +72,7 @@ func (m *Matrix) DoRowNonZero(i int, fn func(i, j int, v float64)) {
 //
 // The lag of an island is zero. Every cell of z must be finite, and if both z
 // and m have ids they must agree.
-func (m *Matrix) Lag(z mat.Matrix) (_ *mat.Dense, err error) {
+func (m *Matrix) Lag(z mat.Matrix) (lagged *mat.Dense, err error) {
 	defer report.Wrap("weights", &err)
 	data, err := series.View("the series", z)
 	if err != nil {

@@ -2,6 +2,7 @@ package weights
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/numeric/graph"
@@ -18,7 +19,7 @@ type Set []*Matrix
 // NewSet returns the identity followed by the given matrices, unchanged, as
 // orders 1, 2, …. They must have the same number of sites, and those that have
 // ids must have the same ids in the same order.
-func NewSet(orders ...*Matrix) (_ Set, err error) {
+func NewSet(orders ...*Matrix) (w Set, err error) {
 	defer report.Wrap("weights", &err)
 	if len(orders) == 0 {
 		return nil, fmt.Errorf("%w: a set needs at least one matrix", spacetime.ErrInvalid)
@@ -28,6 +29,16 @@ func NewSet(orders ...*Matrix) (_ Set, err error) {
 		return nil, err
 	}
 	return append(Set{identity(orders[0].raw().Len(), ids)}, orders...), nil
+}
+
+// Identity returns the set of order 0 alone, for sites that have no map. A model
+// on it uses each site's own past and no neighbour's.
+func Identity(ids []string) (set Set, err error) {
+	defer report.Wrap("weights", &err)
+	if err := checkSites(len(ids), ids); err != nil {
+		return nil, err
+	}
+	return Set{identity(len(ids), slices.Clone(ids))}, nil
 }
 
 func (s Set) raw() []*sparse.Matrix {
@@ -42,7 +53,7 @@ func (s Set) raw() []*sparse.Matrix {
 // neighbours of order k are the sites whose shortest path, along the links of
 // m, has exactly k steps. They get equal weights that sum to 1; the values in m
 // are not used. A site with no neighbour of some order has a zero row there.
-func Orders(m *Matrix, maxOrder int) (_ Set, err error) {
+func Orders(m *Matrix, maxOrder int) (w Set, err error) {
 	defer report.Wrap("weights", &err)
 	if err := m.check(); err != nil {
 		return nil, err

@@ -14,7 +14,7 @@ import (
 // serves to reorder them. If m is row-standardised, so is the result. A site that
 // loses all its neighbours becomes an island. It is an error if m has no ids, or
 // if one of ids is unknown or repeated.
-func (m *Matrix) Subset(ids []string) (_ *Matrix, err error) {
+func (m *Matrix) Subset(ids []string) (w *Matrix, err error) {
 	defer report.Wrap("weights", &err)
 	if err := m.check(); err != nil {
 		return nil, err
@@ -29,7 +29,7 @@ func (m *Matrix) Subset(ids []string) (_ *Matrix, err error) {
 // Subset applies [Matrix.Subset] to every order. Two sites stay neighbours of
 // the same order even if the path between them is gone; to count steps among the
 // remaining sites alone, subset the matrix before calling [Orders].
-func (s Set) Subset(ids []string) (_ Set, err error) {
+func (s Set) Subset(ids []string) (w Set, err error) {
 	defer report.Wrap("weights", &err)
 	if len(s) == 0 {
 		return nil, fmt.Errorf("%w: the set is empty", spacetime.ErrInvalid)

@@ -36,7 +36,7 @@ func FirstDifference(a, b []string) int {
 // Match returns an error unless the columns of d are the sites of w: as many,
 // and with the same ids in the same order when both have ids.
 func (d Data) Match(name string, w *sparse.Matrix) error {
-	const align = "; call Panel.Align with the weights' IDs, or Matrix.Subset with the panel's Sites"
+	const align = "; call panel.Join to keep the common sites, or Panel.Align or Matrix.Subset to cut one side"
 	n := w.Len()
 	if n == 0 {
 		return fmt.Errorf("%w: the weights are nil or empty", spacetime.ErrInvalid)

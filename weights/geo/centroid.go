@@ -25,16 +25,21 @@ import (
 // too. Under any other metric it is found in the plane.
 //
 // A site that has no area, or whose rings cross so that it has no sensible centre,
-// gets the mean of its vertices. A site with no geometry is an error.
-func (m *Map) Centroids(metric weights.Metric) (_ weights.Points, err error) {
+// gets the mean of its vertices. A site with no geometry is an error. In a map of
+// points, the centre of a site is its point, or the mean of its points.
+func (m *Map) Centroids(metric weights.Metric) (centers weights.Points, err error) {
 	defer report.Wrap("geo", &err)
 	if err := m.check(); err != nil {
 		return weights.Points{}, err
 	}
+	if m.kind == linkMap {
+		return weights.Points{}, errNoGeometry
+	}
 	coords := mat.NewDense(len(m.shapes), 2, nil)
 	for i, s := range m.shapes {
 		if len(s) == 0 {
-			return weights.Points{}, fmt.Errorf("%w: site %q has no geometry; leave it out with Map.Subset", spacetime.ErrMissing, m.ids[i])
+			return weights.Points{}, fmt.Errorf("%w: site %q has no geometry; leave it out with Map.Subset",
+				spacetime.ErrMissing, m.ids[i])
 		}
 		var center point
 		if metric != weights.GreatCircle {
@@ -73,13 +78,17 @@ func (s shape) sphereCentroid() (point, error) {
 	var vertices []r3.Vec
 	for _, r := range s {
 		if k := slices.IndexFunc(r, func(p point) bool { return !sphere.InRange(p[0], p[1]) }); k >= 0 {
-			return point{}, fmt.Errorf("%w: a projected map needs weights.Euclidean: %v is not a longitude and a latitude", spacetime.ErrInvalid, r[k])
+			return point{}, fmt.Errorf("%w: a projected map needs weights.Euclidean: %v is not a longitude and a latitude",
+				spacetime.ErrInvalid, r[k])
 		}
 		first := len(vertices)
 		for _, p := range r[1:] {
 			vertices = append(vertices, sphere.Vector(p[0], p[1]))
 		}
 		moment = r3.Add(moment, r.sphereMoment(vertices[first:]))
+	}
+	if len(vertices) == 1 {
+		return s[0][0], nil // A lone point keeps its digits.
 	}
 	lon, lat := sphere.Degrees(sensible(r3.Unit(moment), vertices))
 	return point{lon, lat}, nil

@@ -30,7 +30,7 @@ const (
 //
 // Only borders are compared, so a site drawn on top of another, with no hole cut
 // for it, is not its neighbour.
-func (m *Map) Queen(snap float64) (_ *weights.Matrix, err error) {
+func (m *Map) Queen(snap float64) (w *weights.Matrix, err error) {
 	defer report.Wrap("geo", &err)
 	return m.contiguity(snap, (*contact).addQueen)
 }
@@ -41,7 +41,7 @@ func (m *Map) Queen(snap float64) (_ *weights.Matrix, err error) {
 // A positive snap also links the sites whose borders run side by side, at most
 // snap apart, for a total of more than twice snap. Corners stay unlinked if snap
 // is larger than the errors in the map.
-func (m *Map) Rook(snap float64) (_ *weights.Matrix, err error) {
+func (m *Map) Rook(snap float64) (w *weights.Matrix, err error) {
 	defer report.Wrap("geo", &err)
 	return m.contiguity(snap, (*contact).addRook)
 }
@@ -92,6 +92,13 @@ func (c *contact) compare(a, b []point, add rule) {
 func (m *Map) contiguity(snap float64, add rule) (*weights.Matrix, error) {
 	if err := m.check(); err != nil {
 		return nil, err
+	}
+	switch m.kind {
+	case pointMap:
+		return nil, fmt.Errorf("%w: each site is a point, not a polygon; call Map.Neighbors, "+
+			"or pass Map.Centroids to weights.Nearest", spacetime.ErrInvalid)
+	case linkMap:
+		return nil, errNoGeometry
 	}
 	if !(snap >= 0) {
 		return nil, fmt.Errorf("%w: the snap distance is %v", spacetime.ErrInvalid, snap)

@@ -106,3 +106,42 @@ func ExampleMap_Rings() {
 	fmt.Println(len(outline), "points; closed:", outline[0] == outline[len(outline)-1])
 	// Output: 27 points; closed: true
 }
+
+func ExampleOpen() {
+	// The .dbf file beside it holds the names, and the .cpg file their code page.
+	towns, err := geo.Open("testdata/cp1250_ansi.shp", nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Print(towns)
+	// Output:
+	// Map
+	// sites   2: "Łódź", "Płock"
+	// holds   polygons, in longitude and latitude
+	// source  shapefile, with ids from field "k"
+}
+
+func ExampleRead() {
+	// The data's ids tell which property to use.
+	counties, err := geo.Read(dataset.Open("nc.geojson"), &geo.Options{Sites: []string{"WAKE", "DURHAM"}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(counties.IDs()[:3])
+	// Output: [Ashe Alleghany Surry]
+}
+
+func ExampleMap_Neighbors() {
+	stations, err := geo.Read(dataset.Open("wind_stations.csv"), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	w, err := stations.Neighbors()
+	if err != nil {
+		log.Fatal(err)
+	}
+	ids := w.IDs()
+	fmt.Print(ids[0], ":")
+	w.DoRowNonZero(0, func(_, j int, _ float64) { fmt.Print(" ", ids[j]) })
+	// Output: VAL: CLA SHA RPT BIR
+}

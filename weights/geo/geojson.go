@@ -1,7 +1,6 @@
 package geo
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -15,196 +14,189 @@ import (
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text"
 	"github.com/spacetime-go/spacetime/internal/text/report"
+	"github.com/spacetime-go/spacetime/weights/internal/format"
 )
 
-// ReadGeoJSON reads a FeatureCollection, as RFC 7946 defines it, with a site for
-// each feature. The file must be in UTF-8 or UTF-16, unless its ids are ASCII.
+// ReadGeoJSON reads a FeatureCollection, as RFC 7946 defines it, with a site for each
+// feature. It also reads TopoJSON that has one object. The file may be packed with gzip
+// or zip. It must be in UTF-8 or UTF-16, unless its ids are ASCII. [Read] has more options.
 //
 // idProperty names the property that holds the ids. If it is empty, the features'
 // own "id" members are used. Text keeps its spelling but loses the spaces round it,
 // and a whole number loses its decimals, so 37009.0 is "37009".
 //
-// A geometry may be a Polygon, a MultiPolygon, or a GeometryCollection, whose
-// points and lines are ignored. A feature whose geometry is null or empty becomes a
-// site with no rings, and so an island.
-func ReadGeoJSON(r io.Reader, idProperty string) (_ *Map, err error) {
+// The features must all be polygons or all be points. Each may have several, and the
+// points and lines in a GeometryCollection of polygons are ignored. A feature whose
+// geometry is null or empty becomes a site with no rings, and so an island.
+func ReadGeoJSON(r io.Reader, idProperty string) (sites *Map, err error) {
 	defer report.Wrap("geo", &err)
-	content, guessed, err := text.Read(r, fileLimit, nil)
+	data, err := text.ReadUnpacked(r, fileLimit, ".geojson", ".topojson", ".json", ".shp")
 	if err != nil {
 		return nil, err
 	}
-	features, err := decodeFeatures(content)
+	if isShapefile(data) {
+		return nil, fmt.Errorf("%w: the file is a shapefile; read it with Open", spacetime.ErrFormat)
+	}
+	content, guessed, err := text.Decode(data, nil)
 	if err != nil {
 		return nil, err
 	}
-	ids, shapes := make([]string, len(features)), make([]shape, len(features))
-	for i, f := range features {
-		if ids[i], err = f.siteID(idProperty); err != nil {
-			return nil, fmt.Errorf("%w, in feature %d of %d", err, i+1, len(features))
-		}
-		if shapes[i], err = f.Geometry.shape(); err != nil {
-			return nil, fmt.Errorf("%w, in site %q", err, ids[i])
-		}
-	}
-	if guessed {
-		if err := siteids.CheckASCII(ids); err != nil {
-			return nil, err
-		}
-	}
-	return newMap(ids, shapes)
-}
-
-// A feature keeps its ids as raw text, since a float64 would round long ones.
-type feature struct {
-	ID         json.RawMessage            `json:"id"`
-	Properties map[string]json.RawMessage `json:"properties"`
-	Geometry   geometry                   `json:"geometry"`
-}
-
-type geometry struct {
-	Type        string          `json:"type"`
-	Coordinates json.RawMessage `json:"coordinates"`
-	Geometries  []geometry      `json:"geometries"`
-}
-
-func decodeFeatures(content string) ([]feature, error) {
-	var root struct {
-		feature
-		Type     string    `json:"type"`
-		Features []feature `json:"features"`
-	}
-	err := json.Unmarshal([]byte(content), &root)
-	line := func(offset int64) int { return 1 + strings.Count(content[:min(int(offset), len(content))], "\n") }
-	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return nil, fmt.Errorf("%w: line %d is not JSON: %w", spacetime.ErrFormat, line(syntax.Offset), err)
-	}
-	if misfit, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return nil, fmt.Errorf("%w: line %d has a JSON %s where GeoJSON allows none", spacetime.ErrFormat, line(misfit.Offset), misfit.Value)
-	}
-	switch {
-	case err != nil:
-		return nil, fmt.Errorf("%w: %w", spacetime.ErrFormat, err)
-	case root.Type == "Feature":
-		return []feature{root.feature}, nil
-	case root.Type != "FeatureCollection":
-		return nil, fmt.Errorf("%w: the file's type is %.40q, not a GeoJSON FeatureCollection", spacetime.ErrFormat, root.Type)
-	}
-	return root.Features, checkSiteCount(int64(len(root.Features)))
-}
-
-func (f feature) siteID(property string) (string, error) {
-	raw, ok := f.Properties[property]
-	if property == "" || (property == "id" && !ok) {
-		raw = f.ID
-	}
-	if raw == nil {
-		wanted := "property " + strconv.Quote(property)
-		if property == "" {
-			wanted = `"id" member`
-		}
-		return "", fmt.Errorf("%w: there is no %s; the properties are %s",
-			spacetime.ErrIDs, wanted, siteids.Quote(slices.Sorted(maps.Keys(f.Properties)), namesShown))
-	}
-	if id, ok := numericID(string(raw)); ok {
-		return id, nil
-	}
-	var id string
-	if err := json.Unmarshal(raw, &id); err != nil || strings.TrimSpace(id) == "" {
-		return "", fmt.Errorf("%w: the id is %.40s, and must be text or a number", spacetime.ErrIDs, raw)
-	}
-	return strings.TrimSpace(id), nil
-}
-
-// numericID spells a number as an id: with no exponent and no trailing decimal zeros.
-func numericID(number string) (id string, ok bool) {
-	value, err := strconv.ParseFloat(number, 64)
-	switch {
-	case err != nil:
-		return "", false
-	case strings.ContainsAny(number, "eE"):
-		return strconv.FormatFloat(value, 'f', -1, 64), true
-	case strings.Contains(number, "."):
-		return strings.TrimSuffix(strings.TrimRight(number, "0"), "."), true
-	}
-	return number, true
-}
-
-func (g geometry) shape() (shape, error) {
-	s, other, err := g.appendRings(nil)
-	if err == nil && len(s) == 0 && other != "" {
-		err = fmt.Errorf("%w: the geometry is a %.40s, not a polygon", spacetime.ErrFormat, other)
-	}
-	return s, err
-}
-
-// appendRings adds the polygons of g to s. other is a type of geometry that it left out.
-func (g geometry) appendRings(s shape) (_ shape, other string, err error) {
-	var polygons [][][]position
-	switch g.Type {
-	case "Polygon":
-		polygons = make([][][]position, 1)
-		err = json.Unmarshal(g.Coordinates, &polygons[0])
-	case "MultiPolygon":
-		err = json.Unmarshal(g.Coordinates, &polygons)
-	case "GeometryCollection":
-		for _, member := range g.Geometries {
-			if s, other, err = member.appendRings(s); err != nil {
-				return nil, "", err
-			}
-		}
-		return s, other, nil
-	case "Point", "MultiPoint", "LineString", "MultiLineString":
-		return s, g.Type, nil
-	default:
-		if g.Type != "" || g.Coordinates != nil || g.Geometries != nil {
-			return nil, "", fmt.Errorf("%w: the geometry has the unknown type %.40q", spacetime.ErrFormat, g.Type)
-		}
+	features, err := jsonLayer(content, guessed, "")
+	if errors.Is(err, spacetime.ErrAmbiguous) {
+		err = fmt.Errorf("%w, and call Open or Read", err)
 	}
 	if err != nil {
-		return nil, "", fmt.Errorf("%w: the coordinates are not those of a %s: %w", spacetime.ErrFormat, g.Type, err)
+		return nil, err
 	}
-	for _, polygon := range polygons {
-		if s, err = appendPolygon(s, polygon); err != nil {
-			return nil, "", err
-		}
-	}
-	return s, "", nil
+	return features.strictMap(idProperty)
 }
 
-// appendPolygon adds an outer ring and its holes to s.
-func appendPolygon(s shape, polygon [][]position) (shape, error) {
-	for k, positions := range polygon {
-		if len(positions) == 0 {
-			continue
-		}
-		points := make([]point, len(positions))
-		for i, p := range positions {
-			points[i] = p
-		}
-		r, err := newRing(points)
-		if err != nil {
-			return nil, err
-		}
-		r.wind(k > 0)
-		s = append(s, r)
+// An object is a JSON object whose values are not yet decoded. A struct would not do:
+// package json would let a foreign member such as "ID" overwrite "id".
+type object map[string]json.RawMessage
+
+// member returns the value of a key. Another letter case is used only if the right one is absent.
+func (o object) member(key string) json.RawMessage {
+	if value, ok := o[key]; ok {
+		return value
 	}
-	return s, nil
-}
-
-// A position is a point that refuses a null or absent coordinate, which package
-// json would read as zero. A height is ignored.
-type position point
-
-// UnmarshalJSON implements [json.Unmarshaler].
-func (p *position) UnmarshalJSON(data []byte) error {
-	rest := bytes.TrimSuffix(bytes.TrimPrefix(data, []byte("[")), []byte("]"))
-	for k := range p {
-		var number []byte
-		var err error
-		number, rest, _ = bytes.Cut(rest, []byte(","))
-		if p[k], err = strconv.ParseFloat(string(bytes.TrimSpace(number)), 64); err != nil {
-			return fmt.Errorf("%.40q is not a pair of numbers", data)
+	for _, other := range slices.Sorted(maps.Keys(o)) {
+		if strings.EqualFold(other, key) {
+			return o[other]
 		}
 	}
 	return nil
+}
+
+// decodeMember returns the value of a key, or the zero value if it is absent or null.
+func decodeMember[T any](o object, key string) (value T, err error) {
+	raw := o.member(key)
+	if raw == nil {
+		return value, nil
+	}
+	err = json.Unmarshal(raw, &value)
+	if misfit, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return value, fmt.Errorf("%w: %q has a JSON %.40s where the format allows none", spacetime.ErrFormat, key, misfit.Value)
+	}
+	if err != nil {
+		return value, fmt.Errorf("%w: %w", spacetime.ErrFormat, err)
+	}
+	return value, nil
+}
+
+// jsonLayer reads GeoJSON, or the object of a TopoJSON file that is called name.
+// guessed says that the encoding of content was a guess.
+func jsonLayer(content string, guessed bool, name string) (*layer, error) {
+	line := func(offset int) int { return 1 + strings.Count(content[:min(max(offset, 0), len(content))], "\n") }
+	var root object
+	err := json.Unmarshal([]byte(content), &root)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		err = fmt.Errorf("%w: line %d is not JSON: %w", spacetime.ErrFormat, line(int(syntax.Offset)), err)
+		return nil, format.Explain(content, err)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w: the file is JSON, but not an object as GeoJSON is", spacetime.ErrFormat)
+	}
+	features, err := decodeMember[[]object](root, "features")
+	if err != nil {
+		return nil, fmt.Errorf("%w, from line %d", err, line(strings.Index(content, `"features"`)))
+	}
+	switch rootType, _ := decodeMember[string](root, "type"); rootType {
+	case "Topology":
+		return topoJSONLayer(root, guessed, name)
+	case "Feature":
+		features = []object{root}
+	case "FeatureCollection":
+	default:
+		return nil, format.Explain(content, fmt.Errorf(
+			"%w: the file's type is %.40q, not a GeoJSON FeatureCollection or a Topology", spacetime.ErrFormat, rootType))
+	}
+	return featureLayer("GeoJSON", features, guessed, func(feature object) (shape, kind, error) {
+		geometry, err := decodeMember[object](feature, "geometry")
+		if err != nil {
+			return nil, polygonMap, err
+		}
+		return decodeGeometry(geometry, geoJSONCoordinates{})
+	})
+}
+
+// jsonAttributes holds the attributes of features as raw text, since a float64 would round a long id.
+type jsonAttributes struct {
+	members    []json.RawMessage // the "id" member of each feature, or nil if none has one
+	properties []object
+	names      []string // the names of the properties of any feature, sorted
+	guessed    bool     // whether the encoding is a guess
+}
+
+// featureLayer returns the layer of features that have an "id" and "properties", as those of both formats do.
+func featureLayer(name string, features []object, guessed bool, decode func(object) (shape, kind, error)) (*layer, error) {
+	if err := checkSiteCount(int64(len(features))); err != nil {
+		return nil, err
+	}
+	a := jsonAttributes{guessed: guessed}
+	hasID := slices.ContainsFunc(features, func(f object) bool { return f["id"] != nil })
+	names := map[string]bool{}
+	for i, feature := range features {
+		properties, err := decodeMember[object](feature, "properties")
+		if err != nil {
+			return nil, fmt.Errorf("%w, in feature %d of %d", err, i+1, len(features))
+		}
+		for name := range properties {
+			names[name] = true
+		}
+		id := feature["id"]
+		if !hasID {
+			id = feature.member("id")
+		}
+		a.members, a.properties = append(a.members, id), append(a.properties, properties)
+	}
+	a.names = slices.Sorted(maps.Keys(names))
+	fields := a.names
+	if slices.ContainsFunc(a.members, func(id json.RawMessage) bool { return id != nil }) {
+		fields = append([]string{""}, fields...)
+	} else {
+		a.members = nil
+	}
+	return &layer{
+		format: name, unit: "feature", fieldUnit: "property", fields: fields, numbers: countFromOne(len(features)),
+		column:   a.column,
+		geometry: func(i int) (shape, kind, error) { return decode(features[i]) },
+	}, nil
+}
+
+// column returns the ids in a property. If name is empty they are the "id" members, and if
+// it is "id", those stand in for a property that is absent.
+func (a jsonAttributes) column(name string) (c column, err error) {
+	useMembers := a.members != nil && (name == "" || name == "id")
+	c.origin = `the "id" member`
+	switch {
+	case len(a.properties) == 0:
+		return c, nil
+	case name == "" && !useMembers:
+		return c, fmt.Errorf(`%w: there is no "id" member; the properties are %s`,
+			spacetime.ErrIDs, siteids.Quote(a.names, namesShown))
+	case !useMembers || name != "" && slices.Contains(a.names, name):
+		k, err := findField("property", name, a.names)
+		if err != nil {
+			return c, err
+		}
+		name = a.names[k]
+		c.origin = "property " + strconv.Quote(name)
+	}
+	for i, properties := range a.properties {
+		raw, ok := properties[name]
+		if useMembers && (name == "" || !ok) {
+			raw = a.members[i]
+		}
+		id, isNumber := numericID(string(raw))
+		if !isNumber && raw != nil && json.Unmarshal(raw, &id) != nil {
+			return column{}, fmt.Errorf("%w: the id is %.40s, and must be text or a number, in feature %d of %d",
+				spacetime.ErrIDs, raw, i+1, len(a.properties))
+		}
+		c.ids = append(c.ids, strings.TrimSpace(id))
+	}
+	if a.guessed {
+		err = siteids.CheckASCII(c.ids)
+	}
+	return c, err
 }

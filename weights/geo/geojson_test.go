@@ -42,6 +42,32 @@ func TestGeoJSONKeepsOrderAndSpellingOfIDs(t *testing.T) {
 	equal(t, "lone feature", testkit.Must(readGeoJSON(member, "id")).IDs(), []string{"06"})
 }
 
+func TestGeoJSONForeignMembersOverrideNothing(t *testing.T) {
+	const foreign = `"ID":"x","Geometry":null,"PROPERTIES":{"n":"y"},"Type":7`
+	own := `"type":"Feature","id":"a","properties":{"n":"b","N":"z"},"geometry":{"Coordinates":1,` + triangle[1:]
+	for _, members := range []string{own + "," + foreign, foreign + "," + own} {
+		content := collection("{" + members + "}")
+		equal(t, "id", testkit.Must(readGeoJSON(content, "")).IDs(), []string{"a"})
+		m := testkit.Must(readGeoJSON(content, "n"))
+		equal(t, "property", m.IDs(), []string{"b"})
+		equal(t, "rings", len(m.Rings(0)), 1)
+	}
+	onlyForeign := collection("{"+own+"}", `{"ID":"x","geometry":`+triangle+`}`)
+	testkit.Fails(t, testkit.Err(readGeoJSON(onlyForeign, "")), spacetime.ErrIDs, "feature 2")
+
+	capitals := `{"Type":"FeatureCollection","Features":[{"Id":"a","Geometry":` + triangle + `}]}`
+	equal(t, "capitals throughout", testkit.Must(readGeoJSON(capitals, "")).IDs(), []string{"a"})
+}
+
+func TestRingsThatStepAcrossTheAntimeridianAreCut(t *testing.T) {
+	across := ring{{170, 0}, {178, 0}, {-178, 2}, {-170, 2}, {-170, 10}, {-179, 10}, {179, 10}, {170, 10}}
+	sites := simple(across, box(0, -5, 5, 5), box(-170, 2, -160, 10), box(160, 0, 170, 10), box(-180, 5, 180, 6))
+	m := testkit.Must(readGeoJSON(geoJSON(sites[:4]), "n"))
+	equal(t, "neighbours", neighborIDs(testkit.Must(m.Queen(0))), "0:2,3 1: 2:0 3:0")
+	equal(t, "eastern part", m.Rings(0)[0], ring{{178, 0}, {180, 1}, {180, 10}, {179, 10}, {170, 10}, {170, 0}, {178, 0}})
+	equal(t, "a band round the world", len(testkit.Must(readGeoJSON(geoJSON(sites[4:]), "n")).Rings(0)), 1)
+}
+
 func TestGeoJSONGeometries(t *testing.T) {
 	m := testkit.Must(readGeoJSON(collection(
 		feature("0", triangle),
@@ -68,7 +94,11 @@ func TestGeoJSONErrorsNameTheCause(t *testing.T) {
 		{"{\n\n\"features\": 3}", spacetime.ErrFormat, "line 3"},
 		{`{"type":"Topology"}`, spacetime.ErrFormat, `"Topology"`},
 		{collection(), spacetime.ErrFormat, "no polygons"},
-		{collection(feature("1", `{"type":"Point","coordinates":[1,2]}`)), spacetime.ErrFormat, "a Point, not a polygon"},
+		{collection(feature("1", `{"type":"LineString","coordinates":[]}`)), spacetime.ErrFormat, "a LineString, not"},
+		{collection(feature("1", triangle), feature("2", `{"type":"Point","coordinates":[1,2]}`)), spacetime.ErrFormat, `"2" has points`},
+		{collection(feature("1", `{"type":"Point","coordinates":[1,null]}`)), spacetime.ErrFormat, "not those of a Point"},
+		{collection(feature("1", strings.Repeat(`{"type":"GeometryCollection","geometries":[`, 17)+strings.Repeat("]}", 17))),
+			spacetime.ErrTooLarge, "nested"},
 		{collection(feature("1", `{"type":"Polgon"}`)), spacetime.ErrFormat, `"Polgon"`},
 		{collection(feature("1", triangle), feature(`"1"`, triangle)), spacetime.ErrIDs, `"1" is repeated`},
 		{collection(feature("1", triangle), feature("null", triangle)), spacetime.ErrIDs, "feature 2"},
@@ -91,18 +121,24 @@ func TestGeoJSONErrorsNameTheCause(t *testing.T) {
 func checkFuzzed(t *testing.T, m *geo.Map, err error) {
 	t.Helper()
 	if err != nil {
-		kinds := []error{spacetime.ErrFormat, spacetime.ErrIDs, spacetime.ErrShape, spacetime.ErrAmbiguous, spacetime.ErrTooLarge}
+		kinds := []error{
+			spacetime.ErrFormat, spacetime.ErrIDs, spacetime.ErrShape, spacetime.ErrAmbiguous, spacetime.ErrTooLarge,
+			spacetime.ErrNotFinite, spacetime.ErrInvalid,
+		}
 		if !slices.ContainsFunc(kinds, func(kind error) bool { return errors.Is(err, kind) }) {
 			t.Errorf("error of no known kind: %v", err)
 		}
 		return
 	}
-	queen := testkit.Must(m.Queen(0))
-	testkit.Must(m.Rook(0)).DoNonZero(func(i, j int, _ float64) {
-		if queen.At(i, j) != 1 {
-			t.Errorf("sites %d and %d are rook neighbours but not queen neighbours", i, j)
-		}
-	})
+	queen := testkit.Must(m.Neighbors())
+	equal(t, "ids of the weights", queen.IDs(), m.IDs())
+	if rook, err := m.Rook(0); err == nil { // Only polygons have rook neighbours.
+		rook.DoNonZero(func(i, j int, _ float64) {
+			if queen.At(i, j) != 1 {
+				t.Errorf("sites %d and %d are rook neighbours but not queen neighbours", i, j)
+			}
+		})
+	}
 	for _, metric := range []weights.Metric{weights.Euclidean, weights.GreatCircle} {
 		if p, err := m.Centroids(metric); err == nil && !series.IsFinite(mat.Sum(p.Coords)) {
 			t.Errorf("%v centroids are %v", metric, mat.Formatted(p.Coords))

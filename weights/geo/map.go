@@ -2,13 +2,12 @@ package geo
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text/report"
+	"github.com/spacetime-go/spacetime/weights"
 )
 
 const (
@@ -16,23 +15,32 @@ const (
 	siteLimit       = 10_000_000
 	coordinateLimit = 1e100 // keeps the product of three coordinates finite
 	namesShown      = 30    // how many property or field names an error offers
+	idsShown        = 8     // how many ids a warning lists
 )
 
-// A Map is an immutable list of sites, each with an id and its polygons. It is
-// safe for concurrent use.
+// A Map is an immutable list of sites, each with an id. It holds their polygons, or
+// their points, or the links between them that a file of weights gave. It is safe for
+// concurrent use.
 type Map struct {
-	ids    []string
-	shapes []shape
+	ids      []string
+	kind     kind
+	shapes   []shape         // the geometry of each site, or nil if the map holds links
+	links    *weights.Matrix // the weights of a file of weights
+	metric   weights.Metric
+	source   string // the format and the origin of the ids, in words
+	warnings []spacetime.Warning
 }
 
-type point = [2]float64
+// A kind says what a Map knows of its sites.
+type kind int
 
-// A ring has at least two points, and its last repeats its first. It runs
-// anticlockwise round land and clockwise round a hole.
-type ring []point
+const (
+	polygonMap kind = iota
+	pointMap
+	linkMap
+)
 
-// A shape holds the rings of one site. It is empty if the file gives the site none.
-type shape []ring
+func (k kind) String() string { return [...]string{"polygons", "points", "links"}[k] }
 
 // IDs returns a copy of the site ids, in the order of the file.
 func (m *Map) IDs() []string {
@@ -45,9 +53,9 @@ func (m *Map) IDs() []string {
 // Rings returns a copy of the outline of site i, as rings of (x, y) points. Each
 // ring ends where it starts. Outer rings run anticlockwise and holes clockwise, so
 // filling them together draws the site. The result is nil if the site has no
-// geometry or i is out of range.
+// polygon or i is out of range.
 func (m *Map) Rings(i int) [][][2]float64 {
-	if m == nil || i < 0 || i >= len(m.shapes) {
+	if m == nil || m.kind != polygonMap || i < 0 || i >= len(m.shapes) {
 		return nil
 	}
 	var rings [][]point
@@ -58,8 +66,8 @@ func (m *Map) Rings(i int) [][][2]float64 {
 }
 
 // Subset returns the map of the sites ids, in that order. An unknown or repeated
-// id is an error.
-func (m *Map) Subset(ids []string) (_ *Map, err error) {
+// id is an error. The links of a file of weights are cut by [weights.Matrix.Subset].
+func (m *Map) Subset(ids []string) (sites *Map, err error) {
 	defer report.Wrap("geo", &err)
 	if err := m.check(); err != nil {
 		return nil, err
@@ -68,11 +76,51 @@ func (m *Map) Subset(ids []string) (_ *Map, err error) {
 	if err != nil {
 		return nil, err
 	}
-	subset := &Map{ids: slices.Clone(ids), shapes: make([]shape, len(kept))}
-	for to, from := range kept {
-		subset.shapes[to] = m.shapes[from]
+	subset := *m
+	subset.ids, subset.shapes = slices.Clone(ids), nil
+	if m.kind == linkMap {
+		subset.links, err = m.links.Subset(ids)
+		return &subset, err
 	}
-	return subset, nil
+	for _, from := range kept {
+		subset.shapes = append(subset.shapes, m.shapes[from])
+	}
+	return &subset, nil
+}
+
+// Metric returns the distance that suits the coordinates, for [Map.Centroids]. It is
+// [weights.GreatCircle] if they can all be longitudes and latitudes and the file does
+// not say otherwise, and else [weights.Euclidean].
+func (m *Map) Metric() weights.Metric {
+	if m == nil {
+		return weights.Euclidean
+	}
+	return m.metric
+}
+
+// Warnings returns what was noticed while the file was read: features that were
+// merged, skipped or empty, and ids whose spelling is in doubt.
+func (m *Map) Warnings() []spacetime.Warning {
+	if m == nil {
+		return nil
+	}
+	return slices.Clone(m.warnings)
+}
+
+// String says what the map holds, how it was read and where its ids came from.
+func (m *Map) String() string {
+	if m.check() != nil {
+		return "Map with no sites\n"
+	}
+	holds := m.kind.String()
+	if m.metric == weights.GreatCircle {
+		holds += ", in longitude and latitude"
+	} else if m.kind != linkMap {
+		holds += ", in a plane"
+	}
+	const shown = 5
+	return fmt.Sprintf("Map\nsites   %d: %s\nholds   %s\nsource  %s\n%s",
+		len(m.ids), siteids.Quote(m.ids, shown), holds, m.source, report.Warnings(m.warnings))
 }
 
 func (m *Map) check() error {
@@ -82,51 +130,9 @@ func (m *Map) check() error {
 	return nil
 }
 
-// newMap checks what a reader found.
-func newMap(ids []string, shapes []shape) (*Map, error) {
-	if !slices.ContainsFunc(shapes, func(s shape) bool { return len(s) > 0 }) {
-		return nil, fmt.Errorf("%w: the file has no polygons", spacetime.ErrFormat)
-	}
-	if err := series.CheckIDs(ids); err != nil {
-		return nil, fmt.Errorf("%w; take the ids from a column that names each site once", err)
-	}
-	return &Map{ids: ids, shapes: shapes}, nil
-}
-
 func checkSiteCount(n int64) error {
 	if n > siteLimit {
 		return fmt.Errorf("%w: %d sites is more than %d", spacetime.ErrTooLarge, n, siteLimit)
 	}
 	return nil
-}
-
-// newRing takes over one or more points, drops those that repeat the one before,
-// and closes them. The caller sets the direction with wind.
-func newRing(points []point) (ring, error) {
-	for _, p := range points {
-		if !(math.Abs(p[0]) <= coordinateLimit && math.Abs(p[1]) <= coordinateLimit) {
-			return nil, fmt.Errorf("%w: the point %v is not finite, or is beyond %v", spacetime.ErrFormat, p, coordinateLimit)
-		}
-	}
-	points = slices.Compact(points)
-	if len(points) == 1 || points[0] != points[len(points)-1] {
-		points = append(points, points[0])
-	}
-	return points, nil
-}
-
-// wind makes r run as a hole or as an outer ring does.
-func (r ring) wind(hole bool) {
-	if area := r.area(); area != 0 && (area < 0) != hole {
-		slices.Reverse(r)
-	}
-}
-
-// area is positive if r runs anticlockwise.
-func (r ring) area() float64 {
-	sum := 0.0
-	for k := 1; k < len(r); k++ {
-		sum += cross(minus(r[k-1], r[0]), minus(r[k], r[0]))
-	}
-	return sum / 2
 }
