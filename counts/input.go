@@ -1,0 +1,121 @@
+package counts
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/series/orders"
+)
+
+// maxCount is the largest count, and the ceiling of a simulated mean. Whole numbers are exact well past it.
+const maxCount = 1e15
+
+// readCounts checks that y holds whole numbers from 0, at the sites of w.
+func readCounts(y mat.Matrix, w orders.Set, allowMissing bool) (series.Input, error) {
+	in, err := series.Read("y", y, w[0], allowMissing)
+	if err != nil {
+		return in, err
+	}
+	for k, v := range in.Values {
+		if v > maxCount {
+			return in, fmt.Errorf("%w: y is %v at %s, above %g", spacetime.ErrTooLarge, v, in.Cell(k/in.Sites, k%in.Sites), maxCount)
+		}
+		if v < 0 || v > math.Trunc(v) {
+			return in, fmt.Errorf("%w: y is %v at %s, and a count is a whole number from 0; for rates, pass the cases and an Exposure",
+				spacetime.ErrInvalid, v, in.Cell(k/in.Sites, k%in.Sites))
+		}
+	}
+	return in, nil
+}
+
+// known holds the series that are given for every time, also of a forecast.
+type known struct {
+	covariates series.Covariates
+	// exposure has nil Values if there is none.
+	exposure series.Data
+}
+
+// readKnown checks covariates and an exposure that must cover the given times, which span names.
+func readKnown(covariates []spacetime.Covariate, exposure mat.Matrix, w orders.Set, times int, span string) (k known, err error) {
+	if k.covariates, err = series.ReadCovariates(covariates, w[0], times, span); err != nil || series.IsNil(exposure) {
+		return k, err
+	}
+	e, err := series.View("Exposure", exposure)
+	if err != nil {
+		return k, err
+	}
+	if e.Times != 1 && e.Times != times {
+		return k, fmt.Errorf("%w: Exposure has %d rows and needs 1 or %d, one for each of %s", spacetime.ErrShape, e.Times, times, span)
+	}
+	if e.Sites != 1 {
+		if err := e.Match("Exposure", w[0]); err != nil {
+			return k, err
+		}
+	}
+	if _, _, err := e.Scan("Exposure", series.Gaps{}); err != nil {
+		return k, err
+	}
+	for i, v := range e.Values {
+		if v < 0 {
+			return k, fmt.Errorf("%w: Exposure is %v at %s, and must not be negative", spacetime.ErrInvalid, v, e.Cell(i/e.Sites, i%e.Sites))
+		}
+	}
+	k.exposure = e
+	return k, nil
+}
+
+// cell returns the value of a series that may have one row for all times, or one column for all sites.
+func cell(d series.Data, time, site int) float64 {
+	return d.Values[min(time, d.Times-1)*d.Sites+min(site, d.Sites-1)]
+}
+
+// isUnexposed reports whether nobody is at risk in a cell.
+func (k known) isUnexposed(time, site int) bool {
+	return k.exposure.Values != nil && cell(k.exposure, time, site) == 0
+}
+
+// checkExposed returns an error if there are cases where nobody is at risk.
+func (k known) checkExposed(y series.Data) error {
+	for t := 0; k.exposure.Values != nil && t < y.Times; t++ {
+		for i, v := range y.Row(t) {
+			if v > 0 && k.isUnexposed(t, i) {
+				return fmt.Errorf("%w: y is %v at %s, where Exposure is 0", spacetime.ErrInvalid, v, y.Cell(t, i))
+			}
+		}
+	}
+	return nil
+}
+
+// checkFor returns an error unless the series are exactly those that the model uses.
+func (k known) checkFor(m *Model) error {
+	used, exposed := map[string]bool{}, false
+	for _, p := range m.predictors() {
+		exposed = exposed || p.Exposed
+		for name := range p.Effects {
+			used[name] = true
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(used)) {
+		if _, given := k.covariates[name]; !given {
+			return fmt.Errorf("%w: the model needs covariate %q; pass it in Covariates", spacetime.ErrInvalid, name)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(k.covariates)) {
+		if !used[name] {
+			return fmt.Errorf("%w: the model has no effect for covariate %q", spacetime.ErrInvalid, name)
+		}
+	}
+	switch given := k.exposure.Values != nil; {
+	case exposed && !given:
+		return fmt.Errorf("%w: the model needs an Exposure", spacetime.ErrInvalid)
+	case given && !exposed:
+		return fmt.Errorf("%w: an Exposure is given, and the model has none", spacetime.ErrInvalid)
+	}
+	return nil
+}
