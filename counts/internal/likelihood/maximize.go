@@ -12,7 +12,7 @@ import (
 
 const (
 	// tolerance is the rise in the log-likelihood below which a search ends.
-	tolerance = 1e-8
+	tolerance = 1e-10
 	// varianceTolerance is the same for the marginal likelihood of the variances.
 	varianceTolerance = 1e-6
 	// scoringSteps is how many first steps use the expected information, which is
