@@ -57,6 +57,14 @@ func sparseMul(dst, x []float64, groups []group, indices []int32, weights []floa
 	}
 }
 
+func mulBlock(c *Compressed, dst, x []float64, rows, lines []int32) {
+	if useAVX2 {
+		mulBlockAVX2(c, dst, x, rows, lines)
+	} else {
+		mulBlockGo(c, dst, x, rows, lines)
+	}
+}
+
 // A batch is the arguments of sparseBatchAVX2. A vector may be repeated, since
 // each is read before any is written.
 type batch struct {
@@ -114,3 +122,6 @@ func dotBlockAVX2(sums *[blockRows * blockCols]float64, a *[blockRows][]float64,
 
 //go:noescape
 func sparseMulAVX2(dst, x []float64, groups []group, indices []int32, weights []float64)
+
+//go:noescape
+func mulBlockAVX2(c *Compressed, dst, x []float64, rows, lines []int32)

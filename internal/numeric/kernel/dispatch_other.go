@@ -21,4 +21,8 @@ func sparseMul(dst, x []float64, groups []group, indices []int32, weights []floa
 	sparseMulGo(dst, x, groups, indices, weights)
 }
 
+func mulBlock(c *Compressed, dst, x []float64, rows, lines []int32) {
+	mulBlockGo(c, dst, x, rows, lines)
+}
+
 func (*Sparse) batches(_, _ Vectors, _ int, _ Rows, _ *Gain) int { return 0 }

@@ -108,6 +108,7 @@ func TestSparseProductEqualsRowSums(t *testing.T) {
 			t.Fatalf("trial %d: got %v from row %d, twin %v, want %v", trial, got, first, twin, want)
 		}
 		checkMany(t, rng, s, Rows{first, count})
+		checkBlock(t, rng, Compressed{start, cols, values}, x, want)
 	}
 }
 
@@ -140,5 +141,23 @@ func checkMany(t *testing.T, rng *rand.Rand, s *Sparse, rows Rows) {
 		if !floats.EqualApprox(got, want, 1e-13) {
 			t.Fatalf("%d vectors, rows %v, gain %v: got %v, want %v", n, rows, gain, got, want)
 		}
+	}
+}
+
+// checkBlock multiplies a block of multiples of x, with its lines shuffled, by c, whose product with x is known.
+func checkBlock(t *testing.T, rng *rand.Rand, c Compressed, x, product []float64) {
+	t.Helper()
+	multiples, lines := normals(rng, BlockWidth), make([]int32, len(x))
+	block, want := make([]float64, len(x)*BlockWidth), make([]float64, len(x)*BlockWidth)
+	for j, line := range rng.Perm(len(x)) {
+		lines[j] = int32(line)
+		floats.ScaleTo(block[line*BlockWidth:][:BlockWidth], x[j], multiples)
+		floats.ScaleTo(want[j*BlockWidth:][:BlockWidth], product[line], multiples)
+	}
+	got, twin := normals(rng, len(want)), normals(rng, len(want))
+	c.MulBlock(got, block, lines, lines)
+	mulBlockGo(&c, twin, block, lines, lines)
+	if !floats.EqualApprox(got, want, 1e-12) || !floats.EqualApprox(twin, want, 1e-12) {
+		t.Fatalf("block: got %v, twin %v, want %v", got, twin, want)
 	}
 }

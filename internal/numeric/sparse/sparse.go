@@ -39,6 +39,18 @@ func Identity(n int, ids []string) *Matrix {
 	return New(ids, index, index[:n], slices.Repeat([]float64{1}, n))
 }
 
+// Diagonal returns the matrix with the given diagonal, whose values are finite.
+func Diagonal(diagonal []float64) *Matrix {
+	start, cols, values := []int32{0}, []int32(nil), []float64(nil)
+	for i, v := range diagonal {
+		if v != 0 {
+			cols, values = append(cols, int32(i)), append(values, v)
+		}
+		start = append(start, int32(len(cols)))
+	}
+	return New(nil, start, cols, values)
+}
+
 // Len returns the number of sites, which is 0 for a nil or zero Matrix.
 func (m *Matrix) Len() int {
 	if m == nil {
@@ -67,6 +79,11 @@ func (m *Matrix) IDs() []string {
 func (m *Matrix) Row(i int) ([]int32, []float64) {
 	from, to := m.start[i], m.start[i+1]
 	return m.cols[from:to], m.values[from:to]
+}
+
+// Compressed returns all the rows.
+func (m *Matrix) Compressed() kernel.Compressed {
+	return kernel.Compressed{Start: m.start, Cols: m.cols, Values: m.values}
 }
 
 // Packed returns the matrix in the form that the vector kernels read.
