@@ -3,7 +3,6 @@ package covariance
 import (
 	"context"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -60,7 +59,7 @@ func (r Request) Sums(z series.Data) Gamma {
 	})
 	for _, s := range summers {
 		if s != nil {
-			buffers.Put(s.buffer)
+			kernel.Return(s.buffer)
 		}
 	}
 	for _, part := range parts[1:] {
@@ -68,10 +67,6 @@ func (r Request) Sums(z series.Data) Gamma {
 	}
 	return parts[0]
 }
-
-// buffers keeps scratch space between calls. On a small series, making it anew
-// would take a fifth of the time.
-var buffers = sync.Pool{New: func() any { return new([]float64) }}
 
 // A summer is one goroutine's scratch space.
 type summer struct {
@@ -91,8 +86,7 @@ func (r Request) newSummer(z series.Data, centers [][]float64, cells int) *summe
 	if r.Full {
 		s.laterOrders = len(r.W)
 	}
-	s.buffer = buffers.Get().(*[]float64)
-	*s.buffer = slices.Grow((*s.buffer)[:0], len(r.W)*cells)[:len(r.W)*cells]
+	s.buffer = kernel.Borrow(len(r.W) * cells) // on a small series, making it anew would take a fifth of the time
 	s.lagged = slices.Collect(slices.Chunk(*s.buffer, cells))
 	s.later = make([][]float64, (r.MaxLag+1)*s.laterOrders)
 	s.products = make([]float64, len(r.W)*len(s.later))

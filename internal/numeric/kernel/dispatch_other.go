@@ -26,3 +26,7 @@ func mulBlock(c *Compressed, dst, x []float64, rows, lines []int32) {
 }
 
 func (*Sparse) batches(_, _ Vectors, _ int, _ Rows, _ *Gain) int { return 0 }
+
+func (*Sparse) interleaves(int, Rows) bool { return false }
+
+func (*Sparse) mulInterleaved(_, _ [][]float64, _ Rows) {}

@@ -83,7 +83,7 @@ func TestCrossAndGramEqualSingleProducts(t *testing.T) {
 func TestSparseProductEqualsRowSums(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
 	for trial := range 400 {
-		n := 1 + trial%41
+		n := 1 + trial%41 + trial%3*30
 		x, want := normals(rng, n), make([]float64, n)
 		start, cols, values := []int32{0}, []int32(nil), []float64(nil)
 		for i := range n {
@@ -115,7 +115,7 @@ func TestSparseProductEqualsRowSums(t *testing.T) {
 // checkMany compares the products of several vectors with the pure-Go product of each.
 func checkMany(t *testing.T, rng *rand.Rand, s *Sparse, rows Rows) {
 	t.Helper()
-	n, stride := 1+rng.IntN(10), s.n+rng.IntN(3)
+	n, stride := 1+rng.IntN(20), s.n+rng.IntN(3)
 	x, before := normals(rng, n*stride), normals(rng, n*stride)
 	for _, gain := range []Gain{{}, {Constant: 0.7}, {Values: normals(rng, rows.Count)}} {
 		overwrite := gain.Constant == 0 && gain.Values == nil
@@ -124,6 +124,13 @@ func checkMany(t *testing.T, rng *rand.Rand, s *Sparse, rows Rows) {
 			s.MulMany(Vectors{got, stride}, Vectors{x, stride}, n, rows)
 		} else {
 			s.AddMany(Vectors{got, stride}, Vectors{x, stride}, n, rows, gain, product)
+		}
+		if overwrite {
+			each := slices.Clone(before)
+			s.MulEach(slices.Collect(slices.Chunk(each, stride)), slices.Collect(slices.Chunk(x, stride)), rows)
+			if !slices.Equal(each, got) {
+				t.Fatalf("%d vectors, rows %v: MulEach gives %v, and MulMany %v", n, rows, each, got)
+			}
 		}
 		for v := range n {
 			sparseMulGo(product, x[v*stride:], s.groups, s.indices, s.weights)

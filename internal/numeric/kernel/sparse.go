@@ -9,12 +9,14 @@ const Lanes = 4
 // a time, and each group is a list of steps that multiply four weights by four
 // elements of x. In a run step those elements are adjacent, as on a grid, and
 // one load fetches them; in a gather step each has its own index. Unused lanes
-// have weight zero, so x must be finite.
+// have weight zero, so x must be finite. Every product adds a row's steps in the
+// same order, so it does not matter how rows and vectors are shared out.
 type Sparse struct {
-	n       int
-	groups  []group
-	indices []int32   // one per run step, four per gather step
-	weights []float64 // four per step
+	n         int
+	groups    []group
+	indices   []int32   // one per run step, four per gather step
+	weights   []float64 // four per step
+	irregular bool
 }
 
 type group struct {
@@ -25,8 +27,24 @@ type group struct {
 // NewSparse packs the n×n matrix whose row i has the ascending columns
 // cols[start[i]:start[i+1]] and the matching values.
 func NewSparse(start, cols []int32, values []float64) *Sparse {
+	s := pack(start, cols, values, false)
+	runs := 0
+	for _, g := range s.groups {
+		runs += int(g.runs)
+	}
+	if steps := len(s.weights) / Lanes; 4*runs < steps {
+		return pack(start, cols, values, true)
+	}
+	return s
+}
+
+// IsIrregular reports whether so few steps could be runs that all are gathers, as on a
+// real map. A product with several vectors then costs little more than one with two.
+func (s *Sparse) IsIrregular() bool { return s.irregular }
+
+func pack(start, cols []int32, values []float64, irregular bool) *Sparse {
 	n := len(start) - 1
-	s := &Sparse{n: n, groups: make([]group, 0, (n+Lanes-1)/Lanes)}
+	s := &Sparse{n: n, irregular: irregular, groups: make([]group, 0, (n+Lanes-1)/Lanes)}
 	s.weights = make([]float64, 0, len(values)+len(values)/4)
 	var loose [Lanes][]int32 // entries that no run step covers
 	for first := 0; first < n; first += Lanes {
@@ -54,7 +72,7 @@ func NewSparse(start, cols []int32, values []float64) *Sparse {
 					hits = append(hits, lane)
 				}
 			}
-			isRun := len(hits) >= Lanes-1 && base >= 0 && int(base)+Lanes <= n
+			isRun := !irregular && len(hits) >= Lanes-1 && base >= 0 && int(base)+Lanes <= n
 			if isRun {
 				g.runs++
 				s.indices = append(s.indices, base)
