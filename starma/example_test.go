@@ -187,8 +187,8 @@ func ExampleModel_MAWeights() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("two steps after a shock: %.3f at its site, %.3f next door\n", psi[2].At(14, 14), psi[2].At(15, 14))
-	// Output: two steps after a shock: 0.472 at its site, 0.105 next door
+	fmt.Printf("two steps after a shock: %.4f at its site, %.4f next door\n", psi[2].At(14, 14), psi[2].At(15, 14))
+	// Output: two steps after a shock: 0.4725 at its site, 0.1050 next door
 }
 
 func ExampleModel_ACF() {
