@@ -1,10 +1,15 @@
 // Bench measures the library. docs/performance.md holds its figures.
 //
-//	go run ./internal/bench [peers] [scale] [kernels]
+//	go run ./internal/bench [PART...]
 //
-// peers times the library beside the R packages that are installed, scale times
-// it on ever larger data (this needs 5 GB of memory), and kernels compares the
-// vector kernels with what the machine can do. With no argument it runs peers.
+// The parts are
+//
+//	peers    the library beside the R and Python packages that are installed (the default)
+//	tasks    searches, backtests and other whole tasks, on irregular maps
+//	scale    ever larger data, which needs 5 GB of memory
+//	memory   the heap of the tasks that draw most paths
+//	cancel   how soon long calls return once they are cancelled
+//	kernels  the vector kernels beside what the machine can do
 package main
 
 import (
@@ -12,6 +17,7 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"maps"
 	"os"
 	"runtime"
 	"slices"
@@ -22,7 +28,9 @@ import (
 
 func main() {
 	log.SetFlags(0)
-	parts := map[string]func(context.Context, io.Writer) error{"peers": peers, "tasks": tasks, "scale": scale, "kernels": kernels}
+	parts := map[string]func(context.Context, io.Writer) error{
+		"peers": peers, "tasks": tasks, "scale": scale, "memory": memory, "cancel": cancellation, "kernels": kernels,
+	}
 	names := os.Args[1:]
 	if len(names) == 0 {
 		names = []string{"peers"}
@@ -31,7 +39,7 @@ func main() {
 	for _, name := range names {
 		part, ok := parts[name]
 		if !ok {
-			log.Fatalf("unknown part %q; choose from peers, scale and kernels", name)
+			log.Fatalf("unknown part %q; choose from %v", name, slices.Sorted(maps.Keys(parts)))
 		}
 		if err := part(context.Background(), os.Stdout); err != nil {
 			log.Fatal(err)

@@ -1,8 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	_ "embed"
+	"embed"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -17,10 +18,10 @@ import (
 	"github.com/spacetime-go/spacetime/internal/text/table"
 )
 
-//go:embed peers.R
-var peerScript string
+//go:embed peers.R peers.py
+var scripts embed.FS
 
-// peers writes the data once, then times each task here and in R.
+// peers writes the data once, then times each task here and in its peer.
 func peers(ctx context.Context, out io.Writer) error {
 	in, err := newInputs()
 	if err != nil {
@@ -58,7 +59,7 @@ func peers(ctx context.Context, out io.Writer) error {
 	return err
 }
 
-// writeInputs writes the script, and each matrix as its two sizes and then its rows.
+// writeInputs writes the scripts, and each matrix as its two sizes and then its rows.
 func writeInputs(dir string, files map[string]mat.Matrix) error {
 	for name, m := range files {
 		rows, cols := m.Dims()
@@ -70,16 +71,20 @@ func writeInputs(dir string, files map[string]mat.Matrix) error {
 			return err
 		}
 	}
-	return os.WriteFile(filepath.Join(dir, "peers.R"), []byte(peerScript), 0o600)
+	return os.CopyFS(dir, scripts)
 }
 
+// timePeer runs the peer's script. The variable PYTHON names the interpreter that has SciPy.
 func timePeer(ctx context.Context, dir string, t task) (seconds, value float64, installed bool, err error) {
-	rscript, err := exec.LookPath("Rscript")
-	if err != nil {
-		return 0, 0, false, nil //nolint:nilerr // With no R, every peer is absent.
+	pkg, _, inR := strings.Cut(t.peer, "::")
+	program, args := "Rscript", []string{"peers.R", t.key, pkg}
+	if !inR {
+		program, args = cmp.Or(os.Getenv("PYTHON"), "python3"), []string{"peers.py", t.key}
 	}
-	pkg, _, _ := strings.Cut(t.peer, "::")
-	command := exec.CommandContext(ctx, rscript, "peers.R", t.key, pkg)
+	if program, err = exec.LookPath(program); err != nil {
+		return 0, 0, false, nil //nolint:nilerr // With no interpreter, the peer is absent.
+	}
+	command := exec.CommandContext(ctx, program, args...)
 	command.Dir, command.Stderr = dir, os.Stderr
 	output, err := command.Output()
 	if err == nil && string(output) == "absent" {

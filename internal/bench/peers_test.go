@@ -9,6 +9,7 @@ import (
 func TestTasksRecoverTheirInputsAndAbsentPeersAreSkipped(t *testing.T) {
 	testkit.MonteCarlo(t)
 	t.Setenv("PATH", t.TempDir())
+	t.Setenv("PYTHON", "")
 	truth := map[string]float64{"starma": 0.25, "arma": 0.3, "gee": 0.3}
 	for _, task := range testkit.Must(newInputs()).tasks(t.Context()) {
 		value := testkit.Must(task.run())

@@ -19,6 +19,7 @@ import (
 type inputs struct {
 	small, large weights.Set // grids of 20×20 and 100×100
 	field        *mat.Dense  // 500 times on the small grid
+	districts    mapped
 	single       []float64
 	counts       gee.Data
 	section      *mat.Dense // one time on the large grid
@@ -38,6 +39,7 @@ func newInputs() (*inputs, error) {
 		errs [6]error
 	)
 	src := rand.New(rand.NewPCG(1, 1))
+	in.districts = districts()
 	in.small, errs[0] = weights.Grid(20, 20, 2)
 	in.large, errs[1] = weights.Grid(100, 100, 1)
 	in.field, errs[2] = firstOrder(in.small).Simulate(500, src, nil)
@@ -51,7 +53,7 @@ func newInputs() (*inputs, error) {
 	return &in, errors.Join(errs[:]...)
 }
 
-// files returns the inputs by the names that peers.R reads them under.
+// files returns the inputs by the names that the scripts read them under.
 func (in *inputs) files() map[string]mat.Matrix {
 	links := func(w *weights.Matrix) mat.Matrix {
 		var triples []float64
@@ -61,6 +63,7 @@ func (in *inputs) files() map[string]mat.Matrix {
 	files := map[string]mat.Matrix{
 		"field": in.field, "single": mat.NewVecDense(len(in.single), in.single), "section": in.section, "y": in.counts.Y,
 		"small1": links(in.small[1]), "small2": links(in.small[2]), "large1": links(in.large[1]),
+		"districts": in.districts.z, "districts1": links(in.districts.w[1]), "districts2": links(in.districts.w[2]),
 	}
 	for _, x := range in.counts.X {
 		files[x.Name] = x.Values
@@ -77,9 +80,10 @@ type task struct {
 
 func (in *inputs) tasks(ctx context.Context) []task {
 	correlation := func(t *acf.Table, err error) (float64, error) { return t.At(2, 1), err }
-	fit := func(order starma.Order) func() (float64, error) {
+	field := mapped{in.field, in.small}
+	fit := func(d mapped, order starma.Order) func() (float64, error) {
 		return func() (float64, error) {
-			r, err := starma.Fit(ctx, in.field, in.small, order, nil)
+			r, err := starma.Fit(ctx, d.z, d.w, order, nil)
 			if err != nil {
 				return 0, err
 			}
@@ -89,8 +93,12 @@ func (in *inputs) tasks(ctx context.Context) []task {
 	return []task{
 		{"acf", "ACF", "starma::stacf", func() (float64, error) { return correlation(acf.SpaceTimeACF(in.field, in.small, 10, nil)) }},
 		{"pacf", "PACF", "starma::stpacf", func() (float64, error) { return correlation(acf.SpaceTimePACF(in.field, in.small, 10, nil)) }},
-		{"starma", "STARMA(1₁,1₁) fit", "starma::starma", fit(starma.Order{AR: []int{1}, MA: []int{1}})},
-		{"star", "STAR(2₁₁) fit", "GNAR::GNARfit", fit(starma.Order{AR: []int{1, 1}})},
+		{"starma", "STARMA(1₁,1₁) fit", "starma::starma", fit(field, starma.Order{AR: []int{1}, MA: []int{1}})},
+		{"star", "STAR(2₁₁) fit", "GNAR::GNARfit", fit(field, starma.Order{AR: []int{1, 1}})},
+		{"sparse-acf", "ACF, districts", "SciPy", func() (float64, error) {
+			return correlation(acf.SpaceTimeACF(in.districts.z, in.districts.w, 10, nil))
+		}},
+		{"sparse-star", "STAR(2₁₁) fit, districts", "SciPy", fit(in.districts, starma.Order{AR: []int{1, 1}})},
 		{"arma", "ARMA(1,1) fit", "stats::arima", func() (float64, error) {
 			r, err := bilinear.Fit(ctx, in.single, bilinear.Order{AR: 1, MA: 1}, nil)
 			if err != nil {
