@@ -101,7 +101,7 @@ func (p *problem) optimize(ctx context.Context, order Order, start int, onStep f
 	filled := carryForward(p.y)
 	for round := 1; ; round++ {
 		o.layout = p.newLayout(order, start, p.newSources(filled, order.Scaled))
-		if err := o.checkSize(); err != nil {
+		if err := o.checkParameters(); err != nil {
 			return nil, err
 		}
 		previous := o.estimate
@@ -126,10 +126,13 @@ func (p *problem) optimize(ctx context.Context, order Order, start int, onStep f
 	return o, nil
 }
 
-// checkSize returns an error unless the data can bear the parameters, and their names are distinct.
-func (o *optimum) checkSize() error {
+// checkParameters returns an error unless the data can bear the parameters, and their names are distinct.
+func (o *optimum) checkParameters() error {
 	if len(o.Shared) > maxTerms {
 		return fmt.Errorf("%w: the model has %d coefficients, above %d", spacetime.ErrTooLarge, len(o.Shared), maxTerms)
+	}
+	if len(o.constant) > 0 {
+		return fmt.Errorf("%w: %s is constant over the fitted times", spacetime.ErrCollinear, o.constant[0])
 	}
 	free, seen := len(o.Shared), map[string]bool{}
 	for _, local := range o.Locals {

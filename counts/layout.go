@@ -23,6 +23,8 @@ type layout struct {
 	// logOffsets holds, by part, the logarithm of the mean exposure, by which its offset was divided.
 	logOffsets [3]float64
 	sources    *sources
+	// constant names the covariates that do not vary, and so cannot be estimated.
+	constant []string
 }
 
 // A parameter says what one of the design's shared parameters stands for.
@@ -248,7 +250,7 @@ func (l *layout) addCovariate(part int, name string, x series.Data, store func(f
 	extent := max(slices.Max(used)-center, center-slices.Min(used))
 	column := bySite(x, x.Times)
 	if floats.AddConst(-center, column.Values); extent <= 1e-12*math.Abs(center) {
-		clear(column.Values)
+		l.constant = append(l.constant, partNames[part]+" "+name)
 	}
 	slot := l.add(unbounded(partNames[part]+" "+name, 0, 2/extent), parameter{part: part, center: center, store: store})
 	l.Parts[part].Covariates = append(l.Parts[part].Covariates, likelihood.Covariate{Column: column, Slot: slot})
