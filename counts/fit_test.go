@@ -82,8 +82,10 @@ func TestFitIsTheMaximumOfASlowLikelihoodAndCovItsCurvature(t *testing.T) {
 			var inverse mat.Dense
 			fd.Hessian(&hessian, slow, x, &fd.Settings{Formula: fd.Central, Step: 1e-4})
 			testkit.Must(0, inverse.Inverse(&hessian))
-			for i, slope := range fd.Gradient(nil, slow, x, &fd.Settings{Formula: fd.Central, Step: 1e-5}) {
-				testkit.Near(t, "the slope by "+fit.Coefs[i].Name, slope*stdErrs[i], 0, 1e-4)
+			var step mat.VecDense
+			step.MulVec(fit.Cov, mat.NewVecDense(len(x), fd.Gradient(nil, slow, x, &fd.Settings{Formula: fd.Central, Step: 1e-5})))
+			for i := range x {
+				testkit.Near(t, "the scaled distance to the maximum in "+fit.Coefs[i].Name, step.AtVec(i)/stdErrs[i], 0, 1e-4)
 				for j := range x {
 					testkit.Near(t, fmt.Sprint("the scaled covariance at ", i, j), (fit.Cov.At(i, j)+inverse.At(i, j))/stdErrs[i]/stdErrs[j], 0, 2e-3)
 				}
