@@ -72,7 +72,7 @@ func (m *fittedModel) Forecast(ctx context.Context, z mat.Matrix, horizon int, o
 	if !wanted {
 		f.Paths = nil
 	}
-	f.Warnings = slices.Concat(m.pipeline.Warnings, m.estimate.warnings, f.Warnings)
+	f.Warnings = slices.Concat(m.pipeline.Warnings, m.estimate.warnings, history.Warnings, f.Warnings)
 	return f, nil
 }
 

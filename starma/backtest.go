@@ -60,7 +60,7 @@ type Accuracy struct {
 //	RMSE = √(Σ(z − mean)²/n)        MAE = Σ|z − mean|/n
 //
 // The origins run in parallel.
-func Backtest(ctx context.Context, z mat.Matrix, w weights.Set, order Order, horizon int, opts *BacktestOptions) (_ *Accuracy, err error) {
+func Backtest(ctx context.Context, z mat.Matrix, w weights.Set, order Order, horizon int, opts *BacktestOptions) (accuracy *Accuracy, err error) {
 	defer report.Wrap("starma", &err)
 	a, err := model.Backtest(ctx, z, w, order.order(), horizon, model.BacktestOptions(series.OrZero(opts)))
 	return (*Accuracy)(a), err

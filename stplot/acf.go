@@ -18,7 +18,7 @@ import (
 // a panel for each spatial order. The panels of a row share their scale. Where a table
 // has bands they are shaded, and the correlations inside them are grey. A table may
 // have 10,000 lags.
-func ACF(tables ...*acf.Table) (_ *Figure, err error) {
+func ACF(tables ...*acf.Table) (figure *Figure, err error) {
 	defer report.Wrap("stplot", &err)
 	if len(tables) == 0 {
 		return nil, fmt.Errorf("%w: there is no table", spacetime.ErrInvalid)

@@ -34,7 +34,7 @@ type ChoroplethOptions struct {
 // latitude. A degree of longitude is then shortened by the cosine of the middle
 // latitude, and a map that straddles the 180th meridian is drawn in one piece.
 // Other coordinates have the same scale on both axes.
-func Choropleth(m *geo.Map, ids []string, values []float64, opts *ChoroplethOptions) (_ *Figure, err error) {
+func Choropleth(m *geo.Map, ids []string, values []float64, opts *ChoroplethOptions) (figure *Figure, err error) {
 	defer report.Wrap("stplot", &err)
 	o := series.OrZero(opts)
 	bySite, err := matchValues(m, ids, values)

@@ -6,6 +6,7 @@
 //	checks of a fit    Residuals, QQ
 //	a posterior        Trace, Density
 //	a forecast         Forecast
+//	a backtest         Scores, Calibration
 //
 // Each returns a [Figure], whose fields set its title, axis labels and size.
 // [Grid] puts several figures in one image.

@@ -14,6 +14,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/acf"
 	"github.com/spacetime-go/spacetime/bayes"
+	"github.com/spacetime-go/spacetime/forecast"
 	"github.com/spacetime-go/spacetime/panel"
 	"github.com/spacetime-go/spacetime/starma"
 	"github.com/spacetime-go/spacetime/starma/lattice"
@@ -167,4 +168,21 @@ func ExampleFigure_WriteSVG() {
 	}
 	fmt.Println(strings.Contains(file.String(), ">Wind &amp; rain</text>"))
 	// Output: true
+}
+
+// compared returns the backtests of a model and of the baseline.
+func compared() []*forecast.Scores {
+	model, z := simulated()
+	methods := []forecast.Method{forecast.LastValue{}, forecast.STARMA{W: model.W, Order: starma.Order{AR: []int{1}}}}
+	return must(forecast.Compare(context.Background(), methods, z, 3, &forecast.BacktestOptions{Paths: 100})).Scores
+}
+
+func ExampleScores() {
+	show(must(stplot.Scores(compared()...)))
+	// Output: 260 × 184
+}
+
+func ExampleCalibration() {
+	show(must(stplot.Calibration(compared()...)))
+	// Output: 260 × 152
 }

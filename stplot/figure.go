@@ -54,7 +54,8 @@ const (
 )
 
 // WritePNG writes f as a PNG image on a white ground. The error wraps [spacetime.ErrTooLarge]
-// past 2²⁶ pixels. Its font covers Latin, Greek and Cyrillic; use SVG for other scripts.
+// past 2²⁶ pixels. Its font covers Latin, Greek and Cyrillic. Any other character is drawn
+// as a box that holds its Unicode number, so use SVG for other scripts.
 func (f *Figure) WritePNG(w io.Writer) (err error) {
 	defer report.Wrap("stplot", &err)
 	width, height, err := f.page(w)
@@ -69,7 +70,7 @@ func (f *Figure) WritePNG(w io.Writer) (err error) {
 		return fmt.Errorf("%w: %.0f × %.0f pixels is more than %d; lower DPI", spacetime.ErrTooLarge, across, up, maxPixels)
 	}
 	canvas := vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))
-	if err := f.draw(draw.New(canvas)); err != nil {
+	if err := f.draw(draw.New(rasterCanvas{canvas})); err != nil {
 		return err
 	}
 	_, err = vgimg.PngCanvas{Canvas: canvas}.WriteTo(w)

@@ -17,6 +17,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/acf"
 	"github.com/spacetime-go/spacetime/bayes"
+	"github.com/spacetime-go/spacetime/forecast"
 	"github.com/spacetime-go/spacetime/internal/example/dataset"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
 	"github.com/spacetime-go/spacetime/panel"
@@ -217,5 +218,38 @@ func BenchmarkMillionCells(b *testing.B) {
 				pngOf(b, testkit.Must(draw()))
 			}
 		})
+	}
+}
+
+func TestCharactersThatTheFontLacksShowInAPNG(t *testing.T) {
+	seen := map[string]string{}
+	for _, title := range []string{"In  ", "In 東京", "In 大阪", "In 😷", "In 😀"} {
+		f := testkit.Must(stplot.Series(values(1, 2)))
+		f.Title, f.Width, f.Height, f.DPI = title, 2, 2, 100
+		picture := string(pngOf(t, f))
+		if other, repeated := seen[picture]; repeated {
+			t.Errorf("the titles %q and %q give one picture", other, title)
+		}
+		seen[picture] = title
+	}
+}
+
+func TestForecastTakesItsOwnTimes(t *testing.T) {
+	f := flatForecast(values(1, 2))
+	f.Times = []string{"spring", "summer"}
+	shows(t, svgOf(t, testkit.Must(stplot.Forecast(nil, f, nil))), "spring", "summer")
+}
+
+func TestBacktestFiguresRefuseBadScores(t *testing.T) {
+	good := &forecast.Scores{WIS: []float64{1}, Method: "<mine>"}
+	broken := &forecast.Scores{WIS: []float64{math.Inf(1)}, Overall: forecast.Score{PIT: forecast.PIT{math.NaN()}}}
+	for _, draw := range []func(...*forecast.Scores) (*stplot.Figure, error){stplot.Scores, stplot.Calibration} {
+		if document := svgOf(t, testkit.Must(draw(good))); !bytes.Contains(document, []byte("&lt;mine&gt;")) {
+			t.Errorf("the method is not named among %q", texts(t, document))
+		}
+		testkit.Fails(t, testkit.Err(draw()), spacetime.ErrInvalid)
+		testkit.Fails(t, testkit.Err(draw(good, nil)), spacetime.ErrInvalid)
+		testkit.Fails(t, testkit.Err(draw(good, broken)), spacetime.ErrNotFinite, "backtest 1")
+		testkit.Fails(t, testkit.Err(draw(slices.Repeat([]*forecast.Scores{good}, 8)...)), spacetime.ErrTooLarge)
 	}
 }

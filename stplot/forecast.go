@@ -22,7 +22,7 @@ type ForecastOptions struct {
 	// 40 if that is more.
 	History int
 	// Actual holds what happened after z, to be drawn as dots. It may be shorter or
-	// longer than the forecast. If it is a panel, it labels the future times.
+	// longer than the forecast. If it is a panel, its labels replace the forecast's Times.
 	Actual mat.Matrix
 }
 
@@ -32,7 +32,7 @@ type ForecastOptions struct {
 // are shaded within it. An infinite end runs to the frame.
 //
 // z may be nil, to draw the forecast alone. Where it and f both have ids, they must agree.
-func Forecast(z mat.Matrix, f *spacetime.Forecast, opts *ForecastOptions) (_ *Figure, err error) {
+func Forecast(z mat.Matrix, f *spacetime.Forecast, opts *ForecastOptions) (figure *Figure, err error) {
 	defer report.Wrap("stplot", &err)
 	o := series.OrZero(opts)
 	fan, err := newFan(z, f, o)
@@ -52,7 +52,7 @@ func Forecast(z mat.Matrix, f *spacetime.Forecast, opts *ForecastOptions) (_ *Fi
 	panels := make([]*Figure, len(columns))
 	for k, i := range columns {
 		panels[k] = &Figure{XLabel: "Time", YLabel: "Value", natural: wide, chart: fan.chart(i)}
-		if fan.past.Times == 0 && fan.actual.Labels == nil {
+		if fan.past.Times == 0 && fan.future == nil {
 			panels[k].XLabel = "Steps ahead"
 		}
 		if fan.ids != nil || fan.center.Sites > 1 {
@@ -73,7 +73,8 @@ type fan struct {
 	level                float64
 	centerName           string
 	ids                  []string
-	shown                int // times of the past
+	future               []string // the labels of the first steps ahead
+	shown                int      // times of the past
 }
 
 func newFan(z mat.Matrix, f *spacetime.Forecast, o ForecastOptions) (*fan, error) {
@@ -113,6 +114,10 @@ func newFan(z mat.Matrix, f *spacetime.Forecast, o ForecastOptions) (*fan, error
 	if n.actual, err = n.match("Actual", o.Actual); n.actual.Times > n.center.Times {
 		n.actual = n.actual.Slice(0, n.center.Times)
 	}
+	n.future = slices.Concat(n.actual.Labels)
+	if len(f.Times) == n.center.Times {
+		n.future = append(n.future, f.Times[len(n.future):]...)
+	}
 	return n, err
 }
 
@@ -140,12 +145,12 @@ func (n *fan) match(name string, z mat.Matrix) (series.Data, error) {
 // timeAxis returns the axis and the position on it of the first step ahead.
 func (n *fan) timeAxis() (a axis, start int) {
 	steps := n.center.Times
-	if n.past.Labels == nil && (n.past.Times > 0 || n.actual.Labels == nil) {
+	if n.past.Labels == nil && (n.past.Times > 0 || n.future == nil) {
 		start = max(n.past.Times, 1)
 		return counting(start-n.shown, start+steps-1, nil), start
 	}
-	names := slices.Concat(n.past.Labels[n.past.Times-n.shown:], n.actual.Labels)
-	for h := len(n.actual.Labels); h < steps; h++ {
+	names := slices.Concat(n.past.Labels[n.past.Times-n.shown:], n.future)
+	for h := len(n.future); h < steps; h++ {
 		names = append(names, "+"+strconv.Itoa(h+1))
 	}
 	a = counting(0, len(names)-1, names)

@@ -17,6 +17,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/acf"
 	"github.com/spacetime-go/spacetime/bayes"
+	"github.com/spacetime-go/spacetime/forecast"
 	"github.com/spacetime-go/spacetime/internal/example/dataset"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
 	"github.com/spacetime-go/spacetime/panel"
@@ -51,7 +52,12 @@ func fluFigures(ctx context.Context) map[string]*stplot.Figure {
 	past, future := testkit.Must(z.Slice(0, 372)), testkit.Must(z.Slice(372, 416))
 	fit := testkit.Must(starma.Fit(ctx, past, w, starma.Order{AR: []int{2, 1}, Intercept: true}, nil))
 	f := testkit.Must(fit.Model.Forecast(ctx, past, 10, &starma.ForecastOptions{KeepPaths: true, Paths: 300}))
+	star := forecast.STARMA{W: w, Order: starma.Order{AR: []int{2, 1}, Intercept: true}}
+	methods := []forecast.Method{forecast.LastValue{}, forecast.LastValue{Period: 52}, star}
+	comparison := testkit.Must(forecast.Compare(ctx, methods, z, 4, &forecast.BacktestOptions{Step: 5, Paths: 100}))
 	return map[string]*stplot.Figure{
+		"scores":    testkit.Must(stplot.Scores(comparison.Scores...)),
+		"pit":       testkit.Must(stplot.Calibration(comparison.Scores...)),
 		"spread":    testkit.Must(stplot.Series(z)),
 		"acf":       testkit.Must(stplot.ACF(testkit.Must(acf.SpaceTimeACF(z, w, 60, nil)), testkit.Must(acf.SpaceTimePACF(z, w, 8, nil)))),
 		"forecast":  testkit.Must(stplot.Forecast(past, f, &stplot.ForecastOptions{Sites: []string{"9162"}, Actual: future})),
@@ -100,6 +106,7 @@ func TestGallery(t *testing.T) {
 		"forecast": {"Site 9162", "95% interval", "Actual"}, "forecasts": {"2008-W08", "Site 8311"}, "checks": {"Residual", "Normal quantile", "2005"},
 		"moran": {"Influential"}, "series": {"GA", "1980"}, "wind": {"MAL", "1970"}, "trace": {"phi[1,1]", "Chain 1"},
 		"density": {"sigma2", "95% interval"}, "bands": {"Time lag"}, "map": {"No data", "Latitude (°)", "Crimes per 1,000"},
+		"scores": {"last value at period 52", "Coverage of the total"}, "pit": {"Total: last value", "Density"},
 		"regions": {"θ", "10", "20", "= 1"}, "line": {"Power", "Offset"}, "plane": {"f = 0.25", "Time lag 3"},
 	}
 	for name, f := range gallery(t.Context()) {

@@ -20,7 +20,7 @@ const (
 // Grid returns one figure that shows copies of the given ones side by side, starting
 // a new row after the given number of columns. A column is as wide as its widest
 // figure, and a row as tall as its tallest. Grids may hold grids, up to 64 panels in all.
-func Grid(columns int, figures ...*Figure) (_ *Figure, err error) {
+func Grid(columns int, figures ...*Figure) (figure *Figure, err error) {
 	defer report.Wrap("stplot", &err)
 	if columns < 1 || len(figures) == 0 {
 		return nil, fmt.Errorf("%w: a grid needs a column and a figure, and has %d and %d", spacetime.ErrInvalid, columns, len(figures))

@@ -18,7 +18,7 @@ import (
 // MoranScatter draws each site's spatial lag against its deviation from the mean, with
 // the fitted line. Influential sites are triangles, and the ten with the most influence
 // are named where there is room. Islands are rings.
-func MoranScatter(r *acf.MoranScatterResult) (_ *Figure, err error) {
+func MoranScatter(r *acf.MoranScatterResult) (figure *Figure, err error) {
 	defer report.Wrap("stplot", &err)
 	if r == nil || len(r.Points) == 0 {
 		return nil, fmt.Errorf("%w: the scatter is nil or empty", spacetime.ErrInvalid)

@@ -19,7 +19,7 @@ import (
 
 // Trace draws the kept draws of the named parameters in order, with a panel for each
 // parameter and a colour for each chain. With no names it draws them all, up to 64.
-func Trace(p *bayes.Posterior, names ...string) (_ *Figure, err error) {
+func Trace(p *bayes.Posterior, names ...string) (figure *Figure, err error) {
 	defer report.Wrap("stplot", &err)
 	return eachParameter(p, names, func(name string, draws series.Data) *Figure {
 		ch := &chart{x: counting(1, draws.Times, nil), y: covering(draws.Values)}
@@ -45,7 +45,7 @@ func Trace(p *bayes.Posterior, names ...string) (_ *Figure, err error) {
 //
 // drawn from the least draw to the greatest, so that it stays within any bounds.
 // Draws that never vary are shown as an upright line.
-func Density(p *bayes.Posterior, names ...string) (_ *Figure, err error) {
+func Density(p *bayes.Posterior, names ...string) (figure *Figure, err error) {
 	defer report.Wrap("stplot", &err)
 	return eachParameter(p, names, func(name string, draws series.Data) *Figure {
 		return &Figure{XLabel: name, YLabel: "Density", natural: half, chart: densityChart(present(draws.Values), p.Level)}

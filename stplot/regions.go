@@ -23,7 +23,7 @@ type RegionOptions struct {
 // of the coefficients x and y and with the same scale on both axes. Later regions are
 // shaded darker and lie on top, so list nested ones from the largest. It is an error
 // if the plane misses them all.
-func Regions(regions []stationarity.Region, x, y spacetime.Lag, opts *RegionOptions) (_ *Figure, err error) {
+func Regions(regions []stationarity.Region, x, y spacetime.Lag, opts *RegionOptions) (figure *Figure, err error) {
 	defer report.Wrap("stplot", &err)
 	o := series.OrZero(opts)
 	if err := o.check(len(regions)); err != nil {

@@ -21,7 +21,7 @@ import (
 //
 // times labels the rows, as from the Times of the panel that was fitted. If it is nil,
 // e's own labels or row numbers are used.
-func Residuals(e mat.Matrix, times []string) (_ *Figure, err error) {
+func Residuals(e mat.Matrix, times []string) (figure *Figure, err error) {
 	defer report.Wrap("stplot", &err)
 	d, first, err := residuals(e)
 	if err != nil {
@@ -55,7 +55,7 @@ func Residuals(e mat.Matrix, times []string) (_ *Figure, err error) {
 //
 // with a line through the quartiles, as R's qqnorm and qqline do. It leaves out the
 // same rows as [Residuals].
-func QQ(e mat.Matrix) (_ *Figure, err error) {
+func QQ(e mat.Matrix) (figure *Figure, err error) {
 	defer report.Wrap("stplot", &err)
 	d, first, err := residuals(e)
 	if err != nil {

@@ -17,7 +17,7 @@ import (
 // within bands for their middle half and their whole range.
 //
 // The time axis has the labels of a panel, or else row numbers from 0.
-func Series(z mat.Matrix, sites ...string) (_ *Figure, err error) {
+func Series(z mat.Matrix, sites ...string) (figure *Figure, err error) {
 	defer report.Wrap("stplot", &err)
 	d, err := view("z", z)
 	if err != nil {

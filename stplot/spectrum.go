@@ -17,7 +17,7 @@ const spectrumSide = 128
 // A model on a line gets one panel, with g across and f up; it takes no frequencies.
 // In more dimensions there is a panel for each of up to 12 time frequencies, by default
 // 0, ¼ and ½. It has g₁ across, g₂ up and any further g at 0, and all share one scale.
-func Spectrum(m lattice.Model, frequencies ...float64) (_ *Figure, err error) {
+func Spectrum(m lattice.Model, frequencies ...float64) (figure *Figure, err error) {
 	defer report.Wrap("stplot", &err)
 	if err := atMost(12, len(frequencies), "frequencies"); err != nil {
 		return nil, err

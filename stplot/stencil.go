@@ -15,7 +15,7 @@ import (
 // their coefficients. Terms on a line get one panel, with the offset across and the time
 // lag up. Terms on a plane get a panel for each lag, with the first offset across.
 // There may be 65,536 terms, no two in one cell, with offsets and lags up to ±1024.
-func Stencil(terms []lattice.Term) (_ *Figure, err error) {
+func Stencil(terms []lattice.Term) (figure *Figure, err error) {
 	defer report.Wrap("stplot", &err)
 	sheets, err := stencilSheets(terms)
 	if err != nil {

@@ -35,10 +35,13 @@ type run struct {
 	drop vg.Length
 }
 
-func isSubscript(r rune) bool { return r >= '₀' && r <= '₉' }
+// raised holds the ordinary forms of the subscripts ₀ to ₎, which are adjacent in Unicode.
+var raised = []rune("0123456789+−=()")
 
-// runs turns subscript digits into small ordinary ones, because the font's own are
-// tiny and far apart.
+func isSubscript(r rune) bool { return r >= '₀' && r <= '₎' }
+
+// runs turns subscripts into small ordinary characters, because the font's own are
+// tiny and far apart, or absent.
 func (t typeSize) runs(s string) (runs []run) {
 	for low := false; s != ""; low = !low {
 		end := strings.IndexFunc(s, func(r rune) bool { return isSubscript(r) != low })
@@ -46,7 +49,7 @@ func (t typeSize) runs(s string) (runs []run) {
 			end = len(s)
 		}
 		if low {
-			digits := strings.Map(func(r rune) rune { return r - '₀' + '0' }, s[:end])
+			digits := strings.Map(func(r rune) rune { return raised[r-'₀'] }, s[:end])
 			runs = append(runs, run{digits, (0.75 * t).face(), 0.2 * vg.Length(t)})
 		} else if end > 0 {
 			runs = append(runs, run{s[:end], t.face(), 0})

@@ -5,6 +5,7 @@ package pipeline
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -35,6 +36,8 @@ type Pipeline struct {
 type Input struct {
 	Z          *panel.Panel
 	Covariates []spacetime.Covariate
+	// Warnings are about the way back to the scale of the data.
+	Warnings []spacetime.Warning
 
 	inverse *panel.Inverse // nil if there are no transforms
 }
@@ -70,16 +73,53 @@ func New(z mat.Matrix, firstRow int, transforms []panel.Transform, covariates []
 }
 
 // History returns the input of a forecast that follows z, which starts where the training series did.
+// Gaps at the end of z do not keep a difference from being undone.
 func (p *Pipeline) History(z mat.Matrix, horizon int) (Input, error) {
 	history, inverse, err := p.estimated.Apply(z)
 	if err != nil {
 		return Input{}, err
 	}
-	_, sites := history.Dims()
+	kept, sites := history.Dims()
 	if err := paths.CheckHorizon(horizon, sites); err != nil {
 		return Input{}, err
 	}
-	return p.input(history, inverse, horizon)
+	in, err := p.input(history, inverse, horizon)
+	if err != nil || !inverse.NeedsPaths() {
+		return in, err
+	}
+	levels, err := series.Read("z", z, nil, true)
+	if err != nil {
+		return Input{}, err
+	}
+	if filled, gap := fillEnd(levels, levels.Times-kept); filled != nil {
+		in.Warnings = append(in.Warnings, report.Warningf(spacetime.MissingCells,
+			"forecast differences are added to levels that are missing, such as %s; an earlier value stands in, so their intervals are too narrow", gap))
+		_, in.inverse, err = p.estimated.Apply(filled)
+	}
+	return in, err
+}
+
+// fillEnd returns a copy of z in which each gap of the last rows has its site's latest value, or the mean
+// of z if there is none, and the name of one such gap. The copy is nil if those rows have no gap.
+func fillEnd(z series.Input, rows int) (filled *mat.Dense, gap string) {
+	for t := z.Times - rows; t < z.Times; t++ {
+		for i, v := range z.Row(t) {
+			if !math.IsNaN(v) {
+				continue
+			}
+			if filled == nil {
+				filled, gap = mat.DenseCopyOf(z.Dense()), z.Cell(t, i)
+			}
+			for earlier := t - 1; earlier >= 0 && math.IsNaN(v); earlier-- {
+				v = filled.At(earlier, i)
+			}
+			if math.IsNaN(v) {
+				v = z.Mean
+			}
+			filled.Set(t, i, v)
+		}
+	}
+	return filled, gap
 }
 
 // Extend returns the input of a forecast that follows the training series itself.

@@ -65,10 +65,10 @@ func (s SplitNormal) halves(offset float64) (near, far float64) {
 
 // Quantile returns the p quantile.
 func (s SplitNormal) Quantile(p float64) float64 {
-	if p == 0.5 {
+	sd, _ := s.halves(p - 0.5)
+	if sd == 0 || p == 0.5 {
 		return s.Median
 	}
-	sd, _ := s.halves(p - 0.5)
 	return s.Median + sd*distuv.UnitNormal.Quantile(p)
 }
 

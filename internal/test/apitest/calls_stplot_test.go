@@ -7,6 +7,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/acf"
+	"github.com/spacetime-go/spacetime/forecast"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
 	"github.com/spacetime-go/spacetime/starma/lattice"
 	"github.com/spacetime-go/spacetime/stationarity"
@@ -26,6 +27,7 @@ func (g good) stplot() []call {
 		do(stplot.Residuals, g.z, nil), do(stplot.QQ, g.z), do(stplot.MoranScatter, testkit.Must(acf.MoranScatter(g.z, g.w[1], 2, nil))),
 		do(stplot.Choropleth, state, state.IDs(), mat.Row(nil, 0, g.z), nil), do(stplot.Trace, post, []string{"sigma2"}), do(stplot.Density, post, []string{"sigma2"}),
 		do(stplot.Regions, regions, spacetime.Lag{Time: 1}, spacetime.Lag{Time: 2}, nil), do(stplot.Spectrum, moving, []float64{0.1}), do(stplot.Stencil, moving.Psi),
+		do(stplot.Scores, []*forecast.Scores{g.scores()}), do(stplot.Calibration, []*forecast.Scores{g.scores()}),
 		do(stplot.Grid, 2, []*stplot.Figure{figure, figure}), do((*stplot.Figure).WritePNG, figure, io.Discard), do((*stplot.Figure).WriteSVG, figure, io.Discard),
 	}
 }
