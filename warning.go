@@ -14,16 +14,19 @@ type WarningKind int
 
 // The kinds of warning.
 const (
-	NotConverged  WarningKind = iota + 1 // an iteration stopped short of its tolerance
-	NotStationary                        // the estimate is outside the stationary region
-	NotInvertible                        // the innovations cannot be recovered from the data
-	NoIntercept                          // the data are far from zero and the model has no intercept
-	MissingCells                         // cells were missing, filled or dropped
-	TimeGap                              // regular times have a gap
-	FewClusters                          // too few sites or times for a sandwich covariance
-	Repaired                             // an input or an estimate was adjusted to be usable
-	Boundary                             // an estimate lies on the edge of its range
-	PoorMixing                           // Markov chains disagree or move too slowly
-	Unreliable                           // an approximation behind the result may not hold
-	Skipped                              // part of the input or of the work was left out
+	NotConverged    WarningKind = iota + 1 // an iteration stopped short of its tolerance
+	NotStationary                          // the estimate is outside the stationary region
+	NotInvertible                          // the innovations cannot be recovered from the data
+	NoIntercept                            // the data are far from zero and the model has no intercept
+	MissingCells                           // cells were missing, filled or dropped
+	TimeGap                                // regular times have a gap
+	FewClusters                            // too few sites or times for a sandwich covariance
+	Repaired                               // an input or an estimate was adjusted to be usable
+	Boundary                               // an estimate lies on the edge of its range
+	PoorMixing                             // Markov chains disagree or move too slowly
+	Unreliable                             // an approximation behind the result may not hold
+	Skipped                                // part of the input or of the work was left out
+	CorrelatedSites                        // residuals are correlated across sites, and the result assumes they are not
+	UnequalSites                           // residuals differ in size between sites, and the result assumes they do not
+	ShortPanel                             // terms that each site has for itself bias an estimate, for want of times
 )

@@ -43,11 +43,16 @@ func (m method) newRun(ctx context.Context, z mat.Matrix, w weights.Set, order s
 	if err := random.Require(src); err != nil {
 		return nil, err
 	}
+	if order.SiteIntercepts || len(order.SiteLags) > 0 || order.Innovations != 0 {
+		return nil, fmt.Errorf("%w: a posterior has no SiteIntercepts, SiteLags or Innovations; centre and scale each site and set Clustered, or use stbl.Fit",
+			spacetime.ErrInvalid)
+	}
 	r := &run{order: order, opts: series.OrZero(opts)}
 	var err error
 	if r.problem, err = internalOrder(order).Problem(z, w, model.FitOptions{Covariates: r.opts.Covariates, AllowMissing: r.opts.AllowMissing}); err != nil {
 		return nil, err
 	}
+	r.problem.Advice = model.PosteriorAdvice
 	r.names = append(model.Names(r.problem.Terms), "sigma2")
 	if columns := slices.Concat(indexColumns, r.names); series.CheckIDs(columns) != nil {
 		return nil, fmt.Errorf("%w: a covariate has the name of another column of the draws, which are %q", spacetime.ErrInvalid, columns)

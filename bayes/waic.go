@@ -64,7 +64,7 @@ func waic(ctx context.Context, p *model.Problem, draws []model.Draw, start int) 
 			return waicParts{}, fmt.Errorf("%w: the standardised residuals overflow at one of the draws, which may not be invertible on these data", spacetime.ErrDiverged)
 		}
 		for i, v := range scored {
-			cells[i].add(law.LogDensity(i%sites, v), float64(s+1))
+			cells[i].add(law.LogDensity(v), float64(s+1))
 		}
 	}
 	parts := waicParts{byTime: make([]float64, len(cells)/sites)}

@@ -73,6 +73,9 @@ func Fit(ctx context.Context, z []float64, order Order, opts *FitOptions) (_ *Re
 	if err != nil {
 		return nil, err
 	}
+	if opts != nil && opts.KeepUncertainty {
+		return nil, fmt.Errorf("%w: a Model of this package cannot hold KeepUncertainty's result; use stbl.Fit", spacetime.ErrInvalid)
+	}
 	fit, err := model.FitOrder(ctx, column(z), oneSite(), full, model.FitOptions(series.OrZero(opts)))
 	if err != nil {
 		return nil, err

@@ -146,5 +146,8 @@ func Load(r io.Reader) (_ Model, err error) {
 	if sites, _ := p.W[0].Dims(); sites != 1 || len(p.W) != 1 {
 		return Model{}, fmt.Errorf("%w: the saved model is spatial; use stbl.Load", spacetime.ErrFormat)
 	}
+	if !p.IsPlain() {
+		return Model{}, fmt.Errorf("%w: the saved model has site terms, features or uncertainty; use stbl.Load", spacetime.ErrFormat)
+	}
 	return modelOf(p), nil
 }

@@ -104,6 +104,10 @@ type Summary struct {
 	Iterations   int
 	// Warnings include an estimate that is not stationary or not invertible.
 	Warnings []spacetime.Warning
+	// SiteCoefs holds each site's whole intercept, and then its whole φ[i,0] at each of
+	// SiteLags, named like "intercept:id". The standard error of one that its site cannot
+	// identify is +Inf.
+	SiteCoefs []spacetime.Coef
 }
 
 // Fit estimates a model by conditional least squares. With P the longest AR lag,

@@ -6,6 +6,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/acf"
 	"github.com/spacetime-go/spacetime/internal/text/report"
+	"github.com/spacetime-go/spacetime/stationarity"
 	"github.com/spacetime-go/spacetime/weights"
 )
 
@@ -22,6 +23,17 @@ func (m Model) Mean() (_ []float64, err error) {
 		return nil, err
 	}
 	return checked.Mean()
+}
+
+// Stationarity is [stationarity.AR] for all the model's terms in z: Phi, SitePhi and MeanPhi.
+func (m Model) Stationarity() (found stationarity.Report, err error) {
+	defer report.Wrap("starma", &err)
+	checked, err := m.params().Model()
+	if err != nil {
+		return found, err
+	}
+	r, err := checked.Radius()
+	return stationarity.Report{OK: r.OK, Radius: r.Radius, Lower: r.Lower, Upper: r.Upper, Converged: r.Converged, Certain: r.Certain}, err
 }
 
 // MAWeights returns the matrices Ψ₀ = I, Ψ₁, … up to maxLag of the MA(∞) form

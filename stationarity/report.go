@@ -2,6 +2,7 @@ package stationarity
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/spacetime-go/spacetime/internal/numeric/spectral"
 	"github.com/spacetime-go/spacetime/internal/text/report"
@@ -38,10 +39,18 @@ func (r Report) String() string {
 	if !r.Certain {
 		verdict += " (uncertain)"
 	}
-	if !r.Converged {
-		return fmt.Sprintf("%s: radius about %.6g, between %.6g and %.6g (%v, not converged)", verdict, r.Radius, r.Lower, r.Upper, r.method)
+	text, notes := fmt.Sprintf("%s: radius %.6g", verdict, r.Radius), []string(nil)
+	if r.method != 0 {
+		notes = append(notes, r.method.String())
 	}
-	return fmt.Sprintf("%s: radius %.6g (%v)", verdict, r.Radius, r.method)
+	if !r.Converged {
+		text = fmt.Sprintf("%s: radius about %.6g, between %.6g and %.6g", verdict, r.Radius, r.Lower, r.Upper)
+		notes = append(notes, "not converged")
+	}
+	if notes == nil {
+		return text
+	}
+	return text + " (" + strings.Join(notes, ", ") + ")"
 }
 
 // AR tests whether the autoregression
@@ -73,7 +82,7 @@ func AR(phi [][]float64, w weights.Set) (Report, error) { return test(spectral.A
 // Pfeifer and Deutsch subtract them.
 func MA(theta [][]float64, w weights.Set) (Report, error) { return test(spectral.MA, theta, w) }
 
-func test(side spectral.Side, coefs [][]float64, w weights.Set) (_ Report, err error) {
+func test(side spectral.Side, coefs [][]float64, w weights.Set) (found Report, err error) {
 	defer report.Wrap("stationarity", &err)
 	r, err := spectral.Radius(side, coefs, w, spectral.Limits{})
 	return Report{

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -14,7 +13,6 @@ import (
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/lsq"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
-	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/internal/text/table"
 	"github.com/spacetime-go/spacetime/weights"
@@ -29,6 +27,7 @@ type Summary struct {
 	Converged        bool
 	Iterations       int
 	Warnings         []spacetime.Warning
+	SiteCoefs        []spacetime.Coef
 }
 
 // A Fit is a least-squares estimate with all that is reported about it.
@@ -48,6 +47,7 @@ func FitOrder(ctx context.Context, z mat.Matrix, w weights.Set, order Order, opt
 	if err != nil {
 		return nil, err
 	}
+	p.Advice = fitAdvice
 	return p.Fit(ctx)
 }
 
@@ -64,6 +64,10 @@ func (p *Problem) Fit(ctx context.Context) (*Fit, error) {
 	}
 	for k, term := range p.Terms {
 		fit.Coefs = append(fit.Coefs, report.Coef(Name(term), o.model.Coefs[k], math.Sqrt(fit.Cov.At(k, k))))
+	}
+	fit.SiteCoefs = o.siteCoefs(fit.Cov, p.IDs)
+	if p.opts.KeepUncertainty {
+		fit.Model.Uncertainty = o.uncertainty(fit.Cov)
 	}
 	if fit.Warnings, err = p.warnings(ctx, fit); err != nil {
 		return nil, err
@@ -82,10 +86,20 @@ type optimum struct {
 	basis  basis
 	filter *recursion.Filter
 	gram   lsq.Gram
+	// coefs are the filter's, and dispersion is the variance of its weighted residuals.
+	coefs      []float64
+	dispersion float64
+	// sites is nil for a plain problem.
+	sites *siteFit
 }
+
+func (o *optimum) hasSiteTerms() bool { return o.sites != nil && len(o.sites.terms) > 0 }
 
 // optimize finds the optimum, and writes its residuals unless they are nil.
 func (p *Problem) optimize(ctx context.Context, residuals []float64) (*optimum, error) {
+	if !p.isPlain() {
+		return p.optimizeBySite(ctx, residuals)
+	}
 	b := p.basis(p.Terms)
 	filter := p.Structure.NewFilter(b.centered(p.Sample))
 	best, err := p.minimize(ctx, b, filter)
@@ -93,31 +107,44 @@ func (p *Problem) optimize(ctx context.Context, residuals []float64) (*optimum, 
 		return nil, err
 	}
 	coefs := b.original(best.X)
-	sumSquares, err := filter.Residuals(ctx, coefs, residuals)
-	switch {
-	case err != nil:
+	sumSquares, err := checkedResiduals(ctx, filter, coefs, residuals)
+	if err != nil {
 		return nil, err
-	case math.IsInf(sumSquares, 1):
-		return nil, errResidualsOverflow
-	case sumSquares == 0:
-		return nil, fmt.Errorf("%w: the model fits z exactly, so there is no error variance to estimate", spacetime.ErrConstant)
 	}
-	n, k := float64(p.Observations), float64(len(p.Terms)+1)
-	logLik := innovation.MaxLogLikelihood(sumSquares, n)
+	n := float64(p.Observations)
 	return &optimum{
-		Summary: Summary{
-			LogLik: logLik, AIC: 2*k - 2*logLik, BIC: k*math.Log(n) - 2*logLik,
-			Start: p.Sample.Start, Observations: p.Observations, Converged: best.Converged, Iterations: best.Iterations,
-		},
-		model: p.Model(coefs, sumSquares/n), basis: b, filter: filter, gram: best.Gram,
+		Summary: p.summary(innovation.MaxLogLikelihood(sumSquares, n), len(p.Terms)+1, best.Converged, best.Iterations),
+		model:   p.Model(coefs, sumSquares/n), coefs: coefs, basis: b, filter: filter, gram: best.Gram, dispersion: sumSquares / n,
 	}, nil
+}
+
+// summary returns the criteria of an estimate with the given number of parameters.
+func (p *Problem) summary(logLik float64, parameters int, converged bool, iterations int) Summary {
+	k := float64(parameters)
+	return Summary{
+		LogLik: logLik, AIC: 2*k - 2*logLik, BIC: k*math.Log(float64(p.Observations)) - 2*logLik,
+		Start: p.Sample.Start, Observations: p.Observations, Converged: converged, Iterations: iterations,
+	}
+}
+
+// checkedResiduals is [recursion.Filter.Residuals], with an error if they overflow or vanish.
+func checkedResiduals(ctx context.Context, filter *recursion.Filter, coefs, dst []float64) (sumSquares float64, err error) {
+	switch sumSquares, err = filter.Residuals(ctx, coefs, dst); {
+	case err != nil:
+		return 0, err
+	case math.IsInf(sumSquares, 1):
+		return 0, errResidualsOverflow
+	case sumSquares == 0:
+		return 0, fmt.Errorf("%w: the model fits z exactly, so there is no error variance to estimate", spacetime.ErrConstant)
+	}
+	return sumSquares, nil
 }
 
 var errResidualsOverflow = fmt.Errorf("%w: the residuals explode; the model is not invertible on these data", spacetime.ErrDiverged)
 
 // minimize returns the optimum in the basis b, or an error if its terms are collinear.
 func (p *Problem) minimize(ctx context.Context, b basis, filter *recursion.Filter) (best lsq.Solution, err error) {
-	if p.Missing == 0 && !slices.ContainsFunc(p.Terms, recursion.Term.HasE) {
+	if p.isRegression() {
 		best = lsq.Solution{Gram: lsq.Gram{K: len(p.Terms)}, Converged: true}
 		if best.Gram.Values, err = p.Structure.Regress(ctx, b.centered(p.Sample), nil); err != nil {
 			return best, err
@@ -126,46 +153,19 @@ func (p *Problem) minimize(ctx context.Context, b basis, filter *recursion.Filte
 	} else if best, err = p.iterate(ctx, b, filter); err != nil {
 		return best, err
 	}
-	if !best.Gram.IsFinite() {
-		return best, fmt.Errorf("%w: the sums of squares overflow; rescale z or the covariates", spacetime.ErrDiverged)
-	}
-	return best, best.Gram.Factorize(0).Check(Names(p.Terms))
+	return best, p.checkGram(best.Gram)
 }
 
-// covariance returns σ²(JᵀJ)⁻¹, or the sandwich clustered by time.
-func (p *Problem) covariance(ctx context.Context, o *optimum) (*mat.SymDense, error) {
-	if len(p.Terms) == 0 {
-		return nil, nil
+// checkGram returns an error if the normal equations overflow or the terms are collinear.
+func (p *Problem) checkGram(gram lsq.Gram) error {
+	if !gram.IsFinite() {
+		return fmt.Errorf("%w: the sums of squares overflow; rescale z or the covariates", spacetime.ErrDiverged)
 	}
-	cov := o.gram.Factorize(0).Inverse()
-	if p.opts.Clustered {
-		if times := p.Times - p.Sample.Start; times <= len(p.Terms) {
-			return nil, fmt.Errorf("%w: Clustered needs more times (%d) than coefficients (%d)", spacetime.ErrTooFew, times, len(p.Terms))
-		}
-		scores, err := o.filter.Scores(ctx, o.model.Coefs)
-		if err != nil {
-			return nil, err
-		}
-		cov = sandwich(cov, scores)
-	} else {
-		cov.ScaleSym(o.model.Sigma2, cov)
+	err := gram.Factorize(0).Check(Names(p.Terms))
+	if err != nil && len(p.siteTerms) > 0 {
+		return fmt.Errorf("%w, once the site terms are taken out", err)
 	}
-	if o.basis.center != 0 {
-		cov = sandwich(o.basis.matrix(), cov)
-	}
-	for k, term := range p.Terms {
-		if v := cov.At(k, k); v < 0 || !series.IsFinite(v) {
-			return nil, fmt.Errorf("%w: %s has no finite standard error", spacetime.ErrCollinear, Name(term))
-		}
-	}
-	return cov, nil
-}
-
-// sandwich returns outer·inner·outerᵀ.
-func sandwich(outer mat.Matrix, inner mat.Symmetric) *mat.SymDense {
-	var product mat.Dense
-	product.Product(outer, inner, outer.T())
-	return mat.NewSymDense(inner.SymmetricDim(), product.RawMatrix().Data)
+	return err
 }
 
 // Table prints a fit under a title.

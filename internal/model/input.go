@@ -58,5 +58,5 @@ func (m *Model) structure(given []spacetime.Covariate, times int, span string) (
 			return nil, fmt.Errorf("%w: the model needs covariate %q; pass it in Covariates", spacetime.ErrInvalid, term.Covariate)
 		}
 	}
-	return recursion.New(m.W, m.Terms, covariates), nil
+	return m.layOut(covariates), nil
 }

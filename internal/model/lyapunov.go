@@ -59,7 +59,7 @@ func (params Params) newPath(ctx context.Context, src rand.Source, steps int) (*
 		return nil, err
 	}
 	m = m.only(autoregressive, movingAverage, bilinear, intercept)
-	p := &path{structure: recursion.New(m.W, m.Terms, nil), coefs: m.Coefs}
+	p := &path{structure: m.layOut(nil), coefs: m.Coefs}
 	fewest, sites := p.structure.MinGrowthTimes(), m.W.Sites()
 	if steps == 0 {
 		steps = max(min(maxPathSteps, pathCells/sites), minPathSteps, 10*fewest)

@@ -5,6 +5,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -44,6 +45,11 @@ type Params struct {
 	Uncertainty             *Uncertainty
 }
 
+// IsPlain reports whether the parameters are only those of the papers' model.
+func (p Params) IsPlain() bool {
+	return len(p.MeanPhi)+len(p.SiteIntercepts)+len(p.SitePhi)+len(p.Uncertainty.Terms()) == 0 && p.Innovations.Features() == 0
+}
+
 // Model checks the parameters and lists their terms, leaving out linear ones
 // whose coefficient is zero.
 func (p Params) Model() (*Model, error) {
@@ -54,17 +60,30 @@ func (p Params) Model() (*Model, error) {
 	if !(p.Sigma2 >= 0) || !series.IsFinite(p.Sigma2) {
 		return nil, fmt.Errorf("%w: Sigma2 is %v", spacetime.ErrInvalid, p.Sigma2)
 	}
-	if max(len(p.Phi), len(p.Theta)) > MaxLag {
-		return nil, fmt.Errorf("%w: Phi or Theta has more than %d lags", spacetime.ErrTooLarge, MaxLag)
+	if max(len(p.Phi), len(p.Theta), len(p.MeanPhi), len(p.SitePhi)) > MaxLag {
+		return nil, fmt.Errorf("%w: Phi, Theta, MeanPhi or SitePhi has more than %d lags", spacetime.ErrTooLarge, MaxLag)
 	}
-	m := &Model{W: w, Sigma2: p.Sigma2}
+	m := &Model{W: w, Sigma2: p.Sigma2, Innovations: p.Innovations, Uncertainty: p.Uncertainty}
+	m.Site = recursion.SiteCoefs{Intercepts: p.SiteIntercepts, Phi: p.SitePhi}
+	if err := cmp.Or(checkSiteCoefs(m.Site, w.Sites()), m.Innovations.Check(w.Sites())); err != nil {
+		return nil, err
+	}
 	add := func(term recursion.Term, coef float64) {
 		m.begin = max(m.begin, term.Z.Time)
-		if coef != 0 || kindOf(term) == bilinear || kindOf(term) == covariate {
+		needed := m.Site.Of(term) != nil || (m.Uncertainty != nil && m.Uncertainty.has(Name(term)))
+		if coef != 0 || needed || kindOf(term) == bilinear || kindOf(term) == covariate {
 			m.Terms, m.Coefs = append(m.Terms, term), append(m.Coefs, coef)
 		}
 	}
 	eachLag(p.Phi, func(z spacetime.Lag, coef float64) { add(recursion.Term{Z: z}, coef) })
+	for i, values := range p.SitePhi {
+		if len(values) > 0 && (i >= len(p.Phi) || len(p.Phi[i]) == 0) {
+			add(recursion.OwnLag(i+1), 0)
+		}
+	}
+	for i, coef := range p.MeanPhi {
+		add(meanLag(i+1), coef)
+	}
 	eachLag(p.Theta, func(e spacetime.Lag, coef float64) { add(recursion.Term{E: e}, coef) })
 	for _, beta := range p.Beta {
 		term := beta.term()
@@ -85,7 +104,26 @@ func (p Params) Model() (*Model, error) {
 			return nil, fmt.Errorf("%w: %s is %v", spacetime.ErrNotFinite, Name(m.Terms[k]), coef)
 		}
 	}
-	return m, checkTerms(w, m.Terms)
+	if err := checkTerms(w, m.Terms); err != nil {
+		return nil, err
+	}
+	return m, m.checkUncertainty()
+}
+
+func checkSiteCoefs(c recursion.SiteCoefs, sites int) error {
+	for lag, values := range append([][]float64{c.Intercepts}, c.Phi...) {
+		name := "SiteIntercepts"
+		if lag > 0 {
+			name = fmt.Sprintf("SitePhi[%d]", lag-1)
+		}
+		if len(values) != 0 && len(values) != sites {
+			return fmt.Errorf("%w: %s has %d values for %d sites", spacetime.ErrShape, name, len(values), sites)
+		}
+		if i := slices.IndexFunc(values, func(v float64) bool { return !series.IsFinite(v) }); i >= 0 {
+			return fmt.Errorf("%w: %s[%d] is %v", spacetime.ErrNotFinite, name, i, values[i])
+		}
+	}
+	return nil
 }
 
 func eachLag(table [][]float64, visit func(spacetime.Lag, float64)) {
@@ -98,14 +136,21 @@ func eachLag(table [][]float64, visit func(spacetime.Lag, float64)) {
 
 // ParamsOf is the reverse of [Params.Model].
 func ParamsOf(m *Model) Params {
-	p := Params{Sigma2: m.Sigma2}
+	p := Params{
+		Sigma2: m.Sigma2, SiteIntercepts: m.Site.Intercepts, SitePhi: m.Site.Phi,
+		Innovations: m.Innovations, Uncertainty: m.Uncertainty,
+	}
 	for _, raw := range m.W {
 		p.W = append(p.W, (*weights.Matrix)(raw))
 	}
 	for k, term := range m.Terms {
 		switch coef := m.Coefs[k]; kindOf(term) {
 		case autoregressive:
-			p.Phi = setLag(p.Phi, term.Z, coef)
+			if term.Z.Order == recursion.AllSites {
+				p.MeanPhi = setAt(p.MeanPhi, term.Z.Time-1, coef)
+			} else {
+				p.Phi = setLag(p.Phi, term.Z, coef)
+			}
 		case movingAverage:
 			p.Theta = setLag(p.Theta, term.E, coef)
 		case bilinear:
@@ -126,12 +171,15 @@ func setLag(table [][]float64, lag spacetime.Lag, coef float64) [][]float64 {
 	for len(table) < lag.Time {
 		table = append(table, nil)
 	}
-	row := &table[lag.Time-1]
-	for len(*row) <= lag.Order {
-		*row = append(*row, 0)
-	}
-	(*row)[lag.Order] = coef
+	table[lag.Time-1] = setAt(table[lag.Time-1], lag.Order, coef)
 	return table
+}
+
+// setAt sets element i of a list, which it first pads with zeros.
+func setAt(list []float64, i int, value float64) []float64 {
+	list = append(list, make([]float64, max(0, i+1-len(list)))...)
+	list[i] = value
+	return list
 }
 
 // checkTerms checks the terms against the weights and the size limits.
@@ -149,17 +197,39 @@ func checkTerms(w orders.Set, terms []recursion.Term) error {
 			if order >= len(w) {
 				return fmt.Errorf("%w: %s needs spatial order %d, and the weights stop at %d", spacetime.ErrShape, Name(term), order, len(w)-1)
 			}
-			if w[order].Links() == 0 {
+			if order != recursion.AllSites && w[order].Links() == 0 {
 				return fmt.Errorf("%w: %s is on spatial order %d, which is empty: no site has such a neighbour", spacetime.ErrInvalid, Name(term), order)
 			}
 		}
+	}
+	if err := checkCovariateNames(terms); err != nil {
+		return err
 	}
 	z, e := recursion.Depths(terms)
 	return series.CheckSize(z+e+1, w.Sites())
 }
 
-// law returns the distribution of the innovations.
-func (m *Model) law() innovation.Law { return Draw{m.Coefs, m.Sigma2}.Law() }
+// checkCovariateNames returns an error if a covariate has the name of another coefficient.
+func checkCovariateNames(terms []recursion.Term) error {
+	if !slices.ContainsFunc(terms, func(t recursion.Term) bool { return t.Covariate != "" }) {
+		return nil
+	}
+	names := Names(terms)
+	for k, term := range terms {
+		if slices.Index(names, term.Covariate) != k && term.Covariate != "" {
+			return fmt.Errorf("%w: covariate %q has the name of another coefficient; rename it", spacetime.ErrInvalid, term.Covariate)
+		}
+	}
+	return nil
+}
+
+// law returns the distribution of the innovations that follow past, which may be empty.
+func (m *Model) law(past series.Data) innovation.Law { return m.Innovations.Law(m.Sigma2, m.W, past) }
+
+// layOut returns the structure of the model's terms and site coefficients.
+func (m *Model) layOut(covariates series.Covariates) *recursion.Structure {
+	return recursion.New(m.W, m.Terms, covariates).WithSites(m.Site)
+}
 
 // IsBilinear reports whether some bilinear coefficient is not zero.
 func (m *Model) IsBilinear() bool {
@@ -173,10 +243,13 @@ func (m *Model) IsBilinear() bool {
 
 // only returns the model with just the terms of the given kinds.
 func (m *Model) only(kinds ...kind) *Model {
-	part := &Model{W: m.W, Sigma2: m.Sigma2, begin: m.begin}
+	part := &Model{W: m.W, Sigma2: m.Sigma2, Innovations: m.Innovations, begin: m.begin}
 	for k, term := range m.Terms {
 		if slices.Contains(kinds, kindOf(term)) {
 			part.Terms, part.Coefs = append(part.Terms, term), append(part.Coefs, m.Coefs[k])
+			if values := m.Site.Of(term); values != nil {
+				part.Site.Set(term, values)
+			}
 		}
 	}
 	return part

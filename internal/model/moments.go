@@ -22,6 +22,10 @@ func (p Params) Moments() (Moments, error) {
 	if err != nil {
 		return Moments{}, err
 	}
+	if p.Uncertainty = nil; !p.IsPlain() {
+		return Moments{}, fmt.Errorf("%w: there are closed forms only for sites that are alike and independent, with normal innovations; use Stationarity and Invertibility",
+			spacetime.ErrInvalid)
+	}
 	var coefs [covariate + 1]float64
 	for k, term := range m.Terms {
 		if max(term.Z.Time, term.E.Time) > 1 || max(term.Z.Order, term.E.Order) > 0 {

@@ -82,11 +82,35 @@ func (o Order) Terms() ([]recursion.Term, error) {
 		}
 		terms = append(terms, term)
 	}
-	if o.Intercept {
+	for _, time := range slices.Concat(o.MeanLags, o.SiteLags) {
+		if err := checkLags("MeanLags or SiteLags", spacetime.Lag{Time: time}); err != nil {
+			return nil, err
+		}
+	}
+	for _, time := range o.MeanLags {
+		terms = append(terms, meanLag(time))
+	}
+	if terms = append(terms, o.siteTerms()...); o.Intercept {
 		terms = append(terms, recursion.Term{})
 	}
 	slices.SortFunc(terms, compareTerms)
-	return slices.Compact(terms), nil
+	return slices.Compact(terms), o.Innovations.Check()
+}
+
+// siteTerms lists the terms that have a coefficient per site once each, the intercept first.
+func (o Order) siteTerms() (terms []recursion.Term) {
+	if o.SiteIntercepts {
+		terms = append(terms, recursion.Term{})
+	}
+	for _, time := range slices.Compact(slices.Sorted(slices.Values(o.SiteLags))) {
+		terms = append(terms, recursion.OwnLag(time))
+	}
+	return terms
+}
+
+// meanLag returns the term in the mean of z(t−time) over all sites.
+func meanLag(time int) recursion.Term {
+	return recursion.Term{Z: spacetime.Lag{Time: time, Order: recursion.AllSites}}
 }
 
 // expand lists the lags up to the highest spatial order at each time lag, and the listed ones.
@@ -145,8 +169,9 @@ func kindOf(t recursion.Term) kind {
 }
 
 func compareTerms(a, b recursion.Term) int {
+	// As unsigned, the order of the mean over all sites is the highest.
 	return cmp.Or(cmp.Compare(kindOf(a), kindOf(b)),
-		cmp.Compare(a.Z.Time, b.Z.Time), cmp.Compare(a.Z.Order, b.Z.Order),
+		cmp.Compare(a.Z.Time, b.Z.Time), cmp.Compare(uint(a.Z.Order), uint(b.Z.Order)),
 		cmp.Compare(a.E.Time, b.E.Time), cmp.Compare(a.E.Order, b.E.Order))
 }
 
@@ -154,6 +179,9 @@ func compareTerms(a, b recursion.Term) int {
 func Name(t recursion.Term) string {
 	switch kindOf(t) {
 	case autoregressive:
+		if t.Z.Order == recursion.AllSites {
+			return fmt.Sprintf("phi[%d,mean]", t.Z.Time)
+		}
 		return fmt.Sprintf("phi[%d,%d]", t.Z.Time, t.Z.Order)
 	case movingAverage:
 		return fmt.Sprintf("theta[%d,%d]", t.E.Time, t.E.Order)
@@ -189,7 +217,7 @@ func (o Order) Title(family string, parts int) string {
 	return family + "(" + strings.Join(shown, ",") + ")" + o.Extras()
 }
 
-// Extras returns the single terms and the intercept, as the end of a title.
+// Extras returns the single terms, the intercept and the features, as the end of a title.
 func (o Order) Extras() (title string) {
 	for _, z := range o.ARTerms {
 		title += " + " + Name(recursion.Term{Z: z})
@@ -200,8 +228,17 @@ func (o Order) Extras() (title string) {
 	for _, p := range o.BilinearTerms {
 		title += " + " + Name(p.term())
 	}
-	if o.Intercept {
+	for _, time := range o.MeanLags {
+		title += " + " + Name(meanLag(time))
+	}
+	for _, term := range o.siteTerms() {
+		title += " + " + Name(term) + " by site"
+	}
+	if o.Intercept && !o.SiteIntercepts {
 		title += " + intercept"
+	}
+	if o.Innovations != 0 {
+		title += " with " + o.Innovations.String()
 	}
 	return title
 }

@@ -45,8 +45,11 @@ type Problem struct {
 	Observations int
 	// Features are those of the innovations.
 	Features innovation.Features
+	Advice   Advice
 
 	series.Input
+	// siteTerms are those of Terms that have a coefficient per site, the intercept first.
+	siteTerms []recursion.Term
 	fill      []float64 // the value, by site, of a gap at the first time
 	sd        float64
 	tolerance float64
@@ -63,8 +66,21 @@ func (o Order) Problem(z mat.Matrix, w weights.Set, opts FitOptions) (*Problem, 
 	if err != nil {
 		return nil, err
 	}
-	p.Features = o.Innovations
-	return p, nil
+	p.Features, p.siteTerms = o.Innovations, o.siteTerms()
+	return p, p.checkSiteTerms()
+}
+
+// isPlain reports whether all sites share every coefficient, and the innovations are the papers'.
+func (p *Problem) isPlain() bool { return p.Features == 0 && len(p.siteTerms) == 0 }
+
+// isRegression reports whether the residuals are linear in the coefficients.
+func (p *Problem) isRegression() bool {
+	return p.Missing == 0 && !slices.ContainsFunc(p.Terms, recursion.Term.HasE)
+}
+
+// summed returns the rows that enter the sums, of values with the shape of z.
+func (p *Problem) summed(values []float64) series.Data {
+	return series.Data{Times: p.Times, Sites: p.Sites, Values: values}.Slice(p.Sample.Start, p.Times)
 }
 
 // NewProblem is [Order.Problem] for terms that all sites share, and the papers' innovations.

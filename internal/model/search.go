@@ -81,6 +81,7 @@ func Search(ctx context.Context, z mat.Matrix, w weights.Set, limit Order, by Cr
 	if s.full, err = limit.Problem(z, w, opts); err != nil {
 		return nil, err
 	}
+	s.full.Advice = fitAdvice
 	total := s.size()
 	s.count = report.Counter(progress, total)
 	if total <= exhaustive {

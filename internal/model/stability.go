@@ -19,10 +19,13 @@ const minRadiusWork = 5e7
 func (m *Model) radius(side spectral.Side, limits spectral.Limits) (spectral.Result, error) {
 	p := ParamsOf(m)
 	if side == spectral.AR {
-		return spectral.Radius(side, p.Phi, p.W, limits)
+		return spectral.Autoregression{Phi: p.Phi, SitePhi: p.SitePhi, MeanPhi: p.MeanPhi}.Radius(p.W, limits)
 	}
 	return spectral.Radius(side, p.Theta, p.W, limits)
 }
+
+// Radius returns the spectral radius of the model's terms in z alone.
+func (m *Model) Radius() (spectral.Result, error) { return m.radius(spectral.AR, spectral.Limits{}) }
 
 // A property is stationarity or invertibility.
 type property struct {
@@ -81,7 +84,7 @@ func (p *Problem) judgeBilinear(ctx context.Context, m *Model, want property, re
 	path, measure := p.Data, p.Structure.InvertibilityExponent
 	switch {
 	case want == stationary:
-		path.Values, measure = residuals, p.Structure.StationarityExponent
+		path.Values, measure = residuals, p.Structure.WithSites(m.Site).StationarityExponent
 		if p.Missing > 0 {
 			path.Values = make([]float64, len(residuals))
 			recursion.ZeroGaps(path.Values, residuals)

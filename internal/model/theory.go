@@ -52,7 +52,7 @@ func (m *Model) settlingTime(faded float64) (int, error) {
 
 // Covariances returns the covariances of a stationary linear model, up to a
 // constant factor, and whether they are exact. They are the sums of products of
-// its responses to unit impulses.
+// its responses to an impulse at each site and along each factor.
 func (m *Model) Covariances(ctx context.Context, maxLag int) (sum covariance.Gamma, exact bool, err error) {
 	if err := parallel.Ready(ctx); err != nil {
 		return sum, false, err
@@ -68,26 +68,30 @@ func (m *Model) Covariances(ctx context.Context, maxLag int) (sum covariance.Gam
 	if err != nil {
 		return sum, false, err
 	}
-	sites, structure := m.W.Sites(), recursion.New(m.W, m.Terms, nil)
+	sites, structure := m.W.Sites(), m.layOut(nil)
 	if err := series.CheckSize(steps+maxLag, sites); err != nil {
 		return sum, false, err
 	}
-	impulses := sites
+	impulses, share := sites, 1.0
 	if exact = sites <= exactSites; !exact {
 		impulses = max(8, probeCells/sites)
+		share = 1 / math.Sqrt(float64(impulses))
 	}
+	g := m.Innovations.Covariance(1, sites)
 	response := series.Data{Times: steps + maxLag, Sites: sites, Values: make([]float64, (steps+maxLag)*sites)}
 	simulator, rng := structure.NewSimulator(), rand.New(rand.NewPCG(1, 1))
 	sum = covariance.NewGamma(maxLag, len(m.W))
-	for impulse := range impulses {
+	for impulse := range impulses + len(g.Factors) {
 		shocks := func(time int, e []float64) {
 			switch clear(e); {
 			case time > 0:
+			case impulse >= impulses:
+				copy(e, g.Factors[impulse-impulses])
 			case exact:
-				e[impulse] = 1
+				e[impulse] = math.Sqrt(g.Specific[impulse])
 			default:
 				for i := range sites {
-					e[i] = float64(2*rng.IntN(2) - 1)
+					e[i] = float64(2*rng.IntN(2)-1) * share * math.Sqrt(g.Specific[i])
 				}
 			}
 		}
@@ -106,7 +110,7 @@ func (m *Model) Mean() ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	mean, simulator := make([]float64, m.W.Sites()), recursion.New(m.W, m.Terms, nil).NewSimulator()
+	mean, simulator := make([]float64, m.W.Sites()), m.layOut(nil).NewSimulator()
 	if _, err := simulator.Run(context.Background(), m.Coefs, recursion.State{}, 0, steps, recursion.NoShocks, mean); err != nil {
 		return nil, err
 	}

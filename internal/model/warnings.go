@@ -1,10 +1,16 @@
 package model
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/model/innovation"
+	"github.com/spacetime-go/spacetime/internal/model/recursion"
+	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -14,6 +20,22 @@ const (
 	manyMissing = 0.05
 	// timesPerCoef is the fewest clusters per coefficient for a trustworthy sandwich.
 	timesPerCoef = 10
+	// notableBias is the bias, in standard errors, at which a 95% interval covers 92%.
+	notableBias = 0.5
+)
+
+// Advice holds what the warnings of a fit advise, which must name only options that the
+// caller has. The zero value names fields of the order, which every fit takes.
+type Advice struct{ iterations, correlated, unequal string }
+
+// The advice for calls that take FitOptions, and for those that take bayes.Options.
+var (
+	fitAdvice = Advice{
+		" or raise MaxIterations",
+		"set Clustered for standard errors that hold, or Correlated in the order's Innovations for forecasts too",
+		"set Clustered for standard errors that hold, or SiteVariances in the order's Innovations for forecasts too",
+	}
+	PosteriorAdvice = Advice{"", "set Clustered", "set Clustered"}
 )
 
 // warnings lists the reasons to doubt a fit.
@@ -21,7 +43,8 @@ func (p *Problem) warnings(ctx context.Context, fit *Fit) ([]spacetime.Warning, 
 	var list []spacetime.Warning
 	if !fit.Converged {
 		list = append(list, report.Warningf(spacetime.NotConverged,
-			"the fit stopped after %d iterations without converging, so its estimates and standard errors are unreliable; try fewer terms or raise MaxIterations", fit.Iterations))
+			"the fit stopped after %d iterations without converging, so its estimates and standard errors are unreliable; try fewer terms%s",
+			fit.Iterations, p.Advice.iterations))
 	}
 	if len(fit.Model.only(intercept, covariate).Terms) == 0 && math.Abs(p.Mean) > p.sd {
 		list = append(list, report.Warningf(spacetime.NoIntercept,
@@ -31,9 +54,58 @@ func (p *Problem) warnings(ctx context.Context, fit *Fit) ([]spacetime.Warning, 
 		list = append(list, report.Warningf(spacetime.MissingCells,
 			"%.1f%% of the cells are missing; filling them with predictions shrinks moving-average and bilinear terms towards zero", 100*share))
 	}
-	if times := p.Times - p.Sample.Start; p.opts.Clustered && times < timesPerCoef*len(p.Terms) {
+	if times := p.Times - p.Sample.Start; p.isClustered() && times < timesPerCoef*len(p.Terms) {
 		list = append(list, report.Warningf(spacetime.FewClusters,
 			"%d times are few for %d coefficients, so the clustered standard errors may be too small", times, len(p.Terms)))
 	}
-	return append(list, p.soundness(ctx, fit)...), ctx.Err()
+	list = append(append(list, p.soundness(ctx, fit)...), p.biasWarnings(fit)...)
+	return append(list, p.InnovationWarnings(p.summed(fit.Residuals.RawMatrix().Data))...), ctx.Err()
+}
+
+// InnovationWarnings warns if the residuals e are correlated across sites or very unequal in
+// size, and the fit does not allow for it.
+func (p *Problem) InnovationWarnings(e series.Data) (list []spacetime.Warning) {
+	if p.isClustered() {
+		return nil
+	}
+	d, evidence := innovation.Diagnose(e, p.W), ""
+	if d.Common != 0 {
+		evidence = fmt.Sprintf("%.2f on average", d.Common)
+	} else if d.Neighbors != 0 {
+		evidence = fmt.Sprintf("%.2f with their neighbours", d.Neighbors)
+	}
+	if evidence != "" {
+		list = append(list, report.Warningf(spacetime.CorrelatedSites,
+			"the sites' residuals are correlated (%s), which the intervals ignore; %s",
+			evidence, cmp.Or(p.Advice.correlated, "set Correlated in the order's Innovations")))
+	}
+	if d.Spread != 0 && !p.Features.Has(innovation.SiteVariances) {
+		list = append(list, report.Warningf(spacetime.UnequalSites,
+			"the sites' residuals are unequal (their variances differ by %.0f%% of the mean), which the intervals ignore; %s",
+			100*d.Spread, cmp.Or(p.Advice.unequal, "set SiteVariances in the order's Innovations")))
+	}
+	return list
+}
+
+// biasWarnings warns where site terms bias the first own lag by a notable part of its standard
+// error. Over T times, site intercepts add about −(1 + φ)/T (Nickell), and site coefficients
+// add −2φ/T, as in one short series.
+func (p *Problem) biasWarnings(fit *Fit) []spacetime.Warning {
+	k := slices.IndexFunc(p.Terms, func(t recursion.Term) bool { return t.HasZ() && t == recursion.OwnLag(t.Z.Time) })
+	if k < 0 {
+		return nil
+	}
+	phi, times, bias := fit.Coefs[k], float64(p.Observations)/float64(p.Sites), 0.0
+	if slices.ContainsFunc(p.siteTerms, recursion.Term.IsIntercept) {
+		bias -= (1 + phi.Estimate) / times
+	}
+	if slices.Contains(p.siteTerms, p.Terms[k]) {
+		bias -= 2 * phi.Estimate / times
+	}
+	if math.Abs(bias) <= notableBias*phi.StdErr {
+		return nil
+	}
+	return []spacetime.Warning{report.Warningf(spacetime.ShortPanel,
+		"with %.0f times at each site, the site terms bias %s by about %.2g, against a standard error of %.2g; its interval is off by as much",
+		times, phi.Name, bias, phi.StdErr)}
 }

@@ -1,19 +1,121 @@
-// Package innovation describes the distribution of e(t), the row of innovations
-// that drives a STARMA or STBL model at each time.
+// Package innovation describes and estimates the distribution of e(t), the row of
+// innovations that drives a STARMA or STBL model at each time.
 package innovation
 
 import (
+	"math"
 	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
+	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/series/orders"
 )
 
-// A Law is a distribution of the innovations, with mean zero.
+// A Law is a distribution of the innovations, with mean zero. Goroutines may share one.
 type Law interface {
 	// Shocks returns the innovations of one path, drawn with rng.
 	Shocks(rng *rand.Rand) recursion.Shocks
-	// LogDensity returns the log density of one site's innovation on its own.
-	LogDensity(site int, e float64) float64
-	// Variance returns the variance, averaged over the sites.
+	// Variance returns the variance, averaged over the sites and over time.
 	Variance() float64
+}
+
+// Law returns the law of checked parameters. past holds the innovations so far, with NaN
+// for a gap. It matters only to a moving variance, and may be empty.
+func (p Params) Law(sigma2 float64, w orders.Set, past series.Data) Law {
+	if p.Features() == 0 {
+		return NewNormal(sigma2)
+	}
+	g := &general{Params: p, sd: p.siteSDs(sigma2, w.Sites()), correlation: Params{Loadings: p.Loadings}.Covariance(1, w.Sites())}
+	for _, v := range g.correlation.Specific {
+		g.specificSD = append(g.specificSD, math.Sqrt(v))
+	}
+	if p.Features().Has(MovingVariance) && sigma2 > 0 {
+		g.start = newMoving(p, neighborMeans(w))
+		scales := inverses(g.sd)
+		for t := range past.Times {
+			g.start.observe(past.Row(t), scales)
+		}
+	}
+	return g
+}
+
+// siteSDs returns s.
+func (p Params) siteSDs(sigma2 float64, sites int) []float64 {
+	sd := slices.Repeat([]float64{math.Sqrt(sigma2)}, sites)
+	for i, v := range p.Variances {
+		sd[i] = math.Sqrt(sigma2 * v)
+	}
+	return sd
+}
+
+func inverses(values []float64) []float64 {
+	inverse := make([]float64, len(values))
+	for i, v := range values {
+		inverse[i] = 1 / v
+	}
+	return inverse
+}
+
+// general is the law of starma.Innovations.
+type general struct {
+	Params
+	sd          []float64
+	correlation Covariance
+	specificSD  []float64
+	// start holds h at the first time of a path, and is nil if h is always 1.
+	start *moving
+}
+
+// Variance implements [Law].
+func (g *general) Variance() float64 { return stat.MomentAbout(2, g.sd, 0, nil) }
+
+// Shocks implements [Law].
+func (g *general) Shocks(rng *rand.Rand) recursion.Shocks {
+	var variance *moving
+	if g.start != nil {
+		variance = g.start.clone()
+	}
+	return func(_ int, e []float64) {
+		for row := range slices.Chunk(e, len(g.sd)) {
+			g.draw(row, rng)
+			if variance != nil {
+				for i, h := range variance.h {
+					row[i] *= math.Sqrt(h)
+				}
+				variance.observe(row, nil)
+			}
+			for i, sd := range g.sd {
+				row[i] *= sd
+			}
+		}
+	}
+}
+
+// draw sets u to one standardised row.
+func (g *general) draw(u []float64, rng *rand.Rand) {
+	if g.Rows != nil {
+		copy(u, g.Rows.RawRowView(rng.IntN(g.Rows.RawMatrix().Rows)))
+		return
+	}
+	for i, sd := range g.specificSD {
+		u[i] = sd * rng.NormFloat64()
+	}
+	for _, factor := range g.correlation.Factors {
+		kernel.AddScaled(u, u, rng.NormFloat64(), factor)
+	}
+	tail := func() float64 { return math.Sqrt((g.DF - 2) / distuv.ChiSquared{K: g.DF, Src: rng}.Rand()) }
+	switch {
+	case g.DF == 0:
+	case g.Loadings != nil:
+		kernel.Affine(u, 0, tail(), u)
+	default:
+		for i := range u {
+			u[i] *= tail()
+		}
+	}
 }

@@ -32,8 +32,8 @@ func (n Normal) Shocks(rng *rand.Rand) recursion.Shocks {
 	}
 }
 
-// LogDensity implements [Law].
-func (n Normal) LogDensity(_ int, e float64) float64 { return n.logPeak - n.precision*e*e/2 }
+// LogDensity returns the log density of one innovation.
+func (n Normal) LogDensity(e float64) float64 { return n.logPeak - n.precision*e*e/2 }
 
 // Variance implements [Law].
 func (n Normal) Variance() float64 { return n.variance }
@@ -75,11 +75,6 @@ func (d Dense) Shocks(rng *rand.Rand) recursion.Shocks {
 }
 
 func (d Dense) row(site int) []float64 { return d.root[site*d.sites:][:site+1] }
-
-// LogDensity implements [Law].
-func (d Dense) LogDensity(site int, e float64) float64 {
-	return NewNormal(kernel.Dot(d.row(site), d.row(site))).LogDensity(site, e)
-}
 
 // Variance implements [Law].
 func (d Dense) Variance() float64 { return kernel.Dot(d.root, d.root) / float64(d.sites) }

@@ -3,13 +3,15 @@
 package modelfile
 
 import (
+	"fmt"
 	"io"
 
 	"github.com/spacetime-go/spacetime/internal/model"
 	"github.com/spacetime-go/spacetime/internal/text/archive"
 )
 
-const version = 1
+// newest is the highest version. A model that version 1 can hold is written in that.
+const newest = 2
 
 type body struct {
 	Phi       [][]float64        `json:"phi,omitempty"`
@@ -19,6 +21,7 @@ type body struct {
 	Sigma2    float64            `json:"sigma2"`
 	Effects   map[string]float64 `json:"effects,omitempty"`
 	archive.Map
+	additions
 }
 
 type product struct {
@@ -45,18 +48,25 @@ func Save(w io.Writer, p model.Params) error {
 	if b.Map, err = archive.PackMap(m.W); err != nil {
 		return err
 	}
-	return archive.Write(w, archive.Model, version, b)
+	b.additions = additionsOf(p)
+	return archive.Write(w, archive.Model, versionOf(p), b)
 }
 
 // Load reads what Save wrote.
 func Load(r io.Reader) (p model.Params, err error) {
-	b, _, err := archive.Read[body](r, archive.Model, version)
+	b, version, err := archive.Read[body](r, archive.Model, newest)
 	if err != nil {
 		return p, err
 	}
 	loaded := model.Params{Phi: b.Phi, Theta: b.Theta, Intercept: b.Intercept, Sigma2: b.Sigma2, Effects: b.Effects}
 	for _, beta := range b.Beta {
 		loaded.Beta = append(loaded.Beta, model.Product(beta))
+	}
+	if err := b.addTo(&loaded); err != nil {
+		return p, archive.Damaged(err)
+	}
+	if needed := versionOf(loaded); version < needed {
+		return p, archive.Damaged(fmt.Errorf("it claims version %d, and has fields of version %d", version, needed))
 	}
 	if loaded.W, err = b.Unpack(); err != nil {
 		return p, archive.Damaged(err)

@@ -82,7 +82,7 @@ func TestDamagedAndNewerFilesAreRefused(t *testing.T) {
 		good[:len(good)/2]: "damaged",
 		good + good:        "damaged",
 		strings.Replace(good, "0.125", "0.126", 1):                                   "checksum",
-		strings.Replace(good, `"version":1`, `"version":2`, 1):                       "newer",
+		strings.Replace(good, `"version":1`, `"version":3`, 1):                       "newer",
 		`{"type":"FeatureCollection"}`:                                               "not a saved model",
 		sealed(`{"sites":1000000000}`):                                               "1000000000 sites",
 		sealed(`{"sites":2,"ids":["a","a"]}`):                                        "repeated",

@@ -4,8 +4,6 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/series"
@@ -36,6 +34,7 @@ type Sample struct {
 type Filter struct {
 	*Structure
 	sample  Sample
+	weights series.Data
 	tiling  tiling
 	workers []*worker
 	zs, es  *history
@@ -53,7 +52,11 @@ type pass struct {
 	coefs       []float64
 	derivatives bool
 	residuals   []float64
-	afterStep   func()
+	// afterStep is set in a pass for scores, which then fill the first of each tile's sums.
+	afterStep func()
+	// The others are as in [Filter.SiteNormal] and [Filter.SiteScores].
+	siteTerms        []int
+	siteSums, shares SiteMatrix
 }
 
 // NewFilter returns a filter over the sample.
@@ -86,28 +89,14 @@ func (f *Filter) Residuals(ctx context.Context, coefs, dst []float64) (float64, 
 // Normal returns the upper triangle of the row-major Gram matrix of [J e], where
 // J = −∂e/∂c. J itself is never stored.
 func (f *Filter) Normal(ctx context.Context, coefs []float64) ([]float64, error) {
-	sumSquares, err := f.run(ctx, pass{coefs: coefs, derivatives: true})
+	return f.normal(ctx, pass{coefs: coefs, derivatives: true})
+}
+
+func (f *Filter) normal(ctx context.Context, p pass) ([]float64, error) {
+	sumSquares, err := f.run(ctx, p)
 	gram := total(f.sums)
 	gram[len(gram)-1] = sumSquares
 	return gram, err
-}
-
-// Scores returns Σₜ s(t)s(t)ᵀ, where s(t) is the part of Jᵀe from time t.
-func (f *Filter) Scores(ctx context.Context, coefs []float64) (*mat.SymDense, error) {
-	k := len(coefs)
-	f = f.newFilter(f.sample, true)
-	outer, score := mat.NewSymDense(k, nil), mat.NewVecDense(k, nil)
-	_, err := f.run(ctx, pass{coefs: coefs, derivatives: true, afterStep: func() {
-		score.Zero()
-		for _, gram := range f.sums {
-			for i := range k {
-				score.SetVec(i, score.AtVec(i)+gram[i*(k+1)+k])
-				gram[i*(k+1)+k] = 0
-			}
-		}
-		outer.SymRankOne(outer, 1, score)
-	}})
-	return outer, err
 }
 
 // State returns the end of the series after a pass, with its gaps filled.
@@ -201,6 +190,7 @@ func (f *Filter) share(id int) {
 		f.workers[id] = f.newWorker(f.tiling)
 	}
 	w, tiles := f.workers[id], f.tiling.tiles
+	w.beginStep()
 	for index := id * tiles / len(f.workers); index < (id+1)*tiles/len(f.workers); index++ {
 		t := f.tiling.tile(f.time, f.rows, index)
 		observed, e := f.sample.Values[t.time*f.sites+t.first:][:t.cells()], f.es.window(t, 0)
@@ -222,13 +212,8 @@ func (f *Filter) share(id int) {
 			f.fillGaps(w, t, observed)
 		}
 
-		switch gram := f.sums[index]; {
-		case t.time < f.sample.Start:
-		case f.derivatives:
-			w.columns[len(f.terms)] = e
-			kernel.Gram(gram, w.columns, len(e))
-		default:
-			gram[len(gram)-1] += kernel.Dot(e, e)
+		if t.time >= f.sample.Start {
+			f.accumulate(w, t, f.sums[index], e)
 		}
 	}
 }

@@ -60,6 +60,7 @@ func (w *worker) growth(ctx context.Context, unknown, known *lagged, sign float6
 	for step := range length * len(rates) {
 		time := known.depth + step
 		u.advance(time, 1)
+		w.beginStep()
 		for index := range g.tiles {
 			t := g.tile(time, 1, index)
 			w.load(known, given, t)

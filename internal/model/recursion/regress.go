@@ -33,6 +33,7 @@ func (s *Structure) Regress(ctx context.Context, sample Sample, e []float64) ([]
 			if err := ctx.Err(); err != nil {
 				return err
 			}
+			w.beginStep()
 			for index := range g.tiles {
 				t := g.tile(time, min(g.rows, end-time), index)
 				w.load(&w.zLags, zs, t)

@@ -52,6 +52,7 @@ func (s *Simulator) Run(ctx context.Context, coefs []float64, past State, from, 
 		s.es.advance(time, rows)
 		shocks(time, s.es.from(time)[:rows*s.sites])
 		sumSquares := 0.0
+		s.beginStep()
 		for index := range s.tiling.tiles {
 			t := s.tiling.tile(time, rows, index)
 			z := s.zs.window(t, 0)

@@ -54,6 +54,7 @@ type Structure struct {
 	sites      int
 	w          []*kernel.Sparse // by order; nil where no term has it
 	z, e       side
+	intercepts []float64 // what the sites add to the intercept, tiled; nil if nothing
 }
 
 // A side lists how the terms use one of the two series.
@@ -62,6 +63,9 @@ type side struct {
 	of    []int           // by term: its index in lags, or −1
 	users [][]int         // by lag: the terms that have it
 	depth int             // the longest time lag
+	// siteGains is what each site adds to a lag's coefficient, and levels is what a bilinear
+	// term adds to its value. Each is nil, or holds a tiled row or nil for each lag.
+	siteGains, levels [][]float64
 }
 
 // New lays out terms, whose orders must be in w and whose covariates must be given.
@@ -73,7 +77,9 @@ func New(w orders.Set, terms []Term, covariates series.Covariates) *Structure {
 		s.e.add(k, term.E)
 		s.covariates = append(s.covariates, covariates[term.Covariate])
 		for _, order := range []int{term.Z.Order, term.E.Order} {
-			s.w[order] = w[order].Packed()
+			if order != AllSites {
+				s.w[order] = w[order].Packed()
+			}
 		}
 	}
 	return s
@@ -90,6 +96,18 @@ func (s *side) add(term int, lag spacetime.Lag) {
 		s.users[i] = append(s.users[i], term)
 	}
 	s.of = append(s.of, i)
+}
+
+// From returns the structure for a series that starts at the given time of this one's.
+func (s *Structure) From(time int) *Structure {
+	later := *s
+	later.covariates = slices.Clone(s.covariates)
+	for k, c := range s.covariates {
+		if c.Values != nil {
+			later.covariates[k] = c.Slice(time, c.Times)
+		}
+	}
+	return &later
 }
 
 // Depths returns the longest time lags on z and on e.

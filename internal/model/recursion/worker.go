@@ -1,6 +1,8 @@
 package recursion
 
 import (
+	"slices"
+
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 )
 
@@ -10,12 +12,16 @@ type worker struct {
 	zLags, eLags       lagged
 	spare, ones, zeros []float64
 	columns            [][]float64 // operands of the Gram sums
+	weighted           []float64   // room for weighted copies of them
+	means              []rowMean
 }
 
 // lagged holds what a tile needs of one series, by lag.
 type lagged struct {
 	*side
 	values, store [][]float64
+	// factors are the values as a bilinear term takes them, and raised is room for those with a level.
+	factors, raised [][]float64
 	// A gain multiplies a lag of the unknown series. It is constant unless a bilinear term has that lag.
 	gains []kernel.Gain
 }
@@ -32,8 +38,15 @@ func (s *Structure) newWorker(g tiling) *worker {
 func (s *Structure) newLagged(of *side, cells int) lagged {
 	n := len(of.lags)
 	l := lagged{side: of, values: make([][]float64, n), store: make([][]float64, n), gains: make([]kernel.Gain, n)}
+	l.factors, l.raised = l.values, make([][]float64, n)
+	if of.levels != nil {
+		l.factors = make([][]float64, n)
+	}
 	for i, lag := range of.lags {
-		if lag.Order > 0 {
+		if of.levels != nil && of.levels[i] != nil {
+			l.raised[i] = make([]float64, cells)
+		}
+		if lag.Order != 0 {
 			l.store[i] = make([]float64, cells)
 		}
 		for _, k := range of.users[i] {
@@ -48,13 +61,23 @@ func (s *Structure) newLagged(of *side, cells int) lagged {
 // load evaluates every lag of a series over the tile.
 func (w *worker) load(l *lagged, h *history, t tile) {
 	for i, lag := range l.lags {
-		if lag.Order == 0 {
+		switch lag.Order {
+		case 0:
 			l.values[i] = h.window(t, lag.Time)
-			continue
+		case AllSites:
+			l.values[i] = l.store[i][:t.cells()]
+			for row := range t.rows {
+				kernel.Affine(l.values[i][row*t.width:][:t.width], w.mean(h.from(t.time+row-lag.Time), t), 0, w.zeros)
+			}
+		default:
+			l.values[i] = l.store[i][:t.cells()]
+			w.w[lag.Order].MulMany(kernel.Vectors{Data: l.values[i], Stride: t.width},
+				kernel.Vectors{Data: h.from(t.time - lag.Time), Stride: h.sites}, t.rows, t.sites())
 		}
-		l.values[i] = l.store[i][:t.cells()]
-		w.w[lag.Order].MulMany(kernel.Vectors{Data: l.values[i], Stride: t.width},
-			kernel.Vectors{Data: h.from(t.time - lag.Time), Stride: h.sites}, t.rows, t.sites())
+		if l.raised[i] != nil {
+			l.factors[i] = l.raised[i][:t.cells()]
+			kernel.AddScaled(l.factors[i], l.values[i], 1, t.of(l.levels[i]))
+		}
 	}
 }
 
@@ -66,7 +89,7 @@ func (w *worker) regressor(k int, t tile, center float64, scratch []float64) []f
 	z, e, covariate := w.z.of[k], w.e.of[k], &w.covariates[k]
 	switch {
 	case z >= 0 && e >= 0:
-		kernel.AddProduct(scratch, w.zeros, w.zLags.values[z], w.eLags.values[e])
+		kernel.AddProduct(scratch, w.zeros, w.zLags.factors[z], w.eLags.values[e])
 	case z >= 0 && center != 0:
 		kernel.Affine(scratch, -center, 1, w.zLags.values[z])
 	case z >= 0:
@@ -100,6 +123,7 @@ func (w *worker) drive(dst, from []float64, unknown *lagged, sign float64, coefs
 		}
 	}
 	assign(dst, from)
+	w.driveSites(dst, unknown, sign, t)
 }
 
 // assign copies src to dst unless they are the same memory.
@@ -125,10 +149,10 @@ func (w *worker) setGains(unknown, known *lagged, sign float64, coefs []float64,
 			switch factor := known.of[k]; {
 			case factor < 0:
 			case first:
-				kernel.Affine(g.Values[:t.cells()], g.Constant, sign*coefs[k], known.values[factor])
+				kernel.Affine(g.Values[:t.cells()], g.Constant, sign*coefs[k], known.factors[factor])
 				first = false
 			default:
-				kernel.AddScaled(g.Values[:t.cells()], g.Values, sign*coefs[k], known.values[factor])
+				kernel.AddScaled(g.Values[:t.cells()], g.Values, sign*coefs[k], known.factors[factor])
 			}
 		}
 	}
@@ -140,7 +164,7 @@ func (w *worker) feed(l *lagged, dst, src *history, t tile) {
 	if len(l.lags) == 0 || dst.count == 0 {
 		return
 	}
-	if t.width == 1 && t.rows > 1 && len(w.w) == 1 {
+	if t.width == 1 && t.rows > 1 && len(w.w) == 1 && !slices.ContainsFunc(l.siteGains, func(gain []float64) bool { return gain != nil }) {
 		for i := range dst.count {
 			feedOneSite(l, dst.from(t.time - l.depth)[i*dst.stride:][:l.depth+t.rows])
 		}
@@ -153,14 +177,28 @@ func (w *worker) feed(l *lagged, dst, src *history, t tile) {
 			if gain.Values != nil {
 				gain.Values = gain.Values[row*t.width:]
 			}
-			if lag.Order > 0 || (dst.count > 1 && t.width < wideRow) {
+			switch {
+			case lag.Order == AllSites: // No bilinear term has such a lag, so its gain is constant.
+				for k := range dst.count {
+					u := out.Data[k*out.Stride:][:t.width]
+					kernel.Affine(u, gain.Constant*w.mean(past.Data[k*past.Stride:], t), 1, u)
+				}
+			case lag.Order > 0 || (dst.count > 1 && t.width < wideRow):
 				w.w[lag.Order].AddMany(out, past, dst.count, t.sites(), gain, w.spare)
-				continue
+			default:
+				feedOwn(out, past, dst.count, t, gain)
 			}
-			for k := range dst.count {
-				gain.Add(out.Data[k*out.Stride:][:t.width], past.Data[k*past.Stride+t.first:])
+			if l.siteGains != nil && l.siteGains[i] != nil {
+				feedOwn(out, past, dst.count, t, kernel.Gain{Values: l.siteGains[i][t.first:]})
 			}
 		}
+	}
+}
+
+// feedOwn adds gain times each site's own past to one row of the tile, in count series.
+func feedOwn(out, past kernel.Vectors, count int, t tile, gain kernel.Gain) {
+	for k := range count {
+		gain.Add(out.Data[k*out.Stride:][:t.width], past.Data[k*past.Stride+t.first:])
 	}
 }
 

@@ -61,7 +61,7 @@ func (g good) starma() []call {
 		do(starma.Fit, g.ctx, g.z, g.w, order, fit), do(starma.Search, g.ctx, g.z, g.w, order, nil), do(starma.Backtest, g.ctx, g.z, g.w, order, 2, rolling),
 		do(starma.Harmonics, 10, 5.5, 2), do(starma.Step, 10, 2), do(starma.Pulse, 10, 2), do(starma.Load, saved(m)),
 		do(starma.Model.Simulate, m, 5, fixture.Seed(1), nil), do(starma.Model.Residuals, m, g.z, nil), do(starma.Model.Forecast, m, g.ctx, g.z, 2, nil),
-		do(starma.Model.Mean, m), do(starma.Model.MAWeights, m, 2), do(starma.Model.ACF, m, g.ctx, 2), do(starma.Model.PACF, m, g.ctx, 2), do(starma.Model.Save, m, io.Discard),
+		do(starma.Model.Stationarity, m), do(starma.Model.Mean, m), do(starma.Model.MAWeights, m, 2), do(starma.Model.ACF, m, g.ctx, 2), do(starma.Model.PACF, m, g.ctx, 2), do(starma.Model.Save, m, io.Discard),
 		do(starma.Order.String, order), do((*starma.Result).String, testkit.Must(starma.Fit(g.ctx, g.z, g.w, order, nil))),
 		do((*starma.Selection).String, testkit.Must(starma.Search(g.ctx, g.z, g.w, order, nil))),
 		do((*starma.Accuracy).String, testkit.Must(starma.Backtest(g.ctx, g.z, g.w, order, 2, rolling))),

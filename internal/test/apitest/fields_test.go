@@ -23,9 +23,13 @@ var sameWeights = cmp.Comparer(func(a, b *weights.Matrix) bool {
 	return mat.Equal(a, b) && reflect.DeepEqual(a.IDs(), b.IDs())
 })
 
+var sameMatrix = cmp.Comparer(func(a, b *mat.Dense) bool { return a == b || (a != nil && b != nil && mat.Equal(a, b)) })
+
+const allFeatures = starma.SiteVariances | starma.MovingVariance | starma.Correlated | starma.HeavyTails | starma.Resampled
+
 func same[T any](t *testing.T, got, want T) {
 	t.Helper()
-	if difference := cmp.Diff(want, got, sameWeights); difference != "" {
+	if difference := cmp.Diff(want, got, sameWeights, sameMatrix, cmp.AllowUnexported(starma.Uncertainty{})); difference != "" {
 		t.Errorf("%T changed (-want +got):\n%s", want, difference)
 	}
 }
@@ -38,47 +42,46 @@ func survivesSaving[Model interface{ Save(io.Writer) error }](t *testing.T, m Mo
 	same(t, testkit.Must(load(&file)), m)
 }
 
-func TestEveryFieldOfAModelSurvivesSaving(t *testing.T) {
-	w, effects := fixture.OneWay(5), map[string]float64{"x": 0.7}
-	phi, theta := [][]float64{{0.1, 0.2}}, [][]float64{{0.3}, {0.15, 0.05}}
-	survivesSaving(t, starma.Model{W: w, Phi: phi, Theta: theta, Intercept: 4, Sigma2: 2, Effects: effects}, starma.Load)
-	survivesSaving(t, stbl.Model{
-		W: w, Phi: phi, Theta: theta, Beta: []stbl.Term{{ZLag: 2, ZOrder: 1, ELag: 3, EOrder: 1, Coef: 0.01}},
-		Intercept: 4, Sigma2: 2, Effects: effects,
-	}, stbl.Load)
-	survivesSaving(t, bilinear.Model{
-		Phi: phi[0], Theta: theta[1], Beta: []bilinear.Term{{ZLag: 2, ELag: 3, Coef: 0.01}},
-		Intercept: 4, Sigma2: 2, Effects: effects,
-	}, bilinear.Load)
-}
+func TestEveryFieldOfAnOrderAndItsModelSurvivesAFitAndSaving(t *testing.T) {
+	w, lags := fixture.OneWay(5), []spacetime.Lag{{Time: 3, Order: 1}}
+	moving := starma.Model{W: w, Sigma2: 1, Innovations: starma.Innovations{Own: 0.15, Neighbors: 0.15, Mean: 0.2, Persistence: 0.4}}
+	z := testkit.Must(moving.Simulate(1000, fixture.Seed(1), nil))
+	covariates := []spacetime.Covariate{{Name: "x", Values: fixture.Noise(2, 1000, 1)}}
+	opts := &starma.FitOptions{Covariates: covariates, KeepUncertainty: true}
 
-func TestEveryFieldOfAnOrderAndItsModelSurvivesAFit(t *testing.T) {
-	w, z, lags := fixture.OneWay(5), fixture.Noise(1, 200, 5), []spacetime.Lag{{Time: 3, Order: 1}}
-	covariates := []spacetime.Covariate{{Name: "x", Values: fixture.Noise(2, 200, 1)}}
-	opts := &starma.FitOptions{Covariates: covariates}
-
-	linear := starma.Order{AR: []int{1}, MA: []int{0}, Intercept: true, ARTerms: lags, MATerms: lags}
+	linear := starma.Order{
+		AR: []int{1}, MA: []int{0}, Intercept: true, ARTerms: lags, MATerms: lags,
+		MeanLags: []int{1}, SiteIntercepts: true, SiteLags: []int{1}, Innovations: allFeatures,
+	}
 	testkit.AllFieldsSet(t, linear)
 	linearFit := testkit.Must(starma.Fit(t.Context(), z, w, linear, opts))
 	same(t, linearFit.Order, linear)
-	testkit.AllFieldsSet(t, linearFit.Model)
+	survivesSaving(t, linearFit.Model, starma.Load)
 
 	order := stbl.Order{
 		AR: []int{1}, MA: []int{0}, BilinearAR: []int{-1, 0}, BilinearMA: []int{0}, Intercept: true, ARTerms: lags, MATerms: lags,
 		BilinearTerms: []stbl.Term{{ZLag: 1, ZOrder: 1, ELag: 1, EOrder: 1, Coef: 1}},
+		MeanLags:      []int{1}, SiteIntercepts: true, SiteLags: []int{1}, Innovations: allFeatures,
 	}
 	testkit.AllFieldsSet(t, order)
 	fit := testkit.Must(stbl.Fit(t.Context(), z, w, order, opts))
 	same(t, fit.Order, order)
-	testkit.AllFieldsSet(t, fit.Model)
+	survivesSaving(t, fit.Model, stbl.Load)
 
-	posterior := testkit.Must(bayes.FitExact(t.Context(), z, w, order, fixture.Seed(1), &bayes.Options{Covariates: covariates}))
+	// A posterior refuses the site terms and the features, and keeps the rest.
+	sampling := &bayes.Options{Covariates: covariates, Chains: 1, BurnIn: -1, Draws: 20}
+	testkit.Fails(t, testkit.Err(bayes.FitExact(t.Context(), z, w, order, fixture.Seed(1), sampling)), spacetime.ErrInvalid, "SiteLags")
+	order.SiteIntercepts, order.SiteLags, order.Innovations = false, nil, 0
+	posterior := testkit.Must(bayes.FitExact(t.Context(), z, w, order, fixture.Seed(1), sampling))
 	same(t, posterior.Order, order)
-	testkit.AllFieldsSet(t, posterior.Model)
+	m := posterior.Model
+	m.SiteIntercepts, m.SitePhi, m.Innovations, m.Uncertainty = fit.Model.SiteIntercepts, fit.Model.SitePhi, fit.Model.Innovations, fit.Model.Uncertainty
+	testkit.AllFieldsSet(t, m)
 	for k, coef := range fit.Coefs {
 		same(t, posterior.Summaries[k].Name, coef.Name)
 	}
 
+	opts.KeepUncertainty = false
 	single := bilinear.Order{
 		AR: 1, MA: 1, BilinearAR: 1, BilinearMA: 1, Intercept: true, ARTerms: []int{3}, MATerms: []int{3},
 		BilinearTerms: []bilinear.Term{{ZLag: 2, ELag: 1, Coef: 1}},
@@ -86,5 +89,5 @@ func TestEveryFieldOfAnOrderAndItsModelSurvivesAFit(t *testing.T) {
 	testkit.AllFieldsSet(t, single)
 	singleFit := testkit.Must(bilinear.Fit(t.Context(), mat.Col(nil, 0, z), single, opts))
 	same(t, singleFit.Order, single)
-	testkit.AllFieldsSet(t, singleFit.Model)
+	survivesSaving(t, singleFit.Model, bilinear.Load)
 }
