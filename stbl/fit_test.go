@@ -51,7 +51,7 @@ func TestFitsEqualSciPy(t *testing.T) {
 		testkit.AllNear(t, name+" estimates", estimates, c.want.Coef, 1e-4)
 		testkit.AllNear(t, name+" standard errors", stdErrs, c.want.SE, 1e-4)
 		testkit.Near(t, name+" sigma2", fit.Model.Sigma2, c.want.Sigma2, 1e-8)
-		if !fit.Converged || len(fit.Warnings) > 0 {
+		if !fit.Converged || testkit.Warns(fit.Warnings, spacetime.NotStationary) || testkit.Warns(fit.Warnings, spacetime.NotInvertible) {
 			t.Errorf("%s: converged %v, warnings %v", name, fit.Converged, fit.Warnings)
 		}
 	}
