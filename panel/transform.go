@@ -28,13 +28,15 @@ type Transform interface {
 // Means and standard deviations come from all of z, so for an honest test of
 // forecasts pass the training times alone, and later ones to [Inverse.Apply].
 func Apply(z mat.Matrix, steps ...Transform) (p *Panel, inv *Inverse, err error) {
-	if p, err = New(z, nil, nil); err != nil {
+	source, isPanel := z.(*Panel)
+	if len(steps) == 0 && source.view().Times > 0 {
+		p = source // which never changes, so it needs no copy
+	} else if p, err = New(z, nil, nil); err != nil {
 		return nil, nil, err
-	}
-	defer report.Wrap("panel", &err)
-	if source, ok := z.(*Panel); ok {
+	} else if isPanel {
 		p = source.derive(p.data)
 	}
+	defer report.Wrap("panel", &err)
 	inv = &Inverse{sites: p.data.Sites, ids: p.data.IDs, labels: p.data.Labels, source: p.source}
 	for k, step := range steps {
 		if series.IsNil(step) {

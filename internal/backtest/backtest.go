@@ -2,8 +2,10 @@
 package backtest
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"runtime"
 
@@ -41,9 +43,16 @@ type Plan struct {
 	// Cells is about how many values one origin holds while it runs.
 	Cells int
 	// Workers is the most origins that run at once. 0 means one for each core.
-	Workers  int
+	Workers int
+	// Batch is how many adjacent origins one goroutine runs, in order. 0 means 1.
+	Batch    int
 	Source   rand.Source
 	Progress spacetime.Progress
+}
+
+// Concurrency returns how many origins run at once.
+func (p Plan) Concurrency() int {
+	return parallel.Workers(min(len(p.Origins), cellsInFlight/max(1, p.Cells), cmp.Or(p.Workers, math.MaxInt)))
 }
 
 // Run calls job for the index of each origin, in parallel and each with its own random
@@ -51,19 +60,18 @@ type Plan struct {
 func (p Plan) Run(ctx context.Context, job func(i int, src rand.Source) error) error {
 	n := len(p.Origins)
 	streams, count := random.Streams(random.OrFixed(p.Source), n), report.Counter(p.Progress, n)
-	workers := parallel.Workers(min(n, cellsInFlight/max(1, p.Cells)))
-	if p.Workers > 0 {
-		workers = min(workers, p.Workers)
-	}
-	return parallel.For(ctx, workers, n, func(_, i int) error {
-		if err := job(i, streams[i]); err != nil {
-			return fmt.Errorf("on the first %d times: %w", p.Origins[i], err)
+	batch := max(1, p.Batch)
+	return parallel.For(ctx, p.Concurrency(), (n+batch-1)/batch, func(_, b int) error {
+		for i := b * batch; i < min(n, (b+1)*batch) && ctx.Err() == nil; i++ {
+			if err := job(i, streams[i]); err != nil {
+				return fmt.Errorf("on the first %d times: %w", p.Origins[i], err)
+			}
+			if p.Cells > cellsInFlight {
+				runtime.GC() // left to itself, the collector would keep this origin's paths beside the next one's
+			}
+			count(1)
 		}
-		if p.Cells > cellsInFlight {
-			runtime.GC() // left to itself, the collector would keep this origin's paths beside the next one's
-		}
-		count(1)
-		return nil
+		return ctx.Err()
 	})
 }
 

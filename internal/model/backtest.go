@@ -39,6 +39,10 @@ type refitter struct {
 	order   Order
 	terms   []recursion.Term
 	request paths.Request
+	// z is the series, of which each origin takes a slice.
+	z *panel.Panel
+	// full holds the fits that other origins start from, or is nil if they share no work.
+	full []fullFit
 }
 
 // Backtest refits the order at each origin, on the times before it alone, and
@@ -57,9 +61,15 @@ func Backtest(ctx context.Context, z mat.Matrix, w weights.Set, order Order, hor
 		return nil, err
 	}
 	plan := backtest.Plan{Origins: a.Origins, Cells: b.cells(), Source: opts.Source, Progress: opts.Progress}
+	if err := b.fitAnchors(ctx, plan); err != nil {
+		return nil, err
+	}
+	if b.full != nil {
+		plan.Batch = anchorSpacing
+	}
 	warnings := make([][]spacetime.Warning, len(a.Origins))
 	err = plan.Run(ctx, func(i int, src rand.Source) (err error) {
-		a.Forecasts[i], warnings[i], err = b.forecast(ctx, a.Origins[i], src)
+		a.Forecasts[i], warnings[i], err = b.forecast(ctx, a.Origins, i, src)
 		return err
 	})
 	if err != nil {
@@ -87,6 +97,9 @@ func (b *refitter) prepare(z mat.Matrix, horizon int) (*backtest.Accuracy, error
 	if _, err := series.ReadCovariates(b.Covariates, w[0], b.Times, "the times of z"); err != nil {
 		return nil, err
 	}
+	if b.z, err = panel.New(b.Dense(), nil, nil); err != nil {
+		return nil, err
+	}
 	a := &backtest.Accuracy{Level: b.request.Level}
 	if a.Origins, err = backtest.Origins(b.Times, horizon, b.First, b.Step); err != nil {
 		return nil, err
@@ -102,31 +115,46 @@ func (b *refitter) cells() int {
 		return ok
 	}
 	cells := len(b.Values)
-	if slices.ContainsFunc(b.Transforms, isDifference) || recursion.AnyBilinear(b.terms) {
+	if slices.ContainsFunc(b.Transforms, isDifference) || recursion.AnyBilinear(b.terms) || b.order.Innovations != 0 {
 		cells += b.request.Paths * b.request.Horizon * b.Sites
 	}
 	return cells
 }
 
-// forecast sees the times before origin, and the covariates up to the horizon.
-func (b *refitter) forecast(ctx context.Context, origin int, src rand.Source) (*spacetime.Forecast, []spacetime.Warning, error) {
-	steps, training, err := pipeline.New(b.Slice(0, origin).Dense(), 0, b.Transforms, b.Covariates)
+// An originProblem is the fit of the times before an origin, with the way to its scale and back.
+type originProblem struct {
+	*Problem
+	steps    *pipeline.Pipeline
+	training pipeline.Input
+}
+
+func (b *refitter) problem(origin int) (p originProblem, err error) {
+	z, err := b.z.Slice(0, origin)
+	if err != nil {
+		return p, err
+	}
+	if p.steps, p.training, err = pipeline.New(z, 0, b.Transforms, b.Covariates); err != nil {
+		return p, err
+	}
+	p.Problem, err = b.order.Problem(p.training.Z, b.w, FitOptions{AllowMissing: b.AllowMissing, Covariates: p.training.Covariates})
+	return p, err
+}
+
+// forecast sees the times before the i-th origin, and the covariates up to the horizon.
+func (b *refitter) forecast(ctx context.Context, origins []int, i int, src rand.Source) (*spacetime.Forecast, []spacetime.Warning, error) {
+	p, err := b.problem(origins[i])
 	if err != nil {
 		return nil, nil, err
 	}
-	p, err := b.order.Problem(training.Z, b.w, FitOptions{AllowMissing: b.AllowMissing, Covariates: training.Covariates})
+	m, warnings, err := b.estimate(ctx, p.Problem, i, len(origins))
 	if err != nil {
 		return nil, nil, err
 	}
-	fit, err := p.Fit(ctx)
+	history, err := p.steps.Extend(p.training, b.request.Horizon)
 	if err != nil {
 		return nil, nil, err
 	}
-	history, err := steps.Extend(training, b.request.Horizon)
-	if err != nil {
-		return nil, nil, err
-	}
-	f, err := fit.Model.Forecast(ctx, history.Z, b.request.Horizon, ForecastOptions{
+	f, err := m.Forecast(ctx, history.Z, b.request.Horizon, ForecastOptions{
 		Level: b.Level, AllowMissing: b.AllowMissing, Covariates: history.Covariates,
 		Paths: b.Paths, Source: src, KeepPaths: history.NeedsPaths(),
 	})
@@ -137,6 +165,6 @@ func (b *refitter) forecast(ctx context.Context, origin int, src rand.Source) (*
 		return nil, nil, err
 	}
 	f.Paths, f.Sites = nil, slices.Clone(b.IDs)
-	f.Times = slices.Clone(b.Slice(origin, origin+b.request.Horizon).Labels)
-	return f, append(steps.Warnings, fit.Warnings...), nil
+	f.Times = slices.Clone(b.Slice(origins[i], origins[i]+b.request.Horizon).Labels)
+	return f, slices.Concat(p.steps.Warnings, warnings), nil
 }
