@@ -5,11 +5,14 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/model"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/starma"
+	"github.com/spacetime-go/spacetime/weights"
 )
 
 // An Order says which terms a model has.
@@ -22,6 +25,9 @@ type Order struct {
 	// models. A Term's Coef is ignored.
 	ARTerms, MATerms []int
 	BilinearTerms    []Term
+	// SeasonalAR and SeasonalMA are P and Q: the orders, in seasons of Period times, of factors that
+	// multiply the two sides of an ARMA model.
+	SeasonalAR, SeasonalMA, Period int
 }
 
 // extras returns the order without its p, q, r and s.
@@ -37,20 +43,25 @@ func (o Order) extras() model.Order {
 
 func (o Order) order() (model.Order, error) {
 	full := o.extras()
-	if min(o.AR, o.MA, o.BilinearAR, o.BilinearMA) < 0 {
+	if min(o.AR, o.MA, o.BilinearAR, o.BilinearMA, o.SeasonalAR, o.SeasonalMA) < 0 {
 		return full, fmt.Errorf("%w: %v has a negative order", spacetime.ErrInvalid, o)
 	}
-	if max(o.AR, o.MA, o.BilinearAR, o.BilinearMA) > model.MaxTerms {
+	if max(o.AR, o.MA, o.BilinearAR, o.BilinearMA, o.SeasonalAR, o.SeasonalMA) > model.MaxTerms {
 		return full, fmt.Errorf("%w: %v has more than %d terms", spacetime.ErrTooLarge, o, model.MaxTerms)
 	}
 	full.AR, full.MA = make([]int, o.AR), make([]int, o.MA)
 	full.BilinearAR, full.BilinearMA = make([]int, o.BilinearAR), make([]int, o.BilinearMA)
+	full.SeasonalAR, full.SeasonalMA, full.Period = make([]int, o.SeasonalAR), make([]int, o.SeasonalMA), o.Period
 	return full, nil
 }
 
 // String returns the order in the usual notation, such as "BL(1,0,1,1)".
 func (o Order) String() string {
-	return fmt.Sprintf("BL(%d,%d,%d,%d)%s", o.AR, o.MA, o.BilinearAR, o.BilinearMA, o.extras().Extras())
+	title := fmt.Sprintf("BL(%d,%d,%d,%d)", o.AR, o.MA, o.BilinearAR, o.BilinearMA)
+	if o.SeasonalAR != 0 || o.SeasonalMA != 0 {
+		title += fmt.Sprintf("×(%d,%d)[%d]", o.SeasonalAR, o.SeasonalMA, o.Period)
+	}
+	return title + o.extras().Extras()
 }
 
 // A Result is a fitted model.
@@ -69,6 +80,13 @@ type Result struct {
 // R's arima under "CSS", except that arima reports the mean as its "intercept".
 func Fit(ctx context.Context, z []float64, order Order, opts *FitOptions) (_ *Result, err error) {
 	defer report.Wrap("bilinear", &err)
+	return fitBy(ctx, model.FitOrder, z, order, opts)
+}
+
+// An estimator fits the model of an order to a series.
+type estimator func(context.Context, mat.Matrix, weights.Set, model.Order, model.FitOptions) (*model.Fit, error)
+
+func fitBy(ctx context.Context, estimate estimator, z []float64, order Order, opts *FitOptions) (*Result, error) {
 	full, err := order.order()
 	if err != nil {
 		return nil, err
@@ -76,7 +94,7 @@ func Fit(ctx context.Context, z []float64, order Order, opts *FitOptions) (_ *Re
 	if opts != nil && opts.KeepUncertainty {
 		return nil, fmt.Errorf("%w: a Model of this package cannot hold KeepUncertainty's result; use stbl.Fit", spacetime.ErrInvalid)
 	}
-	fit, err := model.FitOrder(ctx, column(z), oneSite(), full, model.FitOptions(series.OrZero(opts)))
+	fit, err := estimate(ctx, column(z), oneSite(), full, model.FitOptions(series.OrZero(opts)))
 	if err != nil {
 		return nil, err
 	}

@@ -49,6 +49,11 @@ type Model struct {
 	Intercept, Sigma2 float64
 	// Effects holds γ by the name of its covariate.
 	Effects map[string]float64
+	// SeasonalPhi[i−1] and SeasonalTheta[j−1] are the coefficients, at lags i·Period and j·Period, of
+	// factors that multiply the two sides. They and Exact are as in [starma.Model], and cannot go with Beta.
+	SeasonalPhi, SeasonalTheta []float64
+	Period                     int
+	Exact                      bool
 }
 
 type params = model.Params
@@ -87,6 +92,7 @@ func (m Model) params() params {
 	return params{
 		W: oneSite(), Phi: rows(m.Phi), Theta: rows(m.Theta), Beta: products(m.Beta),
 		Intercept: m.Intercept, Sigma2: m.Sigma2, Effects: m.Effects,
+		SeasonalPhi: rows(m.SeasonalPhi), SeasonalTheta: rows(m.SeasonalTheta), Period: m.Period, Exact: m.Exact,
 	}
 }
 
@@ -99,6 +105,7 @@ func modelOf(p params) Model {
 		return coefs
 	}
 	m := Model{Phi: firsts(p.Phi), Theta: firsts(p.Theta), Intercept: p.Intercept, Sigma2: p.Sigma2, Effects: p.Effects}
+	m.SeasonalPhi, m.SeasonalTheta, m.Period, m.Exact = firsts(p.SeasonalPhi), firsts(p.SeasonalTheta), p.Period, p.Exact
 	for _, t := range p.Beta {
 		m.Beta = append(m.Beta, Term{t.ZLag, t.ELag, t.Coef})
 	}

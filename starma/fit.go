@@ -30,6 +30,10 @@ type Order struct {
 	SiteLags       []int
 	// Innovations says what to estimate of their distribution, besides σ².
 	Innovations Features
+	// SeasonalAR and SeasonalMA are as AR and MA, at the time lags Period, 2·Period, …. Their terms
+	// form factors that multiply the others, as [Model] shows. A search keeps them in every candidate.
+	SeasonalAR, SeasonalMA []int
+	Period                 int
 }
 
 type order = model.Order
@@ -38,6 +42,7 @@ func (o Order) order() order {
 	return order{
 		AR: o.AR, MA: o.MA, Intercept: o.Intercept, ARTerms: o.ARTerms, MATerms: o.MATerms,
 		MeanLags: o.MeanLags, SiteIntercepts: o.SiteIntercepts, SiteLags: o.SiteLags, Innovations: innovation.Features(o.Innovations),
+		SeasonalAR: o.SeasonalAR, SeasonalMA: o.SeasonalMA, Period: o.Period,
 	}
 }
 
@@ -45,6 +50,7 @@ func orderOf(o order) Order {
 	return Order{
 		AR: o.AR, MA: o.MA, Intercept: o.Intercept, ARTerms: o.ARTerms, MATerms: o.MATerms,
 		MeanLags: o.MeanLags, SiteIntercepts: o.SiteIntercepts, SiteLags: o.SiteLags, Innovations: Features(o.Innovations),
+		SeasonalAR: o.SeasonalAR, SeasonalMA: o.SeasonalMA, Period: o.Period,
 	}
 }
 
@@ -81,7 +87,7 @@ type FitOptions struct {
 // A Result is a fitted model.
 type Result struct {
 	Model Model
-	// Coefs are the AR terms, the MA terms, the intercept and then the covariates.
+	// Coefs are the AR terms, the MA terms, the seasonal ones, the intercept and then the covariates.
 	Coefs []spacetime.Coef
 	Order Order
 	// Residuals are those of [Model.Residuals] on the fitted series.
@@ -89,7 +95,7 @@ type Result struct {
 	Summary
 }
 
-// A Summary says how a least-squares fit went.
+// A Summary says how a fit went.
 type Summary struct {
 	// Cov is the covariance of the Coefs, or nil if there are none.
 	Cov *mat.SymDense

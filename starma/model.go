@@ -37,6 +37,17 @@ type Model struct {
 	Innovations Innovations
 	// Uncertainty, if set, makes each path of a forecast draw its own coefficients.
 	Uncertainty *Uncertainty
+	// SeasonalPhi[i−1][m] and SeasonalTheta[j−1][n] are the coefficients, at time lags i·Period and
+	// j·Period, of factors that multiply the two sides from the left. With B the shift back in time,
+	//
+	//	(I − Σ Φ[i,m] W⁽ᵐ⁾Bⁱˢ)(I − Σ φ[i,m] W⁽ᵐ⁾Bⁱ) z = c + (I + Σ Θ[j,n] W⁽ⁿ⁾Bʲˢ)(I + Σ θ[j,n] W⁽ⁿ⁾Bʲ) e
+	//
+	// SeasonalPhi cannot go with SitePhi, nor at spatial orders above 0 with MeanPhi.
+	SeasonalPhi, SeasonalTheta [][]float64
+	Period                     int
+	// Exact makes Residuals and Forecast run a Kalman filter from the stationary start, within the
+	// limits of [FitML], which sets it. They then use all that a short series or one with gaps says.
+	Exact bool
 }
 
 type params = model.Params
@@ -46,6 +57,7 @@ func (m Model) params() params {
 		W: m.W, Phi: m.Phi, Theta: m.Theta, Intercept: m.Intercept, Sigma2: m.Sigma2, Effects: m.Effects,
 		MeanPhi: m.MeanPhi, SiteIntercepts: m.SiteIntercepts, SitePhi: m.SitePhi,
 		Innovations: innovation.Params(m.Innovations), Uncertainty: (*model.Uncertainty)(m.Uncertainty),
+		SeasonalPhi: m.SeasonalPhi, SeasonalTheta: m.SeasonalTheta, Period: m.Period, Exact: m.Exact,
 	}
 }
 
@@ -54,6 +66,7 @@ func modelOf(p params) Model {
 		W: p.W, Phi: p.Phi, Theta: p.Theta, Intercept: p.Intercept, Sigma2: p.Sigma2, Effects: p.Effects,
 		MeanPhi: p.MeanPhi, SiteIntercepts: p.SiteIntercepts, SitePhi: p.SitePhi,
 		Innovations: Innovations(p.Innovations), Uncertainty: (*Uncertainty)(p.Uncertainty),
+		SeasonalPhi: p.SeasonalPhi, SeasonalTheta: p.SeasonalTheta, Period: p.Period, Exact: p.Exact,
 	}
 }
 
@@ -94,6 +107,8 @@ type ResidualOptions struct {
 //	e(t) = z(t) − c − Σ φ[i,m] W⁽ᵐ⁾z(t−i) − Σ θ[j,n] W⁽ⁿ⁾e(t−j) − Σ γₖ xₖ(t)
 //
 // in the shape of z. The first len(Phi) rows cannot be predicted, and are 0.
+// An Exact model gives the Kalman filter's errors at every time instead, each scaled to the
+// variance of its site's innovations, as R's arima does.
 func (m Model) Residuals(z mat.Matrix, opts *ResidualOptions) (_ *mat.Dense, err error) {
 	defer report.Wrap("starma", &err)
 	return m.params().Residuals(z, model.ResidualOptions(series.OrZero(opts)))

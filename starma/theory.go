@@ -25,7 +25,7 @@ func (m Model) Mean() (_ []float64, err error) {
 	return checked.Mean()
 }
 
-// Stationarity is [stationarity.AR] for all the model's terms in z: Phi, SitePhi and MeanPhi.
+// Stationarity is [stationarity.AR] for all the model's terms in z: Phi, SitePhi, MeanPhi and SeasonalPhi.
 func (m Model) Stationarity() (found stationarity.Report, err error) {
 	defer report.Wrap("starma", &err)
 	checked, err := m.params().Model()

@@ -2,6 +2,7 @@ package stbl
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"math/rand/v2"
 	"slices"
@@ -118,5 +119,8 @@ func (m Model) Save(w io.Writer) (err error) {
 func Load(r io.Reader) (_ Model, err error) {
 	defer report.Wrap("stbl", &err)
 	p, err := modelfile.Load(r)
+	if p.IsSeasonal() || p.Exact {
+		return Model{}, fmt.Errorf("%w: the saved model is seasonal or exact; use starma.Load", spacetime.ErrFormat)
+	}
 	return modelOf(p), err
 }

@@ -94,7 +94,8 @@ func constantSites(z series.Data) []bool {
 }
 
 // restoreIntercepts turns the site intercepts of the centred problem into those of m, which
-// has its other coefficients already.
+// has its other coefficients already. It adds the cross terms' share to the centers, which are
+// then the derivatives of the intercepts.
 func (c *centering) restoreIntercepts(intercepts []float64, m *Model) {
 	kernel.AddScaled(intercepts, intercepts, 1, c.levels)
 	for k, center := range c.centers {
@@ -104,6 +105,13 @@ func (c *centering) restoreIntercepts(intercepts []float64, m *Model) {
 		kernel.AddScaled(intercepts, intercepts, -m.Coefs[k], center)
 		for i, added := range m.Site.Of(m.Terms[k]) {
 			intercepts[i] -= added * center[i]
+		}
+	}
+	for _, cross := range c.problem.Structure.CrossTerms() {
+		if cross.HasZ() {
+			center := c.problem.Structure.Spread(cross.Z.Order, c.levels)
+			kernel.AddScaled(intercepts, intercepts, -cross.Sign*m.Coefs[cross.Seasonal]*m.Coefs[cross.Ordinary], center)
+			cross.Fold(c.centers, center, m.Coefs)
 		}
 	}
 }

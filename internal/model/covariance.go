@@ -55,7 +55,7 @@ func (p *Problem) covariance(ctx context.Context, o *optimum) (cov *mat.SymDense
 		cov.ScaleSym(o.dispersion, cov)
 	}
 	if o.basis.center != 0 {
-		cov = sandwich(o.basis.matrix(), cov)
+		cov = sandwich(o.basis.jacobian(o.coefs), cov)
 	}
 	for k, term := range p.Terms {
 		if v := cov.At(k, k); v < 0 || !series.IsFinite(v) {
@@ -69,8 +69,8 @@ func (p *Problem) covariance(ctx context.Context, o *optimum) (cov *mat.SymDense
 // used up by terms with one value at all sites.
 func (p *Problem) clustered(ctx context.Context, o *optimum, in influence) (*mat.SymDense, error) {
 	times := p.Times - p.Sample.Start
-	if p.opts.Clustered && times <= len(p.Terms) {
-		return nil, fmt.Errorf("%w: Clustered needs more times (%d) than coefficients (%d)", spacetime.ErrTooFew, times, len(p.Terms))
+	if err := p.checkClusters(times); err != nil {
+		return nil, err
 	}
 	scores, err := o.filter.SiteScores(ctx, o.coefs, in.terms, in.shares)
 	if err != nil {
@@ -86,6 +86,14 @@ func (p *Problem) clustered(ctx context.Context, o *optimum, in influence) (*mat
 		scores.ScaleSym(float64(times)/float64(max(1, left)), scores)
 	}
 	return sandwich(in.bread, scores), nil
+}
+
+// checkClusters returns an error if a sandwich is asked for over too few times.
+func (p *Problem) checkClusters(times int) error {
+	if p.opts.Clustered && times <= len(p.Terms) {
+		return fmt.Errorf("%w: Clustered needs more times (%d) than coefficients (%d)", spacetime.ErrTooFew, times, len(p.Terms))
+	}
+	return nil
 }
 
 // sandwich returns outer·inner·outerᵀ.
@@ -180,18 +188,22 @@ func (o *optimum) siteCoefs(cov *mat.SymDense, ids []string) (coefs []spacetime.
 			}
 			kernel.AddProduct(variances, variances, spare, responses[s][a])
 		}
-		name := Name(o.model.Terms[k]) + ":"
 		coefs = slices.Grow(coefs, len(variances))
 		for i, added := range o.model.Site.Of(o.model.Terms[k]) {
-			site, stdErr := strconv.Itoa(i), math.Inf(1)
-			if ids != nil {
-				site = ids[i]
-			}
+			stdErr := math.Inf(1)
 			if f.normal.solved[s][k][i] > 0 {
 				stdErr = math.Sqrt(max(0, variances[i]))
 			}
-			coefs = append(coefs, report.Coef(name+site, o.model.Coefs[k]+added, stdErr))
+			coefs = append(coefs, report.Coef(siteCoefName(o.model.Terms[k], ids, i), o.model.Coefs[k]+added, stdErr))
 		}
 	}
 	return coefs
+}
+
+// siteCoefName returns the name of one site's coefficient of a term. ids may be nil.
+func siteCoefName(term recursion.Term, ids []string, site int) string {
+	if ids == nil {
+		return Name(term) + ":" + strconv.Itoa(site)
+	}
+	return Name(term) + ":" + ids[site]
 }

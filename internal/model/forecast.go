@@ -14,6 +14,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
+	"github.com/spacetime-go/spacetime/internal/model/varma"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/numeric/random"
@@ -37,10 +38,14 @@ type ForecastOptions struct {
 // A forecaster is a checked request for a forecast.
 type forecaster struct {
 	*Model
-	structure *recursion.Structure
-	history   recursion.Sample
-	request   paths.Request
-	meanOnly  bool
+	structure  *recursion.Structure
+	history    recursion.Sample
+	request    paths.Request
+	meanOnly   bool
+	covariates series.Covariates
+	// origin is nil, or holds what the scenarios' past leaves out: all of it for an exact model, and
+	// otherwise the error of filling the last gaps.
+	origin *varma.Origin
 }
 
 func (m *Model) newForecaster(ctx context.Context, z mat.Matrix, horizon int, opts ForecastOptions) (*forecaster, error) {
@@ -62,8 +67,27 @@ func (m *Model) newForecaster(ctx context.Context, z mat.Matrix, horizon int, op
 	if f.history, err = m.readHistory(z, opts.AllowMissing); err != nil {
 		return nil, err
 	}
-	f.structure, err = m.structure(opts.Covariates, f.history.Times+horizon, "the times of z and then of the forecast")
-	return f, err
+	f.covariates, err = m.readCovariates(opts.Covariates, f.history.Times+horizon, "the times of z and then of the forecast")
+	if err != nil {
+		return nil, err
+	}
+	f.structure = m.layOut(f.covariates)
+	return f, nil
+}
+
+// findOrigin sets the origin.
+func (f *forecaster) findOrigin(ctx context.Context) (err error) {
+	switch {
+	case f.Exact:
+		filter, err := f.runExactFilter(ctx, f.driven(f.history.Data, f.covariates))
+		if err != nil {
+			return err
+		}
+		f.origin = filter.Origin()
+	case f.history.Fill != nil && !f.meanOnly && !f.IsBilinear():
+		f.origin, err = f.system().FillErrors(ctx, f.history.Data)
+	}
+	return err
 }
 
 // Forecast checks the parameters and calls [Model.Forecast].
@@ -95,7 +119,12 @@ func (m *Model) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts Fo
 		residuals = series.Data{Times: f.history.Times, Sites: f.history.Sites, Values: kernel.Make(len(f.history.Values))}
 	}
 	own := scenario{coefs: m.Coefs, structure: f.structure}
-	if own.past, err = f.state(ctx, f.structure.NewFilter(f.history), m.Coefs, residuals.Values); err != nil {
+	if !m.Exact {
+		if own.past, err = f.state(ctx, f.structure.NewFilter(f.history), m.Coefs, residuals.Values); err != nil {
+			return nil, err
+		}
+	}
+	if err := f.findOrigin(ctx); err != nil {
 		return nil, err
 	}
 	out := f.newForecast()
@@ -111,6 +140,7 @@ func (m *Model) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts Fo
 	if err := f.continuePath(ctx, f.structure.NewSimulator(), own, recursion.NoShocks, mean); err != nil {
 		return nil, err
 	}
+	f.origin.AddMean(mean)
 	if normal > 0 && !opts.MeanOnly {
 		if err := f.normal(ctx, out, normal); err != nil {
 			return nil, err
@@ -145,7 +175,9 @@ func (f *forecaster) simulate(ctx context.Context, out *spacetime.Forecast, own 
 	return f.request.Run(ctx, out, skip, func() paths.Sampler {
 		simulator := f.structure.NewSimulator()
 		return func(path int, rng *rand.Rand, dst []float64) error {
-			return f.continuePath(ctx, simulator, scenarios[path%len(scenarios)], law.Shocks(rng), dst)
+			err := f.continuePath(ctx, simulator, scenarios[path%len(scenarios)], law.Shocks(rng), dst)
+			f.origin.AddDraw(dst, math.Sqrt(f.Sigma2), rng)
+			return err
 		}
 	})
 }
@@ -170,6 +202,9 @@ func (m *Model) Predictive(ctx context.Context, z mat.Matrix, horizon int, draws
 	if err := f.request.CheckDraws(); err != nil {
 		return nil, err
 	}
+	if err := f.findOrigin(ctx); err != nil {
+		return nil, err
+	}
 	out := f.newForecast()
 	err = f.request.Run(ctx, out, 0, func() paths.Sampler {
 		filter, simulator := f.structure.NewFilter(f.history), f.structure.NewSimulator()
@@ -179,7 +214,9 @@ func (m *Model) Predictive(ctx context.Context, z mat.Matrix, horizon int, draws
 			if err != nil {
 				return err
 			}
-			return f.continuePath(ctx, simulator, scenario{draw.Coefs, f.structure, past}, draw.Law().Shocks(rng), dst)
+			err = f.continuePath(ctx, simulator, scenario{draw.Coefs, f.structure, past}, draw.Law().Shocks(rng), dst)
+			f.origin.AddDraw(dst, math.Sqrt(draw.Sigma2), rng)
+			return err
 		}
 	})
 	if err != nil {
@@ -199,10 +236,13 @@ func (f *forecaster) trimmed(out *spacetime.Forecast) *spacetime.Forecast {
 func (f *forecaster) newForecast() *spacetime.Forecast {
 	out := f.request.NewForecast(f.history.Data)
 	last := f.history.Times - 1
-	if site := slices.IndexFunc(f.history.Row(last), math.IsNaN); site >= 0 {
+	if site := slices.IndexFunc(f.history.Row(last), math.IsNaN); site >= 0 && !f.Exact {
+		consequence := "they take their one-step predictions, whose errors widen the intervals"
+		if f.IsBilinear() {
+			consequence = "their predictions are taken as known, so nearby intervals are too narrow"
+		}
 		out.Warnings = append(out.Warnings, report.Warningf(spacetime.MissingCells,
-			"the series ends in gaps, such as %s; their predictions are taken as known, so nearby intervals are too narrow",
-			f.history.Cell(last, site)))
+			"the series ends in gaps, such as %s; %s", f.history.Cell(last, site), consequence))
 	}
 	return out
 }
@@ -233,6 +273,9 @@ func (f *forecaster) normal(ctx context.Context, out *spacetime.Forecast, steps 
 	cells := steps * f.history.Sites
 	mean, sd := out.Mean.RawMatrix().Data[:cells], out.StdDev.RawMatrix().Data[:cells]
 	if err := f.forecastVariances(ctx, sd); err != nil {
+		return err
+	}
+	if err := f.origin.AddVariances(ctx, sd); err != nil {
 		return err
 	}
 	copy(out.Median.RawMatrix().Data, mean)

@@ -44,6 +44,15 @@ func firstValues(z series.Data) []float64 {
 
 // structure lays out the model with covariates, which must be exactly its own.
 func (m *Model) structure(given []spacetime.Covariate, times int, span string) (*recursion.Structure, error) {
+	covariates, err := m.readCovariates(given, times, span)
+	if err != nil {
+		return nil, err
+	}
+	return m.layOut(covariates), nil
+}
+
+// readCovariates checks that the covariates are exactly the model's own, over the times that span names.
+func (m *Model) readCovariates(given []spacetime.Covariate, times int, span string) (series.Covariates, error) {
 	covariates, err := series.ReadCovariates(given, m.W[0], times, span)
 	if err != nil {
 		return nil, err
@@ -58,5 +67,5 @@ func (m *Model) structure(given []spacetime.Covariate, times int, span string) (
 			return nil, fmt.Errorf("%w: the model needs covariate %q; pass it in Covariates", spacetime.ErrInvalid, term.Covariate)
 		}
 	}
-	return m.layOut(covariates), nil
+	return covariates, nil
 }

@@ -28,24 +28,29 @@ type Model struct {
 	Site        recursion.SiteCoefs
 	Innovations innovation.Params
 	Uncertainty *Uncertainty
+	// Exact says that residuals and forecasts come from the Kalman filter.
+	Exact bool
 	// begin is the longest lag on z, counting terms whose coefficient is zero.
 	begin int
 }
 
-// Params holds a model as its user writes it. Its fields are those of stbl.Model.
+// Params holds a model as its user writes it. Its fields are those of starma.Model and stbl.Model.
 type Params struct {
-	W                       weights.Set
-	Phi, Theta              [][]float64
-	Beta                    []Product
-	Intercept, Sigma2       float64
-	Effects                 map[string]float64
-	MeanPhi, SiteIntercepts []float64
-	SitePhi                 [][]float64
-	Innovations             innovation.Params
-	Uncertainty             *Uncertainty
+	W                          weights.Set
+	Phi, Theta                 [][]float64
+	Beta                       []Product
+	Intercept, Sigma2          float64
+	Effects                    map[string]float64
+	MeanPhi, SiteIntercepts    []float64
+	SitePhi                    [][]float64
+	Innovations                innovation.Params
+	Uncertainty                *Uncertainty
+	Period                     int
+	SeasonalPhi, SeasonalTheta [][]float64
+	Exact                      bool
 }
 
-// IsPlain reports whether the parameters are only those of the papers' model.
+// IsPlain reports whether the parameters are only those of the papers' model, seasons aside.
 func (p Params) IsPlain() bool {
 	return len(p.MeanPhi)+len(p.SiteIntercepts)+len(p.SitePhi)+len(p.Uncertainty.Terms()) == 0 && p.Innovations.Features() == 0
 }
@@ -63,13 +68,15 @@ func (p Params) Model() (*Model, error) {
 	if max(len(p.Phi), len(p.Theta), len(p.MeanPhi), len(p.SitePhi)) > MaxLag {
 		return nil, fmt.Errorf("%w: Phi, Theta, MeanPhi or SitePhi has more than %d lags", spacetime.ErrTooLarge, MaxLag)
 	}
-	m := &Model{W: w, Sigma2: p.Sigma2, Innovations: p.Innovations, Uncertainty: p.Uncertainty}
+	m := &Model{W: w, Sigma2: p.Sigma2, Innovations: p.Innovations, Uncertainty: p.Uncertainty, Exact: p.Exact}
 	m.Site = recursion.SiteCoefs{Intercepts: p.SiteIntercepts, Phi: p.SitePhi}
-	if err := cmp.Or(checkSiteCoefs(m.Site, w.Sites()), m.Innovations.Check(w.Sites())); err != nil {
+	seasons := max(len(p.SeasonalPhi), len(p.SeasonalTheta))
+	if err := cmp.Or(checkSiteCoefs(m.Site, w.Sites()), m.Innovations.Check(w.Sites()), checkPeriod(p.Period, seasons)); err != nil {
 		return nil, err
 	}
+	var written []recursion.Term
 	add := func(term recursion.Term, coef float64) {
-		m.begin = max(m.begin, term.Z.Time)
+		written = append(written, term)
 		needed := m.Site.Of(term) != nil || (m.Uncertainty != nil && m.Uncertainty.has(Name(term)))
 		if coef != 0 || needed || kindOf(term) == bilinear || kindOf(term) == covariate {
 			m.Terms, m.Coefs = append(m.Terms, term), append(m.Coefs, coef)
@@ -85,6 +92,8 @@ func (p Params) Model() (*Model, error) {
 		add(meanLag(i+1), coef)
 	}
 	eachLag(p.Theta, func(e spacetime.Lag, coef float64) { add(recursion.Term{E: e}, coef) })
+	eachLag(p.SeasonalPhi, func(z spacetime.Lag, coef float64) { add(seasonalTerm(autoregressive, z, p.Period), coef) })
+	eachLag(p.SeasonalTheta, func(e spacetime.Lag, coef float64) { add(seasonalTerm(movingAverage, e, p.Period), coef) })
 	for _, beta := range p.Beta {
 		term := beta.term()
 		if err := checkLags("a term of Beta", term.Z, term.E); err != nil {
@@ -107,7 +116,9 @@ func (p Params) Model() (*Model, error) {
 	if err := checkTerms(w, m.Terms); err != nil {
 		return nil, err
 	}
-	return m, m.checkUncertainty()
+	m.begin, _ = recursion.Depths(written)
+	bySite := func(term recursion.Term) bool { return m.Site.Of(term) != nil }
+	return m, cmp.Or(m.checkUncertainty(), checkSeasonalSites(m.Terms, bySite), m.checkExact())
 }
 
 func checkSiteCoefs(c recursion.SiteCoefs, sites int) error {
@@ -138,12 +149,16 @@ func eachLag(table [][]float64, visit func(spacetime.Lag, float64)) {
 func ParamsOf(m *Model) Params {
 	p := Params{
 		Sigma2: m.Sigma2, SiteIntercepts: m.Site.Intercepts, SitePhi: m.Site.Phi,
-		Innovations: m.Innovations, Uncertainty: m.Uncertainty,
+		Innovations: m.Innovations, Uncertainty: m.Uncertainty, Exact: m.Exact,
 	}
 	for _, raw := range m.W {
 		p.W = append(p.W, (*weights.Matrix)(raw))
 	}
 	for k, term := range m.Terms {
+		if term.Period > 0 {
+			p.setSeasonal(term, m.Coefs[k])
+			continue
+		}
 		switch coef := m.Coefs[k]; kindOf(term) {
 		case autoregressive:
 			if term.Z.Order == recursion.AllSites {
@@ -202,7 +217,7 @@ func checkTerms(w orders.Set, terms []recursion.Term) error {
 			}
 		}
 	}
-	if err := checkCovariateNames(terms); err != nil {
+	if err := cmp.Or(checkCovariateNames(terms), checkSeasonal(w, terms)); err != nil {
 		return err
 	}
 	z, e := recursion.Depths(terms)

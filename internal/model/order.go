@@ -27,7 +27,7 @@ func (p Product) term() recursion.Term {
 	return recursion.Term{Z: spacetime.Lag{Time: p.ZLag, Order: p.ZOrder}, E: spacetime.Lag{Time: p.ELag, Order: p.EOrder}}
 }
 
-// An Order says which terms a model has. Its fields are those of stbl.Order.
+// An Order says which terms a model has. Its fields are those of starma.Order and stbl.Order.
 type Order struct {
 	AR, MA, BilinearAR, BilinearMA []int
 	Intercept                      bool
@@ -36,18 +36,20 @@ type Order struct {
 	MeanLags, SiteLags             []int
 	SiteIntercepts                 bool
 	Innovations                    innovation.Features
+	Period                         int
+	SeasonalAR, SeasonalMA         []int
 }
 
 // Clone returns a copy that shares no memory with o.
 func (o Order) Clone() Order {
-	for _, list := range []*[]int{&o.AR, &o.MA, &o.BilinearAR, &o.BilinearMA, &o.MeanLags, &o.SiteLags} {
+	for _, list := range []*[]int{&o.AR, &o.MA, &o.BilinearAR, &o.BilinearMA, &o.MeanLags, &o.SiteLags, &o.SeasonalAR, &o.SeasonalMA} {
 		*list = slices.Clone(*list)
 	}
 	o.ARTerms, o.MATerms, o.BilinearTerms = slices.Clone(o.ARTerms), slices.Clone(o.MATerms), slices.Clone(o.BilinearTerms)
 	return o
 }
 
-// Terms lists the terms of the order once each: AR, MA, bilinear, intercept.
+// Terms lists the terms of the order once each: AR, MA, seasonal AR and MA, bilinear, intercept.
 func (o Order) Terms() ([]recursion.Term, error) {
 	var lags [4][]spacetime.Lag
 	for i, part := range []struct {
@@ -63,7 +65,10 @@ func (o Order) Terms() ([]recursion.Term, error) {
 	if (len(lags[2]) == 0) != (len(lags[3]) == 0) {
 		return nil, fmt.Errorf("%w: BilinearAR and BilinearMA must both have a lag, or neither", spacetime.ErrInvalid)
 	}
-	var terms []recursion.Term
+	terms, err := o.seasonalTerms()
+	if err != nil {
+		return nil, err
+	}
 	for _, z := range lags[0] {
 		terms = append(terms, recursion.Term{Z: z})
 	}
@@ -169,14 +174,19 @@ func kindOf(t recursion.Term) kind {
 }
 
 func compareTerms(a, b recursion.Term) int {
-	// As unsigned, the order of the mean over all sites is the highest.
-	return cmp.Or(cmp.Compare(kindOf(a), kindOf(b)),
+	// Linear terms come first, by their factor. As unsigned, the order of the mean over all sites is the highest.
+	return cmp.Or(cmp.Compare(max(kindOf(a), movingAverage), max(kindOf(b), movingAverage)),
+		cmp.Compare(a.Period, b.Period), cmp.Compare(kindOf(a), kindOf(b)),
 		cmp.Compare(a.Z.Time, b.Z.Time), cmp.Compare(uint(a.Z.Order), uint(b.Z.Order)),
 		cmp.Compare(a.E.Time, b.E.Time), cmp.Compare(a.E.Order, b.E.Order))
 }
 
 // Name returns the name of a term's coefficient.
 func Name(t recursion.Term) string {
+	if t.Period > 0 {
+		t.Period = 0
+		return "s" + Name(t)
+	}
 	switch kindOf(t) {
 	case autoregressive:
 		if t.Z.Order == recursion.AllSites {
@@ -206,15 +216,24 @@ func Names(terms []recursion.Term) []string {
 // where a subscript minus is a skipped lag. family is the name, and parts says
 // how many of AR, MA, BilinearAR and BilinearMA it shows.
 func (o Order) Title(family string, parts int) string {
+	title := family + notation([][]int{o.AR, o.MA, o.BilinearAR, o.BilinearMA}[:parts]...)
+	if len(o.SeasonalAR)+len(o.SeasonalMA) > 0 {
+		title += fmt.Sprintf("×%s[%d]", notation(o.SeasonalAR, o.SeasonalMA), o.Period)
+	}
+	return title + o.Extras()
+}
+
+// notation returns the lists of highest spatial orders in brackets, such as "(2₁₀,1₁)".
+func notation(parts ...[]int) string {
 	var shown []string
-	for _, highest := range [][]int{o.AR, o.MA, o.BilinearAR, o.BilinearMA}[:parts] {
+	for _, highest := range parts {
 		text := fmt.Sprint(len(highest))
 		for _, top := range highest {
 			text += subscript(top)
 		}
 		shown = append(shown, text)
 	}
-	return family + "(" + strings.Join(shown, ",") + ")" + o.Extras()
+	return "(" + strings.Join(shown, ",") + ")"
 }
 
 // Extras returns the single terms, the intercept and the features, as the end of a title.

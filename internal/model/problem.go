@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -67,7 +68,8 @@ func (o Order) Problem(z mat.Matrix, w weights.Set, opts FitOptions) (*Problem, 
 		return nil, err
 	}
 	p.Features, p.siteTerms = o.Innovations, o.siteTerms()
-	return p, p.checkSiteTerms()
+	bySite := func(term recursion.Term) bool { return slices.Contains(p.siteTerms, term) }
+	return p, cmp.Or(checkSeasonalSites(p.Terms, bySite), p.checkSiteTerms())
 }
 
 // isPlain reports whether all sites share every coefficient, and the innovations are the papers'.
@@ -75,7 +77,7 @@ func (p *Problem) isPlain() bool { return p.Features == 0 && len(p.siteTerms) ==
 
 // isRegression reports whether the residuals are linear in the coefficients.
 func (p *Problem) isRegression() bool {
-	return p.Missing == 0 && !slices.ContainsFunc(p.Terms, recursion.Term.HasE)
+	return p.Missing == 0 && !slices.ContainsFunc(p.Terms, recursion.Term.HasE) && len(p.Structure.CrossTerms()) == 0
 }
 
 // summed returns the rows that enter the sums, of values with the shape of z.
@@ -186,7 +188,7 @@ func (p *Problem) Model(coefs []float64, sigma2 float64) *Model {
 }
 
 // A basis is a change of coefficients under which the lags of z are centred: the
-// intercept c becomes c + center·Σφ. With no intercept it changes nothing.
+// intercept c becomes c + center·Σφ, over cross terms too. With no intercept it changes nothing.
 type basis struct {
 	terms     []recursion.Term
 	intercept int
@@ -210,12 +212,23 @@ func (b basis) centered(s recursion.Sample) recursion.Sample {
 // original returns the model's own coefficients.
 func (b basis) original(x []float64) []float64 {
 	coefs := slices.Clone(x)
-	for k, term := range b.terms {
-		if b.center != 0 && kindOf(term) == autoregressive {
-			coefs[b.intercept] -= b.center * x[k]
-		}
+	if b.center != 0 {
+		ordinary, seasonal := b.sums(x)
+		coefs[b.intercept] -= b.center * (ordinary + seasonal - ordinary*seasonal)
 	}
 	return coefs
+}
+
+// sums returns the sums of the coefficients in the two AR factors.
+func (b basis) sums(x []float64) (ordinary, seasonal float64) {
+	for k, term := range b.terms {
+		if isSeasonalAR(term) {
+			seasonal += x[k]
+		} else if kindOf(term) == autoregressive {
+			ordinary += x[k]
+		}
+	}
+	return ordinary, seasonal
 }
 
 // normal returns the normal equations at x, from a filter over a centred sample.
@@ -224,13 +237,19 @@ func (b basis) normal(ctx context.Context, filter *recursion.Filter, x []float64
 	return lsq.Gram{K: len(x), Values: values}, err
 }
 
-// matrix returns the matrix that [basis.original] multiplies by.
-func (b basis) matrix() *mat.Dense {
+// jacobian returns the derivative of [basis.original] at x, whose intercept does not matter.
+func (b basis) jacobian(x []float64) *mat.Dense {
 	m := mat.NewDense(len(b.terms), len(b.terms), nil)
-	for k := range b.terms {
-		unit := make([]float64, len(b.terms))
-		unit[k] = 1
-		m.SetCol(k, b.original(unit))
+	ordinary, seasonal := b.sums(x)
+	for k, term := range b.terms {
+		m.Set(k, k, 1)
+		switch {
+		case b.center == 0 || kindOf(term) != autoregressive:
+		case term.Period > 0:
+			m.Set(b.intercept, k, -b.center*(1-ordinary))
+		default:
+			m.Set(b.intercept, k, -b.center*(1-seasonal))
+		}
 	}
 	return m
 }

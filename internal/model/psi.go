@@ -17,11 +17,11 @@ const MaxPsiLinks = 1 << 26
 // impulses returns the linear terms, laid out for the first steps of the MA(∞) weights.
 func (m *Model) impulses(steps int) *impulse.System {
 	var terms []impulse.Term
-	linear := m.only(autoregressive, movingAverage)
+	linear, _ := m.only(autoregressive, movingAverage).multipliedOut()
 	for k, term := range linear.Terms {
 		t := impulse.Term{Lag: term.Z.Time + term.E.Time, Coef: linear.Coefs[k], MovingAverage: term.HasE()}
 		if order := term.Z.Order + term.E.Order; order != recursion.AllSites {
-			t.W = m.W[order]
+			t.W = linear.W[order]
 		}
 		terms = append(terms, t)
 	}

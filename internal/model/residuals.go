@@ -29,12 +29,19 @@ func (p Params) Residuals(z mat.Matrix, opts ResidualOptions) (*mat.Dense, error
 	if err != nil {
 		return nil, err
 	}
-	structure, err := m.structure(opts.Covariates, sample.Times, "the times of z")
+	covariates, err := m.readCovariates(opts.Covariates, sample.Times, "the times of z")
 	if err != nil {
 		return nil, err
 	}
+	if m.Exact {
+		filter, err := m.runExactFilter(context.Background(), m.driven(sample.Data, covariates))
+		if err != nil {
+			return nil, err
+		}
+		return mat.NewDense(sample.Times, sample.Sites, filter.Residuals()), nil
+	}
 	e := kernel.Make(len(sample.Values))
-	if sum, _ := structure.NewFilter(sample).Residuals(context.Background(), m.Coefs, e); math.IsInf(sum, 1) {
+	if sum, _ := m.layOut(covariates).NewFilter(sample).Residuals(context.Background(), m.Coefs, e); math.IsInf(sum, 1) {
 		return nil, errResidualsOverflow
 	}
 	return mat.NewDense(sample.Times, sample.Sites, e), nil
@@ -46,7 +53,7 @@ func (m *Model) readHistory(z mat.Matrix, allowMissing bool) (recursion.Sample, 
 	if err != nil {
 		return recursion.Sample{}, err
 	}
-	if in.Times < m.begin {
+	if in.Times < m.begin && !m.Exact {
 		return recursion.Sample{}, fmt.Errorf("%w: the model needs at least %d times, and z has %d", spacetime.ErrTooFew, m.begin, in.Times)
 	}
 	return recursion.Sample{Data: in.Data, Begin: m.begin, Start: m.begin, Fill: firstFill(in)}, nil

@@ -16,12 +16,16 @@ const minRadiusWork = 5e7
 
 // radius returns the spectral radius of one side of a linear model. Once it is
 // known to be below limits.Enough, only the result's Upper bound is meaningful.
-func (m *Model) radius(side spectral.Side, limits spectral.Limits) (spectral.Result, error) {
-	p := ParamsOf(m)
-	if side == spectral.AR {
-		return spectral.Autoregression{Phi: p.Phi, SitePhi: p.SitePhi, MeanPhi: p.MeanPhi}.Radius(p.W, limits)
+func (m *Model) radius(side spectral.Side, limits spectral.Limits) (r spectral.Result, err error) {
+	if p := ParamsOf(m); side == spectral.AR {
+		r, err = spectral.Autoregression{Phi: p.Phi, SitePhi: p.SitePhi, MeanPhi: p.MeanPhi}.Radius(p.W, limits)
+	} else {
+		r, err = spectral.Radius(side, p.Theta, p.W, limits)
 	}
-	return spectral.Radius(side, p.Theta, p.W, limits)
+	if err != nil {
+		return r, err
+	}
+	return m.withSeasonalRadius(r, side, limits)
 }
 
 // Radius returns the spectral radius of the model's terms in z alone.

@@ -20,11 +20,14 @@ const (
 	refineRatio = 10
 	// LongLags is the time order of the autoregression that first estimates e.
 	LongLags = 5
+	// A mixed model of up to multistartCells cells takes up to trialIterations from each further start.
+	multistartCells, trialIterations = 1000, 60
+	// sameOptimum is the relative difference within which two sums of squares count as equal.
+	sameOptimum = 1e-7
 )
 
-// iterate runs Levenberg-Marquardt from the pilot regression and, if that ends
-// badly, again from the plain autoregression. It keeps the lower end, unless only
-// the other is an invertible optimum.
+// iterate runs Levenberg-Marquardt from the pilot's starts and, for a small mixed model,
+// from a spread of moving averages, keeping the lowest invertible optimum.
 func (p *Problem) iterate(ctx context.Context, b basis, filter *recursion.Filter) (best lsq.Solution, err error) {
 	count := report.Counter(p.opts.Progress, p.opts.MaxIterations)
 	problem := lsq.Problem{
@@ -34,6 +37,32 @@ func (p *Problem) iterate(ctx context.Context, b basis, filter *recursion.Filter
 			return b.normal(ctx, filter, x)
 		},
 	}
+	if best, err = p.iterateFromPilot(ctx, b, problem); err != nil || !p.mayHaveSeveralOptima() {
+		return best, err
+	}
+	starts, err := movingAverageStarts(p.Terms, problem.Normal)
+	if err != nil {
+		return best, err
+	}
+	sound := best.Converged && best.Gram.IsFinite() && !p.notInvertible(ctx, b.original(best.X))
+	problem.MaxIterations = min(problem.MaxIterations, trialIterations)
+	for _, start := range starts {
+		found, err := problem.Minimize(start)
+		if err != nil {
+			return best, err
+		}
+		lower := found.Gram.SumSquares() < (1-sameOptimum)*best.Gram.SumSquares()
+		if found.Converged && (lower || !sound) && found.Gram.Factorize(0).IsDefinite() &&
+			!p.notInvertible(ctx, b.original(found.X)) {
+			best, sound = found, true
+		}
+	}
+	return best, nil
+}
+
+// iterateFromPilot starts from the pilot regression and, if that ends badly, again from the
+// plain autoregression. It keeps the lower end, unless only the other is an invertible optimum.
+func (p *Problem) iterateFromPilot(ctx context.Context, b basis, problem lsq.Problem) (best lsq.Solution, err error) {
 	pilot, err := p.pilot(ctx, b)
 	if err != nil {
 		return best, err

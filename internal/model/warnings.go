@@ -50,7 +50,7 @@ func (p *Problem) warnings(ctx context.Context, fit *Fit) ([]spacetime.Warning, 
 		list = append(list, report.Warningf(spacetime.NoIntercept,
 			"z has mean %.4g, more than a standard deviation from zero, and the model has no intercept; set Intercept or centre z", p.Mean))
 	}
-	if share := float64(p.Missing) / float64(len(p.Values)); share >= manyMissing {
+	if share := float64(p.Missing) / float64(len(p.Values)); share >= manyMissing && !fit.Model.Exact {
 		list = append(list, report.Warningf(spacetime.MissingCells,
 			"%.1f%% of the cells are missing; filling them with predictions shrinks moving-average and bilinear terms towards zero", 100*share))
 	}

@@ -17,6 +17,10 @@ type additions struct {
 	SitePhi        [][]float64       `json:"sitePhi,omitempty"`
 	Innovations    *innovations      `json:"innovations,omitempty"`
 	Uncertainty    []model.TermError `json:"uncertainty,omitempty"`
+	Period         int               `json:"period,omitempty"`
+	SeasonalPhi    [][]float64       `json:"seasonalPhi,omitempty"`
+	SeasonalTheta  [][]float64       `json:"seasonalTheta,omitempty"`
+	Exact          bool              `json:"exact,omitempty"`
 }
 
 type innovations struct {
@@ -32,7 +36,7 @@ type innovations struct {
 
 // versionOf returns the lowest version that holds the parameters.
 func versionOf(p model.Params) int {
-	if p.IsPlain() {
+	if p.IsPlain() && p.Period == 0 && !p.Exact {
 		return 1
 	}
 	return 2
@@ -40,6 +44,7 @@ func versionOf(p model.Params) int {
 
 func additionsOf(p model.Params) additions {
 	a := additions{MeanPhi: p.MeanPhi, SiteIntercepts: p.SiteIntercepts, SitePhi: p.SitePhi, Uncertainty: p.Uncertainty.Terms()}
+	a.Period, a.SeasonalPhi, a.SeasonalTheta, a.Exact = p.Period, p.SeasonalPhi, p.SeasonalTheta, p.Exact
 	if e := p.Innovations; e.Features() != 0 {
 		a.Innovations = &innovations{e.Variances, e.Own, e.Neighbors, e.Mean, e.Persistence, rowsOf(e.Loadings), e.DF, rowsOf(e.Rows)}
 	}
@@ -49,6 +54,7 @@ func additionsOf(p model.Params) additions {
 // addTo copies the fields to p.
 func (a additions) addTo(p *model.Params) (err error) {
 	p.MeanPhi, p.SiteIntercepts, p.SitePhi, p.Uncertainty = a.MeanPhi, a.SiteIntercepts, a.SitePhi, model.NewUncertainty(a.Uncertainty)
+	p.Period, p.SeasonalPhi, p.SeasonalTheta, p.Exact = a.Period, a.SeasonalPhi, a.SeasonalTheta, a.Exact
 	e := a.Innovations
 	if e == nil {
 		return nil

@@ -160,6 +160,7 @@ func (f *Filter) run(ctx context.Context, p pass) (float64, error) {
 
 // begin puts the histories and sums in their state before the first step.
 func (f *Filter) begin(p pass) {
+	p.coefs = f.cross.Extend(p.coefs)
 	f.pass = p
 	f.moving = append(f.moving[:0], f.es)
 	if p.derivatives {
@@ -225,6 +226,9 @@ func (f *Filter) differentiate(w *worker, t tile) {
 	for k := range f.terms {
 		w.columns[k] = f.de.column(t, k)
 		assign(w.columns[k], w.regressor(k, t, f.sample.Center, w.columns[k]))
+	}
+	for k, c := range f.cross {
+		c.Fold(w.columns, w.regressor(len(f.terms)+k, t, f.sample.Center, w.spare), f.coefs)
 	}
 	if f.sample.Fill != nil {
 		w.setGains(&w.zLags, &w.eLags, 1, f.coefs, t)

@@ -48,7 +48,7 @@ func (s *Structure) InvertibilityExponent(ctx context.Context, coefs []float64, 
 // growth runs the recursion with no drive from a random start, and measures how
 // the norm of its state changes.
 func (w *worker) growth(ctx context.Context, unknown, known *lagged, sign float64, coefs []float64, path series.Data) (Exponent, error) {
-	g := newTiling(w.sites, true)
+	g, coefs := newTiling(w.sites, true), w.cross.Extend(coefs)
 	given, u := wholeHistory(path.Values, w.sites), newHistory(g, unknown.depth, 1)
 	u.reset(known.depth, nil)
 	rng := rand.New(rand.NewPCG(1, 1))

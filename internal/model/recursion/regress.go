@@ -11,7 +11,8 @@ import (
 const regressJobs = 16
 
 // Regress returns the upper triangle of the row-major Gram matrix of [X z] from
-// the sample's Start on, where X holds the regressors and e is taken as known.
+// the sample's Start on, where X holds the regressors and e is taken as known. It
+// leaves out cross terms.
 // The sample must have no gaps. e has its shape, or is nil if no term needs it,
 // and Start must be at least the longest lag on e too.
 func (s *Structure) Regress(ctx context.Context, sample Sample, e []float64) ([]float64, error) {

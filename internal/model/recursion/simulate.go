@@ -36,6 +36,7 @@ func NoShocks(_ int, e []float64) { clear(e) }
 // Run continues past over the times from, …, to−1, and stores the last rows of z
 // in dst, as many as it holds. It returns the largest norm that z had in a step.
 func (s *Simulator) Run(ctx context.Context, coefs []float64, past State, from, to int, shocks Shocks, dst []float64) (peak float64, err error) {
+	coefs = s.cross.Extend(coefs)
 	s.zs.reset(from, past.Z)
 	s.es.reset(from, past.E)
 	kept := to - len(dst)/s.sites

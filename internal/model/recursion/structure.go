@@ -33,6 +33,8 @@ type Term struct {
 	Z, E spacetime.Lag
 	// Covariate is the name of a covariate, which is then the only factor.
 	Covariate string
+	// Period is that of the seasonal factor that a linear term belongs to, or 0.
+	Period int
 }
 
 // HasZ reports whether the term has a factor in z.
@@ -49,7 +51,9 @@ func (t Term) IsIntercept() bool { return t == Term{} }
 
 // A Structure is a list of terms laid out for the recursion. It is immutable.
 type Structure struct {
-	terms      []Term
+	terms []Term
+	// cross continues terms, in the sides and the covariates. Callers give and get only the terms' coefficients.
+	cross      CrossTerms
 	covariates []series.Data // by term
 	sites      int
 	w          []*kernel.Sparse // by order; nil where no term has it
@@ -70,8 +74,12 @@ type side struct {
 
 // New lays out terms, whose orders must be in w and whose covariates must be given.
 func New(w orders.Set, terms []Term, covariates series.Covariates) *Structure {
-	s := &Structure{terms: terms, sites: w.Sites(), w: make([]*kernel.Sparse, len(w))}
+	w, cross := MultiplyOut(w, terms)
+	s := &Structure{terms: terms, cross: cross, sites: w.Sites(), w: make([]*kernel.Sparse, len(w))}
 	s.w[0] = w[0].Packed()
+	for _, c := range cross {
+		terms = append(slices.Clip(terms), c.Term)
+	}
 	for k, term := range terms {
 		s.z.add(k, term.Z)
 		s.e.add(k, term.E)
@@ -110,12 +118,17 @@ func (s *Structure) From(time int) *Structure {
 	return &later
 }
 
-// Depths returns the longest time lags on z and on e.
+// Depths returns the longest time lags on z and on e, with seasonal factors multiplied out.
 func Depths(terms []Term) (z, e int) {
+	var seasonalZ, seasonalE int
 	for _, term := range terms {
-		z, e = max(z, term.Z.Time), max(e, term.E.Time)
+		if term.Period > 0 {
+			seasonalZ, seasonalE = max(seasonalZ, term.Z.Time), max(seasonalE, term.E.Time)
+		} else {
+			z, e = max(z, term.Z.Time), max(e, term.E.Time)
+		}
 	}
-	return z, e
+	return z + seasonalZ, e + seasonalE
 }
 
 // AnyBilinear reports whether some term is bilinear.

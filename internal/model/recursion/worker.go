@@ -50,7 +50,7 @@ func (s *Structure) newLagged(of *side, cells int) lagged {
 			l.store[i] = make([]float64, cells)
 		}
 		for _, k := range of.users[i] {
-			if s.terms[k].IsBilinear() && l.gains[i].Values == nil {
+			if s.z.of[k] >= 0 && s.e.of[k] >= 0 && l.gains[i].Values == nil {
 				l.gains[i].Values = make([]float64, cells)
 			}
 		}

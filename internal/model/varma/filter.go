@@ -114,6 +114,8 @@ type step struct {
 	// variances is the diagonal of Σ, and swept is Σ swept at the sites that are present.
 	variances []float64
 	swept     matrix
+	// logDet is the log determinant of Σ over those sites.
+	logDet float64
 	// feedback is A − CΣ⁻¹, with the inverse over the sites that are present.
 	feedback matrix
 	// gapCross is the covariance of the next state with each gap, given this time too.
@@ -157,6 +159,19 @@ func (f *Filter) LogLikelihood() (logLik, scale float64) {
 	return -(n*(math.Log(2*math.Pi*scale)+1) + f.logDet) / 2, scale
 }
 
+// LogDensities returns, up to constants, the log density of each time given the earlier
+// ones, with G multiplied by scale.
+func (f *Filter) LogDensities(scale float64) []float64 {
+	densities := slices.Repeat([]float64{f.noiseLogDet}, f.z.Times)
+	for _, s := range f.steps {
+		densities[s.time] = s.logDet
+	}
+	for t, logDet := range densities {
+		densities[t] = -(logDet + kernel.Dot(f.row(f.errors, t), f.row(f.weighted, t))/scale) / 2
+	}
+	return densities
+}
+
 // Residuals returns the one-step errors of a run, each scaled to the variance of its
 // site's innovations, with NaN in the gaps.
 func (f *Filter) Residuals() []float64 {
@@ -189,7 +204,9 @@ func (m *stateSpace) setSystem(ctx context.Context, s System, firstDrive, level 
 	}
 	m.precision = newMatrix(sites, sites)
 	m.precision.add(-1, swept)
-	m.noiseCross = product(m.noise, m.impact())
+	impact := m.ar.clone()
+	impact.add(1, m.ma)
+	m.noiseCross = product(m.noise, impact)
 
 	var stable bool
 	m.transition, stable = square(ctx, companion(m.ar, 1))
@@ -205,15 +222,8 @@ func (m *stateSpace) setSystem(ctx context.Context, s System, firstDrive, level 
 	default:
 		m.transition, m.startMean = m.transition.diffuse(), level
 	}
-	m.startVariance = m.transition.sum(ctx, product(m.impact().transposed(), m.noiseCross))
+	m.startVariance = m.transition.sum(ctx, product(impact.transposed(), m.noiseCross))
 	return ctx.Err()
-}
-
-// impact returns A + M, the effect of e(t) on the next state.
-func (m *stateSpace) impact() matrix {
-	k := m.ar.clone()
-	k.add(1, m.ma)
-	return k
 }
 
 func (m *stateSpace) solveStartMean(drive []float64) error {
@@ -319,11 +329,13 @@ func (f *Filter) condition(s *step, p, cross matrix) {
 		s.variances[i] = s.swept.at(i, i)
 	}
 	z := f.z.Row(s.time)
+	s.logDet = 0
 	for i, v := range z {
 		if !math.IsNaN(v) {
-			f.logDet += math.Log(s.swept.sweep(i))
+			s.logDet += math.Log(s.swept.sweep(i))
 		}
 	}
+	f.logDet += s.logDet
 	copy(s.feedback.data, f.ar.data)
 	gap := 0
 	for i, v := range z {

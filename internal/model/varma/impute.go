@@ -13,18 +13,19 @@ import (
 )
 
 const (
-	// maxFilterWork bounds times × sites × state² + 10·state³ for filling gaps with a [Filter]: a few seconds.
+	// maxFilterWork bounds times × sites × state² + 10·state³ for filling gaps with a [Filter].
 	maxFilterWork = 5e9
-	// Conjugate gradients stop at these errors, in standard deviations: for the mean, for a
-	// completion, and for a draw that only measures variances.
-	meanTolerance, drawTolerance, varianceTolerance = 1e-9, 1e-4, 2e-2
-	// Variances take rounds of draws until the standard deviations have a root mean square
-	// relative error of targetError and leastDrawnCells cells have been drawn. They stop
-	// at maxDraws draws, or once mostDrawnCells have been drawn.
-	drawsPerRound                   = 8
-	targetError                     = 0.01
-	maxDraws                        = 1024
-	leastDrawnCells, mostDrawnCells = 1 << 26, 1 << 30
+	// Conjugate gradients stop at these errors, in standard deviations: for the mean, for the
+	// mean of more than largeCells cells, for a completion, and for a draw that only measures variances.
+	meanTolerance, largeMeanTolerance, drawTolerance, varianceTolerance = 1e-9, 1e-6, 1e-4, 2e-2
+	largeCells                                                          = 1 << 20
+	// Variances take rounds of draws until the standard deviations have a root mean square relative
+	// error of targetError. There are at least leastDraws or leastDrawnCells, whichever is reached
+	// first, and likewise at most mostDraws or mostDrawnCells.
+	drawsPerRound               = 4
+	targetError                 = 0.01
+	leastDraws, leastDrawnCells = 32, 1 << 25
+	mostDraws, mostDrawnCells   = 1024, 1 << 30
 	// maxSolverCells bounds the memory of the solvers that work at once.
 	maxSolverCells = 1 << 28
 )
@@ -48,11 +49,16 @@ type gapValues struct {
 // Impute returns the distribution of the gaps given all the other cells, with a draw for
 // each of the streams. z must have a Level. count is told of each draw, and then of 1 more.
 func (s System) Impute(ctx context.Context, z Series, streams []*rand.Rand, count func(int)) (Filled, error) {
-	state := float64(z.Sites * s.Depth())
-	if CheckSize(z.Times, z.Sites, s.Depth()) == nil && state*state*(float64(len(z.Values))+10*state) <= maxFilterWork {
+	if s.FiltersQuickly(z.Times) {
 		return s.impute(ctx, z, streams, count, System.smoothGaps)
 	}
 	return s.impute(ctx, z, streams, count, System.solveGaps)
+}
+
+// FiltersQuickly reports whether a [Filter] takes at most a few seconds over that many times.
+func (s System) FiltersQuickly(times int) bool {
+	state, cells := float64(s.sites()*s.Depth()), float64(times)*float64(s.sites())
+	return CheckSize(times, s.sites(), s.Depth()) == nil && state*state*(cells+10*state) <= maxFilterWork
 }
 
 // A gapMethod is a way to find the distribution of gaps.
@@ -118,15 +124,16 @@ func (s System) solveGaps(
 	if err != nil {
 		return values, err
 	}
-	pool := &solverPool{p, make([]*gapSolver, parallel.Workers(min(drawsPerRound, maxSolverCells/len(z.Values))))}
-	solver := pool.solver(0)
-	values.means = solver.weighResiduals(ctx)
-	correction, _, err := solver.solve(ctx, meanTolerance)
-	if err != nil {
-		return values, err
-	}
-	kernel.AddScaled(values.means, values.means, -1, correction)
-	if values.variances, values.stdDevError, err = pool.variances(ctx); err != nil {
+	solvers := maxSolverCells / len(z.Values)
+	pool := &solverPool{p, make([]*gapSolver, parallel.Workers(min(drawsPerRound, solvers)))}
+	if err := parallel.For(ctx, parallel.Workers(min(2, solvers)), 2, func(_, job int) (err error) {
+		if job == 0 {
+			values.means, err = p.means(ctx)
+		} else {
+			values.variances, values.stdDevError, err = pool.variances(ctx)
+		}
+		return err
+	}); err != nil {
 		return values, err
 	}
 	values.draws = make([][]float64, len(streams))
@@ -135,6 +142,21 @@ func (s System) solveGaps(
 		kernel.AddScaled(deviation, deviation, 1, values.means)
 		count(1)
 	})
+}
+
+// means returns the conditional mean of each gap.
+func (p *gapProblem) means(ctx context.Context) ([]float64, error) {
+	solver, tolerance := p.newSolver(), meanTolerance
+	if len(p.Values) > largeCells {
+		tolerance = largeMeanTolerance
+	}
+	means := solver.weighResiduals(ctx)
+	correction, _, err := solver.solve(ctx, tolerance)
+	if err != nil {
+		return nil, err
+	}
+	kernel.AddScaled(means, means, -1, correction)
+	return means, nil
 }
 
 // A solverPool holds a solver for each goroutine, made on first use.
@@ -198,7 +220,8 @@ func (p *solverPool) variances(ctx context.Context) (variances []float64, relati
 		}
 		relativeError = math.Sqrt(sum / float64(gaps) / float64(2*draws))
 		drawn := float64(draws) * float64(len(p.problem.Values))
-		if (relativeError <= targetError && drawn >= leastDrawnCells) || draws >= maxDraws || drawn >= mostDrawnCells {
+		enough := relativeError <= targetError && (draws >= leastDraws || drawn >= leastDrawnCells)
+		if enough || draws >= mostDraws || drawn >= mostDrawnCells {
 			return variances, relativeError, nil
 		}
 	}

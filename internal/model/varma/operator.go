@@ -17,12 +17,40 @@ type lagMatrix struct {
 	mean   float64
 }
 
+// subtractRows takes from dst some rows of the matrix, each times its value.
+func (l lagMatrix) subtractRows(dst []float64, rows []int32, values []float64) {
+	for k, i := range rows {
+		cols, weights := l.matrix.Row(int(i))
+		for link, j := range cols {
+			dst[j] -= values[k] * weights[link]
+		}
+	}
+	if l.mean != 0 {
+		kernel.Affine(dst, -l.mean*floats.Sum(values)/float64(len(dst)), 1, dst)
+	}
+}
+
+// subtractProducts takes from each element of dst the product of x with a row of the matrix.
+func (l lagMatrix) subtractProducts(dst []float64, rows []int32, x []float64) {
+	shared := 0.0
+	if l.mean != 0 {
+		shared = l.mean * floats.Sum(x) / float64(len(x))
+	}
+	for k, i := range rows {
+		cols, weights := l.matrix.Row(int(i))
+		sum := shared
+		for link, j := range cols {
+			sum += weights[link] * x[j]
+		}
+		dst[k] -= sum
+	}
+}
+
 // A polynomial is the AR or the MA side of a system, for products whose cost is linear in the links.
 type polynomial []lagMatrix
 
 // newPolynomial sums the terms by time lag. With few sites, their mean is written out as a matrix.
 func newPolynomial(terms []Term, sites int) (p polynomial) {
-	sums := make([]float64, sites)
 	for time := 1; time <= depth(terms); time++ {
 		lag, found := lagMatrix{time: time}, false
 		var matrices []Term
@@ -36,35 +64,15 @@ func newPolynomial(terms []Term, sites int) (p polynomial) {
 			}
 		}
 		if found {
-			lag.matrix = sumTerms(matrices, sums)
+			lag.matrix = sparse.FromRows(sites, func(i int, add func(int, float64)) {
+				for _, term := range matrices {
+					term.eachWeight(i, sites, func(col int, weight float64) { add(col, term.coef(i)*weight) })
+				}
+			})
 			p = append(p, lag)
 		}
 	}
 	return p
-}
-
-// sumTerms returns the sum of the terms' matrices. sums has a zero for each site, and is left so.
-func sumTerms(terms []Term, sums []float64) *sparse.Matrix {
-	start := make([]int32, 1, len(sums)+1)
-	var cols, touched []int32
-	var values []float64
-	for i := range sums {
-		touched = touched[:0]
-		for _, term := range terms {
-			term.eachWeight(i, len(sums), func(col int, weight float64) {
-				sums[col] += term.coef(i) * weight
-				touched = append(touched, int32(col))
-			})
-		}
-		slices.Sort(touched)
-		for _, col := range touched {
-			if sums[col] != 0 {
-				cols, values, sums[col] = append(cols, col), append(values, sums[col]), 0
-			}
-		}
-		start = append(start, int32(len(cols)))
-	}
-	return sparse.New(nil, start, cols, values)
 }
 
 func (p polynomial) transposed() polynomial {
@@ -136,6 +144,10 @@ func (r *recurrence) lagged(ring [][]float64, lag int) []float64 {
 // addPrediction adds sign times the terms in the past to dst.
 func (r *recurrence) addPrediction(dst []float64, sign float64) {
 	r.ar.add(dst, sign, func(lag int) []float64 { return r.lagged(r.zs, lag) }, r.scratch)
+	r.addMovingAverage(dst, sign)
+}
+
+func (r *recurrence) addMovingAverage(dst []float64, sign float64) {
 	r.ma.add(dst, sign, func(lag int) []float64 { return r.lagged(r.es, lag) }, r.scratch)
 }
 

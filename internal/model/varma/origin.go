@@ -19,7 +19,7 @@ const (
 )
 
 // An Origin is what a series adds to a forecast that is run from a past of zeros. Its vectors
-// are states, as in [Filter]. It is immutable.
+// are states, as in [Filter]. It is immutable, and nil adds nothing.
 type Origin struct {
 	recurrence *recurrence
 	state      int
@@ -41,7 +41,7 @@ func (s System) FillErrors(ctx context.Context, z series.Data) (*Origin, error) 
 	depth := s.Depth()
 	run := longestFinalRun(z, depth)
 	if run == 0 {
-		return nil, nil //nolint:nilnil // No error in the state is not a failure.
+		return nil, nil
 	}
 	z = z.Slice(max(0, z.Times-run-max(errorLags*depth, errorCells/z.Sites)), z.Times)
 	gaps, r := findGaps(z), s.newRecurrence()
@@ -125,10 +125,19 @@ func (r *recurrence) addResponse(dst, state []float64) {
 	}
 }
 
-// AddMoments adds the origin's effect on a forecast to its means and variances, by step and site.
-func (o *Origin) AddMoments(ctx context.Context, means, variances []float64) error {
+// AddMean adds the origin's effect to the means of a forecast, by step and site.
+func (o *Origin) AddMean(means []float64) {
+	if o != nil && o.mean != nil {
+		o.recurrence.fork().addResponse(means, o.mean)
+	}
+}
+
+// AddVariances is AddMean for the variances.
+func (o *Origin) AddVariances(ctx context.Context, variances []float64) error {
+	if o == nil {
+		return nil
+	}
 	r, response := o.recurrence.fork(), make([]float64, len(variances))
-	r.addResponse(means, o.mean)
 	for k := 0; k < len(o.spread) && ctx.Err() == nil; k++ {
 		clear(response)
 		r.addResponse(response, o.spread[k])
@@ -137,9 +146,13 @@ func (o *Origin) AddMoments(ctx context.Context, means, variances []float64) err
 	return ctx.Err()
 }
 
-// AddDraw adds the effect of a draw of the state to a path.
-func (o *Origin) AddDraw(path []float64, rng *rand.Rand) {
+// AddDraw adds to a path the effect of a draw of the state, with its spread multiplied by scale.
+func (o *Origin) AddDraw(path []float64, scale float64, rng *rand.Rand) {
+	if o == nil {
+		return
+	}
 	state := combine(o.spread, o.state, rng)
+	kernel.Affine(state, 0, scale, state)
 	kernel.AddScaled(state[:len(o.mean)], state, 1, o.mean)
 	o.recurrence.fork().addResponse(path, state)
 }

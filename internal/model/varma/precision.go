@@ -137,10 +137,18 @@ func (s *gapSolver) weighInnovations(ctx context.Context, u []float64) {
 			continue
 		}
 		z, e := s.forward.advance()
-		clear(z)
-		s.gaps.scatterRow(z, u, t)
-		copy(e, z)
-		s.forward.addPrediction(e, -1)
+		clear(e)
+		s.gaps.scatterRow(e, u, t)
+		if t < len(s.forward.zs) {
+			copy(z, e)
+			s.forward.addPrediction(e, -1)
+		} else {
+			// Once the lags are past the presample, z is zero outside the gaps.
+			for _, lag := range s.arBack {
+				lag.subtractRows(e, s.gaps.at(t-lag.time), s.gaps.part(u, t-lag.time))
+			}
+			s.forward.addMovingAverage(e, -1)
+		}
 		s.precision.MulVec(s.scoresAt(t), e)
 	}
 }
@@ -180,19 +188,21 @@ func (s *gapSolver) backward(ctx context.Context, dst []float64) {
 	for t := s.Times - 1; t >= -s.presample && !s.cancelled(ctx, t); t-- {
 		later, scores := func(lag int) []float64 { return s.scoresAt(t + lag) }, s.scoresAt(t)
 		s.maBack.add(scores, -1, later, s.scratch)
-		if t >= 0 && len(s.gaps.at(t)) == 0 {
-			continue
-		}
-		clear(s.row)
-		s.arBack.add(s.row, 1, later, s.scratch)
 		if t < 0 {
+			clear(s.row)
+			s.arBack.add(s.row, 1, later, s.scratch)
 			kernel.AddScaled(s.shocksAt(dst, t), scores, -1, s.row)
 			copy(scores, s.row)
 			continue
 		}
 		part := s.gaps.part(dst, t)
 		for k, i := range s.gaps.at(t) {
-			part[k] = scores[i] - s.row[i]
+			part[k] = scores[i]
+		}
+		for _, lag := range s.arBack {
+			if len(part) > 0 && t+lag.time < s.Times {
+				lag.subtractProducts(part, s.gaps.at(t), later(lag.time))
+			}
 		}
 	}
 }

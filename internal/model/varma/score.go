@@ -15,19 +15,17 @@ type Score struct {
 	AR, MA [][]float64
 	// Drive holds the derivative by each cell of the drive. The filter's next run overwrites it.
 	Drive []float64
-	// Noise holds the derivative by each element of G, taken one at a time.
-	Noise *mat.SymDense
 }
 
-// scoreSums are the parts of a score, by the stacked lags and by G.
-type scoreSums struct{ ar, ma, noise matrix }
+// scoreSums are the parts of a score, by the stacked lags.
+type scoreSums struct{ ar, ma matrix }
 
 // Score returns the gradient after a run from the stationary start. It takes one pass of
 // the smoother, however many parameters there are: each derivative is the conditional
 // expectation of the one that complete data would give.
 func (f *Filter) Score(ctx context.Context) (Score, error) {
 	_, scale := f.LogLikelihood()
-	sums := scoreSums{newMatrix(f.sites, f.state), newMatrix(f.sites, f.state), newMatrix(f.sites, f.sites)}
+	sums := scoreSums{newMatrix(f.sites, f.state), newMatrix(f.sites, f.state)}
 	f.smoothMeans()
 	f.addMeanScore(sums, scale)
 	information := f.addVarianceScore(ctx, sums)
@@ -36,10 +34,9 @@ func (f *Filter) Score(ctx context.Context) (Score, error) {
 	if err := f.addStartMeanScore(sums); err != nil {
 		return Score{}, err
 	}
-	sums.noise.symmetrize()
 	return Score{
 		AR: byTerm(f.system.AR, sums.ar), MA: byTerm(f.system.MA, sums.ma),
-		Drive: f.driveScore[:len(f.z.Values)], Noise: mat.NewSymDense(f.sites, sums.noise.data),
+		Drive: f.driveScore[:len(f.z.Values)],
 	}, ctx.Err()
 }
 
@@ -53,7 +50,7 @@ func (f *Filter) bySite(values []float64) [][]float64 {
 
 // addMeanScore adds the products of conditional means.
 func (f *Filter) addMeanScore(sums scoreSums, scale float64) {
-	scores, shocks := f.bySite(f.driveScore), f.bySite(f.shocks)
+	scores := f.bySite(f.driveScore)
 	later, products := make([][]float64, f.sites), newMatrix(f.sites, f.sites)
 	addLags := func(dst matrix, terms []Term, lagged [][]float64) {
 		done := map[int]bool{}
@@ -71,35 +68,21 @@ func (f *Filter) addMeanScore(sums scoreSums, scale float64) {
 		}
 	}
 	addLags(sums.ar, f.system.AR, f.bySite(f.filled))
-	addLags(sums.ma, f.system.MA, shocks)
-	clear(products.data)
-	kernel.Cross(products.data, shocks, shocks, f.z.Times)
-	sums.noise.addProduct(0.5/scale, product(f.precision, products), f.precision)
+	addLags(sums.ma, f.system.MA, f.bySite(f.shocks))
 }
 
 // addVarianceScore adds the conditional covariances, and returns the information about the first state.
 func (f *Filter) addVarianceScore(ctx context.Context, sums scoreSums) matrix {
 	total, totalProduct := newMatrix(f.state, f.state), newMatrix(f.sites, f.state)
-	sums.noise.add(-0.5*float64(f.z.Times-len(f.steps)), f.precision)
-	precision := newMatrix(f.sites, f.sites)
 	first := f.smoothVariances(ctx, func(s *step, information, weightedFeedback matrix) {
 		total.add(1, information)
 		totalProduct.add(1, weightedFeedback)
 		for gap, i := range f.gaps.at(s.time) {
 			information.addMulVec(sums.ar.row(int(i)), -1, s.gapCross.row(gap))
 		}
-		clear(precision.data)
-		f.addErrorPrecision(precision, s)
-		for i := range f.sites {
-			s.feedback.addMulVec(precision.row(i), 1, weightedFeedback.row(i))
-		}
-		sums.noise.add(-0.5, precision)
 	})
 	// The effect of e(t) on the error of the next state is the feedback plus M.
-	maColumns := f.ma.transposed().clone()
-	sums.noise.addProduct(-0.5, totalProduct, maColumns)
 	totalProduct.addProduct(1, f.ma, total)
-	sums.noise.addProduct(-0.5, totalProduct, maColumns)
 	sums.ma.addProduct(-1, f.noise, totalProduct)
 	return first
 }
@@ -114,7 +97,6 @@ func (f *Filter) addStartVarianceScore(ctx context.Context, sums scoreSums, info
 	f.crossCovariance(cross, f.startVariance)
 	sums.ar.addProduct(1, cross, adjoint)
 	sums.ma.addProduct(1, f.noiseCross, adjoint)
-	sums.noise.addProduct(0.5, product(f.impact(), adjoint), f.impact().transposed().clone())
 }
 
 // addStartMeanScore adds the effect of the parameters, and of the first drive, through the stationary mean.

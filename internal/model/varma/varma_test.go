@@ -143,12 +143,6 @@ func TestScoreIsTheDerivative(t *testing.T) {
 			for _, cell := range []int{0, 1, 7, 22, 200, len(z.Drive) - 1} {
 				testkit.Near(t, "drive", score.Drive[cell], slope(&z.Drive[cell], logLik), 1e-6)
 			}
-			for i := range sites {
-				testkit.Near(t, "variance", score.Noise.At(i, i), slope(&s.Noise.Specific[i], logLik), 1e-6)
-				for _, b := range s.Noise.Factors {
-					testkit.Near(t, "loading", 2*floats.Dot(mat.Row(nil, i, score.Noise), b), slope(&b[i], logLik), 1e-6)
-				}
-			}
 			if len(s.MA) > 0 {
 				_, gradient := s.Barrier(t.Context())
 				barrier := func() float64 { value, _ := s.Barrier(t.Context()); return value }
@@ -238,13 +232,14 @@ func TestOriginContinuesTheDenseTwin(t *testing.T) {
 		}
 	}
 	fromFuture, origin := slices.Clone(variances), run(t, s, z).Origin()
-	testkit.Must(0, origin.AddMoments(t.Context(), means, variances))
+	origin.AddMean(means)
+	testkit.Must(0, origin.AddVariances(t.Context(), variances))
 	testkit.AllNear(t, "mean", means, want.Mean[len(z.Values):], 1e-10)
 	rng, squares := rand.New(fixture.Seed(1)), make([]float64, future)
 	const draws = 4000
 	for range draws {
 		path := make([]float64, future)
-		origin.AddDraw(path, rng)
+		origin.AddDraw(path, 1, rng)
 		for k, v := range path {
 			squares[k] += (v - means[k]) * (v - means[k]) / draws
 		}

@@ -34,12 +34,14 @@ func same[T any](t *testing.T, got, want T) {
 	}
 }
 
-func survivesSaving[Model interface{ Save(io.Writer) error }](t *testing.T, m Model, load func(io.Reader) (Model, error)) {
+func survivesSaving[Model interface{ Save(io.Writer) error }](t *testing.T, load func(io.Reader) (Model, error), models ...Model) {
 	t.Helper()
-	testkit.AllFieldsSet(t, m)
-	var file bytes.Buffer
-	testkit.Must(0, m.Save(&file))
-	same(t, testkit.Must(load(&file)), m)
+	testkit.AllFieldsSet(t, models[0], models[1:]...)
+	for _, m := range models {
+		var file bytes.Buffer
+		testkit.Must(0, m.Save(&file))
+		same(t, testkit.Must(load(&file)), m)
+	}
 }
 
 func TestEveryFieldOfAnOrderAndItsModelSurvivesAFitAndSaving(t *testing.T) {
@@ -53,10 +55,14 @@ func TestEveryFieldOfAnOrderAndItsModelSurvivesAFitAndSaving(t *testing.T) {
 		AR: []int{1}, MA: []int{0}, Intercept: true, ARTerms: lags, MATerms: lags,
 		MeanLags: []int{1}, SiteIntercepts: true, SiteLags: []int{1}, Innovations: allFeatures,
 	}
-	testkit.AllFieldsSet(t, linear)
+	// Seasonal factors and the exact filter exclude some of the other fields, so they have an order of their own.
+	seasonal := starma.Order{AR: []int{1}, SeasonalAR: []int{-1, 1}, SeasonalMA: []int{0}, Period: 2}
+	testkit.AllFieldsSet(t, linear, seasonal)
+	seasonalFit := testkit.Must(starma.FitML(t.Context(), fixture.Rows(z, 0, 50), w, seasonal, nil))
+	same(t, seasonalFit.Order, seasonal)
 	linearFit := testkit.Must(starma.Fit(t.Context(), z, w, linear, opts))
 	same(t, linearFit.Order, linear)
-	survivesSaving(t, linearFit.Model, starma.Load)
+	survivesSaving(t, starma.Load, linearFit.Model, seasonalFit.Model)
 
 	order := stbl.Order{
 		AR: []int{1}, MA: []int{0}, BilinearAR: []int{-1, 0}, BilinearMA: []int{0}, Intercept: true, ARTerms: lags, MATerms: lags,
@@ -66,7 +72,7 @@ func TestEveryFieldOfAnOrderAndItsModelSurvivesAFitAndSaving(t *testing.T) {
 	testkit.AllFieldsSet(t, order)
 	fit := testkit.Must(stbl.Fit(t.Context(), z, w, order, opts))
 	same(t, fit.Order, order)
-	survivesSaving(t, fit.Model, stbl.Load)
+	survivesSaving(t, stbl.Load, fit.Model)
 
 	// A posterior refuses the site terms and the features, and keeps the rest.
 	sampling := &bayes.Options{Covariates: covariates, Chains: 1, BurnIn: -1, Draws: 20}
@@ -86,8 +92,11 @@ func TestEveryFieldOfAnOrderAndItsModelSurvivesAFitAndSaving(t *testing.T) {
 		AR: 1, MA: 1, BilinearAR: 1, BilinearMA: 1, Intercept: true, ARTerms: []int{3}, MATerms: []int{3},
 		BilinearTerms: []bilinear.Term{{ZLag: 2, ELag: 1, Coef: 1}},
 	}
-	testkit.AllFieldsSet(t, single)
+	singleSeasonal := bilinear.Order{SeasonalAR: 1, SeasonalMA: 1, Period: 4}
+	testkit.AllFieldsSet(t, single, singleSeasonal)
+	singleSeasonalFit := testkit.Must(bilinear.FitML(t.Context(), mat.Col(nil, 0, z), singleSeasonal, nil))
+	same(t, singleSeasonalFit.Order, singleSeasonal)
 	singleFit := testkit.Must(bilinear.Fit(t.Context(), mat.Col(nil, 0, z), single, opts))
 	same(t, singleFit.Order, single)
-	survivesSaving(t, singleFit.Model, bilinear.Load)
+	survivesSaving(t, bilinear.Load, singleFit.Model, singleSeasonalFit.Model)
 }

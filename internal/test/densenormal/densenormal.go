@@ -8,9 +8,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// presample is the number of times before the series, over which a test's models forget their start.
-const presample = 150
-
 // A Process is z(t) = d(t) + Σ AR[j−1] z(t−j) + Σ MA[j−1] e(t−j) + e(t), where e has the
 // covariance Noise and d(t) is a row of Drive, or its first row at earlier times.
 type Process struct {
@@ -30,11 +27,11 @@ type Conditional struct {
 }
 
 // moments returns the mean of every cell, and Cov(z(t+lag), z(t)) by lag from the MA(∞) weights.
+// The process runs before the series until those weights have vanished.
 func (p Process) moments() (mean []float64, covariances []*mat.Dense) {
 	times, sites := p.Drive.Dims()
-	var means, psi []*mat.Dense
-	for k := range presample + times {
-		level := mat.DenseCopyOf(p.Drive.RowView(max(0, k-presample)))
+	var psi, means []*mat.Dense
+	for k, vanished := 0, 0; vanished < times+len(p.AR)+len(p.MA); k++ {
 		weight := mat.NewDense(sites, sites, nil)
 		for i := 0; i < sites && k == 0; i++ {
 			weight.Set(i, i, 1)
@@ -42,12 +39,14 @@ func (p Process) moments() (mean []float64, covariances []*mat.Dense) {
 		if 1 <= k && k <= len(p.MA) {
 			weight.Copy(p.MA[k-1])
 		}
-		for j, a := range p.AR[:min(k, len(p.AR))] {
-			addProduct(level, a, means[k-j-1])
-			addProduct(weight, a, psi[k-j-1])
+		if psi, vanished = p.extend(psi, weight), vanished+1; mat.Norm(weight, 1) > 1e-14 {
+			vanished = 0
 		}
-		means, psi = append(means, level), append(psi, weight)
-		if k >= presample {
+	}
+	presample := len(psi) - times
+	for t := -presample; t < times; t++ {
+		level := mat.DenseCopyOf(p.Drive.RowView(max(0, t)))
+		if means = p.extend(means, level); t >= 0 {
 			mean = append(mean, level.RawMatrix().Data...)
 		}
 	}
@@ -62,6 +61,14 @@ func (p Process) moments() (mean []float64, covariances []*mat.Dense) {
 		}
 	}
 	return mean, covariances
+}
+
+// extend adds the autoregression on a sequence to next, and appends it.
+func (p Process) extend(sequence []*mat.Dense, next *mat.Dense) []*mat.Dense {
+	for j, a := range p.AR[:min(len(sequence), len(p.AR))] {
+		addProduct(next, a, sequence[len(sequence)-j-1])
+	}
+	return append(sequence, next)
 }
 
 func addProduct(dst *mat.Dense, a, b mat.Matrix) {

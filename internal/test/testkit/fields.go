@@ -2,16 +2,26 @@ package testkit
 
 import (
 	"reflect"
+	"slices"
+	"strings"
 	"testing"
 )
 
-// AllFieldsSet fails the test if an exported field of a struct, or of a struct inside
-// it, is zero or empty. A round trip of such a value cannot lose a field unseen, and a
-// new field fails the test until the value sets it.
-func AllFieldsSet[Struct any](t testing.TB, value Struct) {
+// AllFieldsSet fails the test if an exported field of a struct, or of a struct inside it, is zero
+// or empty in all the values. A round trip of such values cannot lose a field unseen, and a new
+// field fails the test until a value sets it.
+func AllFieldsSet[Struct any](t testing.TB, value Struct, others ...Struct) {
 	t.Helper()
-	for _, path := range zeroFields(reflect.TypeFor[Struct]().String(), reflect.ValueOf(value)) {
-		t.Errorf("%s is not set, so this test would not notice if it were lost", path)
+	name := reflect.TypeFor[Struct]().String()
+	for _, path := range zeroFields(name, reflect.ValueOf(value)) {
+		isSet := func(other Struct) bool {
+			return !slices.ContainsFunc(zeroFields(name, reflect.ValueOf(other)), func(zero string) bool {
+				return zero == path || strings.HasPrefix(path, zero+".") || strings.HasPrefix(zero, path+".")
+			})
+		}
+		if !slices.ContainsFunc(others, isSet) {
+			t.Errorf("%s is not set, so this test would not notice if it were lost", path)
+		}
 	}
 }
 

@@ -1,0 +1,176 @@
+package model
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/model/innovation"
+	"github.com/spacetime-go/spacetime/internal/model/recursion"
+	"github.com/spacetime-go/spacetime/internal/model/varma"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
+	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
+	"github.com/spacetime-go/spacetime/internal/numeric/random"
+	"github.com/spacetime-go/spacetime/internal/paths"
+	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/report"
+)
+
+const (
+	// An imputation estimates the covariance between sites only from at least this many times and residuals.
+	leastCovarianceTimes, leastCovarianceCells = 20, 500
+	// roughStdDev is the relative error of simulated standard deviations that is worth a warning.
+	roughStdDev = 0.03
+)
+
+// ImputeOptions has the fields of starma.ImputeOptions, which converts to it.
+type ImputeOptions struct {
+	Covariates      []spacetime.Covariate
+	KeepInnovations bool
+	Draws           int
+	Source          rand.Source
+	Progress        spacetime.Progress
+}
+
+// Imputation has the fields of starma.Imputation, which converts to it.
+type Imputation struct {
+	Mean, StdDev *mat.Dense
+	Draws        []*mat.Dense
+	Warnings     []spacetime.Warning
+}
+
+// Impute returns the distribution of the gaps of z given its other cells.
+func (p Params) Impute(ctx context.Context, z mat.Matrix, opts ImputeOptions) (*Imputation, error) {
+	if err := parallel.Ready(ctx); err != nil {
+		return nil, err
+	}
+	m, err := p.Model()
+	if err != nil {
+		return nil, err
+	}
+	in, err := series.Read("z", z, m.W[0], true)
+	if err != nil {
+		return nil, err
+	}
+	if err := m.checkImputation(in.Data, opts.Draws); err != nil {
+		return nil, err
+	}
+	covariates, err := m.readCovariates(opts.Covariates, in.Times, "the times of z")
+	if err != nil {
+		return nil, err
+	}
+	driven, out := m.driven(in.Data, covariates), &Imputation{}
+	if in.Missing > 0 && !opts.KeepInnovations {
+		if out.Warnings, err = m.completeInnovations(ctx, m.layOut(covariates), driven); err != nil {
+			return nil, err
+		}
+	}
+	system := m.system()
+	system.Noise = m.Innovations.Covariance(m.Sigma2, in.Sites)
+	streams := random.Streams(random.OrFixed(opts.Source), opts.Draws)
+	filled, err := system.Impute(ctx, driven, streams, report.Counter(opts.Progress, opts.Draws+1))
+	if err != nil {
+		return nil, err
+	}
+	out.Mean, out.StdDev = mat.NewDense(in.Times, in.Sites, filled.Mean), mat.NewDense(in.Times, in.Sites, filled.StdDev)
+	for _, draw := range filled.Draws {
+		out.Draws = append(out.Draws, mat.NewDense(in.Times, in.Sites, draw))
+	}
+	if filled.StdDevError > roughStdDev {
+		out.Warnings = append(out.Warnings, report.Warningf(spacetime.Unreliable,
+			"many neighbours are missing together in a large series, so StdDev is simulated, with errors of about %.0f%%",
+			100*filled.StdDevError))
+	}
+	return out, nil
+}
+
+func (m *Model) checkImputation(z series.Data, draws int) error {
+	switch {
+	case m.Sigma2 == 0:
+		return fmt.Errorf("%w: Sigma2 is 0; set it to the variance of the innovations", spacetime.ErrInvalid)
+	case m.Uncertainty != nil:
+		return fmt.Errorf("%w: Impute takes the coefficients as known; clear Uncertainty in a copy of the model", spacetime.ErrInvalid)
+	case draws < 0:
+		return fmt.Errorf("%w: Draws is %d", spacetime.ErrInvalid, draws)
+	case draws > min(paths.MaxPaths, series.MaxCells/len(z.Values)):
+		return fmt.Errorf("%w: %d draws of %d cells are more than %d draws or %d cells",
+			spacetime.ErrTooLarge, draws, len(z.Values), paths.MaxPaths, series.MaxCells)
+	}
+	return checkGaussian(m.IsBilinear(), m.Innovations.Features(), "Impute", "leave those out of a copy of the model")
+}
+
+// completeInnovations mends a model that takes its sites as independent, if its residuals on z
+// clearly say otherwise. The model gets their variances and correlation, and the drive of z their
+// mean at each site. It warns that it did so.
+func (m *Model) completeInnovations(
+	ctx context.Context, structure *recursion.Structure, z varma.Series,
+) (warnings []spacetime.Warning, err error) {
+	if z.Sites == 1 || m.Innovations.Loadings != nil || z.Times-m.begin < leastCovarianceTimes {
+		return nil, nil
+	}
+	e := series.Data{Times: z.Times, Sites: z.Sites, Values: kernel.Make(len(z.Values))}
+	sample := recursion.Sample{Data: z.Data, Begin: m.begin, Start: m.begin, Fill: z.Level}
+	sum, err := structure.NewFilter(sample).Residuals(ctx, m.Coefs, e.Values)
+	if err != nil || sum == 0 || math.IsInf(sum, 1) {
+		return nil, err
+	}
+	e = e.Slice(m.begin, e.Times)
+	features := m.neededFeatures(e)
+	if features == 0 {
+		return nil, nil
+	}
+	e, means := lessSiteMeans(e, 0)
+	if !slices.ContainsFunc(e.Values, func(v float64) bool { return math.Abs(v) > 0 }) {
+		return nil, nil
+	}
+	m.addInnovationMeans(z, means)
+	if m.Innovations, m.Sigma2, err = estimateCovariance(ctx, e, features); err != nil {
+		return nil, err
+	}
+	// Residuals that follow a gap are too large by the error of its fill. The exact filter allows for that.
+	if m.system().FiltersQuickly(z.Times) {
+		filter, err := m.runExactFilter(ctx, z)
+		if err != nil {
+			return nil, err
+		}
+		e.Values = filter.Residuals()[m.begin*z.Sites:]
+		if m.Innovations, m.Sigma2, err = estimateCovariance(ctx, e, features); err != nil {
+			return nil, err
+		}
+	}
+	return []spacetime.Warning{report.Warningf(spacetime.Repaired,
+		"the residuals are not independent and alike across sites, so the fill uses their site means, %v, estimated from z; "+
+			"fit with those in the order, or set KeepInnovations to use the model as it is", features)}, nil
+}
+
+// neededFeatures returns the features to estimate from residuals e, or none if they give no clear cause.
+func (m *Model) neededFeatures(e series.Data) innovation.Features {
+	if _, counts := innovation.SiteSquares(e); floats.Sum(counts) < leastCovarianceCells {
+		return 0
+	}
+	switch found := innovation.Diagnose(e, m.W); {
+	case found.Common != 0 || found.Neighbors != 0:
+		return gaussian
+	case found.Spread != 0 && len(m.Innovations.Variances) == 0:
+		return innovation.SiteVariances
+	}
+	return 0
+}
+
+// addInnovationMeans adds to the drive what innovations with the given means add to z.
+func (m *Model) addInnovationMeans(z varma.Series, means []float64) {
+	shift, spread := slices.Clone(means), make([]float64, z.Sites)
+	for _, term := range m.system().MA {
+		term.W.MulVec(spread, means)
+		floats.AddScaled(shift, term.Coef, spread)
+	}
+	for row := range slices.Chunk(z.Drive, z.Sites) {
+		floats.Add(row, shift)
+	}
+}
