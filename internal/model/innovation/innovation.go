@@ -35,6 +35,7 @@ func (p Params) Law(sigma2 float64, w orders.Set, past series.Data) Law {
 		g.specificSD = append(g.specificSD, math.Sqrt(v))
 	}
 	if p.Features().Has(MovingVariance) && sigma2 > 0 {
+		g.limits = pathLimits(past, g.sd)
 		g.start = newMoving(p, neighborMeans(w))
 		scales := inverses(g.sd)
 		for t := range past.Times {
@@ -42,6 +43,27 @@ func (p Params) Law(sigma2 float64, w orders.Set, past series.Data) Law {
 		}
 	}
 	return g
+}
+
+// pathLimits returns the bounds on |r| that keep |e| within the largest in the past, or within
+// a few times s if that is more. A large u belongs to a quiet time, and drawn at a large h it
+// would feed on itself. With no past there is no bound.
+func pathLimits(past series.Data, sd []float64) []float64 {
+	const leastLimit = 6
+	largest := 0.0
+	for _, e := range past.Values {
+		if math.Abs(e) > largest {
+			largest = math.Abs(e)
+		}
+	}
+	if past.Times == 0 {
+		largest = math.Inf(1)
+	}
+	limits := make([]float64, len(sd))
+	for i, s := range sd {
+		limits[i] = max(leastLimit, largest/s)
+	}
+	return limits
 }
 
 // siteSDs returns s.
@@ -69,6 +91,8 @@ type general struct {
 	specificSD  []float64
 	// start holds h at the first time of a path, and is nil if h is always 1.
 	start *moving
+	// limits bounds |r| at each site, if h moves.
+	limits []float64
 }
 
 // Variance implements [Law].
@@ -85,7 +109,9 @@ func (g *general) Shocks(rng *rand.Rand) recursion.Shocks {
 			g.draw(row, rng)
 			if variance != nil {
 				for i, h := range variance.h {
-					row[i] *= math.Sqrt(h)
+					if row[i] *= math.Sqrt(h); math.Abs(row[i]) > g.limits[i] {
+						row[i] = math.Copysign(g.limits[i], row[i])
+					}
 				}
 				variance.observe(row, nil)
 			}
