@@ -23,7 +23,7 @@ type Covariance struct{ gamma covariance.Gamma }
 //	γ[h,k](s) = Σₜ (W⁽ʰ⁾z(t))·(W⁽ᵏ⁾z(t+s)) / (N (T−s))
 //
 // where z has N sites and T times, and is first centred as opts says.
-func SpaceTimeCovariance(z mat.Matrix, w weights.Set, maxLag int, opts *Options) (_ *Covariance, err error) {
+func SpaceTimeCovariance(z mat.Matrix, w weights.Set, maxLag int, opts *Options) (gamma *Covariance, err error) {
 	defer report.Wrap("acf", &err)
 	e, err := newEstimate(z, w, maxLag, series.OrZero(opts), needAll)
 	if err != nil {

@@ -25,6 +25,10 @@ type Options struct {
 	AllowMissing bool
 	// Level is the probability of the white-noise band. The default is 0.95.
 	Level float64
+	// Clustered gives bands and a portmanteau test that hold when the sites are correlated
+	// or differ in variance. They come from how the products behind each correlation vary
+	// over the times, so each lag needs at least len(w) + 2 pairs of times.
+	Clustered bool
 }
 
 // Centering is a choice of mean to remove.
@@ -55,6 +59,7 @@ type estimate struct {
 	gamma covariance.Gamma
 	pairs *mat.Dense // by time lag, from 0, and spatial order
 	level float64
+	lags  []lagSample // by time lag, from 1; nil unless clustered
 }
 
 func newEstimate(z mat.Matrix, w weights.Set, maxLag int, o Options, what need) (e estimate, err error) {
@@ -88,6 +93,9 @@ func newEstimate(z mat.Matrix, w weights.Set, maxLag int, o Options, what need) 
 	if slices.ContainsFunc(e.gamma.Values, func(v float64) bool { return !series.IsFinite(v) }) {
 		return e, fmt.Errorf("%w: the covariances of z overflow; rescale it", spacetime.ErrNotFinite)
 	}
+	if err == nil && o.Clustered && what != needAll {
+		e.lags, err = newLagSamples(r, data, missing > 0)
+	}
 	return e, err
 }
 
@@ -107,7 +115,7 @@ func checkLag(maxLag, times, orders int, what need) error {
 
 // prepare checks the values, squares them if asked, and returns them with what
 // is to be subtracted from each row and the number of gaps.
-func (o Options) prepare(z series.Data) (_ series.Data, center []float64, missing int, err error) {
+func (o Options) prepare(z series.Data) (prepared series.Data, center []float64, missing int, err error) {
 	name, gaps := "z", series.Gaps{Allow: o.AllowMissing, Option: "AllowMissing"}
 	mean, missing, err := z.Scan(name, gaps)
 	if err == nil && o.Squared {

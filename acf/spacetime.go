@@ -24,7 +24,7 @@ import (
 //
 // This is equation (4.4) of Billard and Dai, "Space-Time Bilinear Time Series
 // Models and Their Application".
-func SpaceTimeACF(z mat.Matrix, w weights.Set, maxLag int, opts *Options) (_ *Table, err error) {
+func SpaceTimeACF(z mat.Matrix, w weights.Set, maxLag int, opts *Options) (table *Table, err error) {
 	defer report.Wrap("acf", &err)
 	o := series.OrZero(opts)
 	e, err := newEstimate(z, w, maxLag, o, needACF)
@@ -35,7 +35,7 @@ func SpaceTimeACF(z mat.Matrix, w weights.Set, maxLag int, opts *Options) (_ *Ta
 	if err != nil {
 		return nil, err
 	}
-	return &Table{Values: rho, Bands: e.bands(), Level: e.level, Squared: o.Squared}, nil
+	return &Table{Values: rho, Bands: e.fullBands(), Level: e.level, Squared: o.Squared}, nil
 }
 
 // SpaceTimePACF returns the sample partial autocorrelations of z. The value at
@@ -50,7 +50,7 @@ func SpaceTimeACF(z mat.Matrix, w weights.Set, maxLag int, opts *Options) (_ *Ta
 // W⁽ʰ⁾e, for white noise e, that the lower orders do not explain. That is 1 at
 // order 0, and 1/k for an order with k equal neighbours, whose mean varies less
 // than a site does.
-func SpaceTimePACF(z mat.Matrix, w weights.Set, maxLag int, opts *Options) (_ *Table, err error) {
+func SpaceTimePACF(z mat.Matrix, w weights.Set, maxLag int, opts *Options) (table *Table, err error) {
 	defer report.Wrap("acf", &err)
 	o := series.OrZero(opts)
 	e, err := newEstimate(z, w, maxLag, o, needPACF)
@@ -61,9 +61,7 @@ func SpaceTimePACF(z mat.Matrix, w weights.Set, maxLag int, opts *Options) (_ *T
 	if err != nil {
 		return nil, err
 	}
-	t := &Table{Values: partial, Bands: e.bands(), Level: e.level, Partial: true, Squared: o.Squared}
-	spreads := covariance.PartialSpreads(e.w)
-	t.Bands.Apply(func(_, h int, band float64) float64 { return band * spreads[h] }, t.Bands)
+	t := &Table{Values: partial, Bands: e.partialBands(), Level: e.level, Partial: true, Squared: o.Squared}
 	if !definite {
 		t.Warnings = append(t.Warnings, report.Warningf(spacetime.Unreliable,
 			"the sample covariances are not positive definite, so the later values are not correlations; use fewer lags, or remove a trend"))
@@ -71,7 +69,19 @@ func SpaceTimePACF(z mat.Matrix, w weights.Set, maxLag int, opts *Options) (_ *T
 	return t, nil
 }
 
-func (e estimate) bands() *mat.Dense {
+func (e estimate) partialBands() *mat.Dense {
+	if e.lags != nil {
+		return e.clusteredBands(e.partialCombinations())
+	}
+	bands, spreads := e.fullBands(), covariance.PartialSpreads(e.w)
+	bands.Apply(func(_, h int, band float64) float64 { return band * spreads[h] }, bands)
+	return bands
+}
+
+func (e estimate) fullBands() *mat.Dense {
+	if e.lags != nil {
+		return e.clusteredBands(e.fullCombinations())
+	}
 	quantile := -distuv.UnitNormal.Quantile((1 - e.level) / 2)
 	bands := mat.NewDense(e.gamma.MaxLag, e.gamma.Orders, nil)
 	bands.Apply(func(row, h int, _ float64) float64 { return quantile / math.Sqrt(e.pairs.At(row+1, h)) }, bands)
@@ -85,8 +95,13 @@ func (e estimate) bands() *mat.Dense {
 // over time lags 1 to maxLag and every order of w, against χ² with
 // maxLag × len(w) − fitted degrees of freedom, where fitted is the number of AR,
 // MA and bilinear coefficients that were estimated. The χ² law assumes that the
-// innovations are independent across sites too.
-func Portmanteau(z mat.Matrix, w weights.Set, maxLag, fitted int, opts *Options) (_ spacetime.Test, err error) {
+// innovations are independent across sites too, and of one variance.
+//
+// With Clustered it does not. Each time lag then adds Hotelling's test that the
+// n vectors q(t) = ((W⁽ʰ⁾z(t))·z(t+s), for each h) have mean zero, on Bartlett's scale:
+//
+//	Q = −Σₛ (n − 1 − len(w)/2) log(1 − (Σq)ᵀ(Σqqᵀ)⁻¹(Σq)/n)
+func Portmanteau(z mat.Matrix, w weights.Set, maxLag, fitted int, opts *Options) (test spacetime.Test, err error) {
 	defer report.Wrap("acf", &err)
 	if fitted < 0 {
 		return spacetime.Test{}, fmt.Errorf("%w: fitted is %d", spacetime.ErrInvalid, fitted)
@@ -101,6 +116,10 @@ func Portmanteau(z mat.Matrix, w weights.Set, maxLag, fitted int, opts *Options)
 	}
 	q := 0.0
 	for row := range maxLag {
+		if e.lags != nil {
+			q += e.lags[row].statistic()
+			continue
+		}
 		for h, r := range rho.RawRowView(row) {
 			q += e.pairs.At(row+1, h) * r * r
 		}

@@ -16,7 +16,10 @@ import (
 // A Criterion ranks the fits of a search. Lower is better.
 type Criterion int
 
-// The criteria, for k parameters and n observations.
+// The criteria, for k parameters and n observations. With [FitOptions].Clustered, or an
+// option that implies it, a search counts the coefficients in k as the trace of their
+// clustered covariance over their plain one. That is the criterion for a composite
+// likelihood: a term pays for as many cells as move together in it.
 const (
 	BIC Criterion = iota // −2 log L + k log n
 	AIC                  // −2 log L + 2k
@@ -48,7 +51,7 @@ type Candidate struct {
 
 // Search finds the best order within limit. At each time lag of limit.AR and
 // limit.MA it tries every spatial order from −1 up to the limit's; the limit's
-// single terms and intercept are in every candidate. Candidates are fitted in
+// other fields are those of every candidate. Candidates are fitted in
 // parallel, and summed over the same times. One that does not converge or is not
 // invertible is left out, with a warning.
 //

@@ -35,6 +35,9 @@ type IdentifyOptions struct {
 	// Covariates and AllowMissing are as in [starma.FitOptions].
 	Covariates   []spacetime.Covariate
 	AllowMissing bool
+	// Clustered gives the first stage bands and a criterion that hold when the sites are
+	// correlated or unequal. The second stage's always do.
+	Clustered bool
 	// Source seeds the permutations. The default is a fixed seed.
 	Source rand.Source
 	// Progress counts the permutations.
@@ -116,7 +119,7 @@ func (o IdentifyOptions) resolve(z mat.Matrix) (_ IdentifyOptions, err error) {
 func (o IdentifyOptions) rejects(p float64) bool { return p <= 1-o.Level+1e-12 }
 
 func (id *Identification) linearStage(ctx context.Context, z mat.Matrix, w weights.Set, o IdentifyOptions) (err error) {
-	tables := &acf.Options{AllowMissing: o.AllowMissing, Level: o.Level}
+	tables := &acf.Options{AllowMissing: o.AllowMissing, Level: o.Level, Clustered: o.Clustered}
 	if id.ACF, err = acf.SpaceTimeACF(z, w, o.MaxLag, tables); err != nil {
 		return err
 	}
@@ -126,13 +129,17 @@ func (id *Identification) linearStage(ctx context.Context, z mat.Matrix, w weigh
 	if o.Limit == nil {
 		o.Limit = linearReach(id.PACF)
 	}
-	found, err := starma.Search(ctx, z, w, *o.Limit, &SearchOptions{FitOptions: FitOptions{Covariates: o.Covariates, AllowMissing: o.AllowMissing}})
+	fitting := FitOptions{Covariates: o.Covariates, AllowMissing: o.AllowMissing, Clustered: o.Clustered}
+	found, err := starma.Search(ctx, z, w, *o.Limit, &SearchOptions{FitOptions: fitting})
 	if err != nil {
 		return err
 	}
 	id.Linear, id.Warnings = found.Best, slices.Concat(found.Warnings, found.Best.Warnings)
 	linear := found.Candidates[0].Order
-	id.Order = Order{AR: linear.AR, MA: linear.MA, Intercept: linear.Intercept, ARTerms: linear.ARTerms, MATerms: linear.MATerms}
+	id.Order = Order{
+		AR: linear.AR, MA: linear.MA, Intercept: linear.Intercept, ARTerms: linear.ARTerms, MATerms: linear.MATerms,
+		MeanLags: linear.MeanLags, SiteIntercepts: linear.SiteIntercepts, SiteLags: linear.SiteLags, Innovations: linear.Innovations,
+	}
 	return nil
 }
 

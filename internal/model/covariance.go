@@ -33,21 +33,27 @@ type influence struct {
 	shares recursion.SiteMatrix
 }
 
+// influence takes the inverse of the optimum's Gram matrix.
+func (o *optimum) influence(inverse *mat.SymDense) influence {
+	if o.hasSiteTerms() {
+		return o.sites.influence(inverse)
+	}
+	return influence{bread: inverse}
+}
+
 // covariance returns σ²(JᵀJ)⁻¹, or the sandwich clustered by time.
 func (p *Problem) covariance(ctx context.Context, o *optimum) (cov *mat.SymDense, err error) {
 	if len(p.Terms) == 0 {
 		return nil, nil
 	}
 	cov = o.gram.Factorize(0).Inverse()
-	in := influence{bread: cov}
-	if o.hasSiteTerms() {
-		in = o.sites.influence(cov)
-	}
-	switch {
+	switch in := o.influence(cov); {
 	case p.isClustered():
-		if cov, err = p.clustered(ctx, o, in); err != nil {
+		scores, err := p.scores(ctx, o, in)
+		if err != nil {
 			return nil, err
 		}
+		cov = sandwich(in.bread, scores)
 	case in.information != nil:
 		cov = sandwich(in.bread, in.information)
 		fallthrough
@@ -65,9 +71,9 @@ func (p *Problem) covariance(ctx context.Context, o *optimum) (cov *mat.SymDense
 	return cov, nil
 }
 
-// clustered returns the sandwich. Beyond the papers' model it allows for the times that are
+// scores returns the filling of the sandwich. Beyond the papers' model it allows for the times that are
 // used up by terms with one value at all sites.
-func (p *Problem) clustered(ctx context.Context, o *optimum, in influence) (*mat.SymDense, error) {
+func (p *Problem) scores(ctx context.Context, o *optimum, in influence) (*mat.SymDense, error) {
 	times := p.Times - p.Sample.Start
 	if err := p.checkClusters(times); err != nil {
 		return nil, err
@@ -85,7 +91,7 @@ func (p *Problem) clustered(ctx context.Context, o *optimum, in influence) (*mat
 		}
 		scores.ScaleSym(float64(times)/float64(max(1, left)), scores)
 	}
-	return sandwich(in.bread, scores), nil
+	return scores, nil
 }
 
 // checkClusters returns an error if a sandwich is asked for over too few times.

@@ -234,7 +234,11 @@ func (s *search) fit(ctx context.Context, order Order) (*Candidate, error) {
 	if !o.Converged || p.notInvertible(ctx, o.model.Coefs) {
 		return nil, fmt.Errorf("%w: %s has no invertible optimum", spacetime.ErrDiverged, strings.Join(Names(p.Terms), ", "))
 	}
-	return &Candidate{order, o.AIC, o.BIC}, nil
+	c := &Candidate{Order: order}
+	if c.AIC, c.BIC, err = p.criteria(ctx, o); err != nil {
+		return nil, err
+	}
+	return c, nil
 }
 
 // compare ranks candidates by the criterion, with nil last.

@@ -26,7 +26,7 @@ func (r Request) SampleWithGaps(z series.Data) (g Gamma, pairs *mat.Dense, err e
 			}
 		}
 	}
-	values, present := split(z, r.Center)
+	values, present := Split(z, r.Center)
 	r.Center, r.Full = nil, true
 	g, weight := r.Sums(values), r.Sums(present)
 	complete := Request{W: r.W, Full: true}.Sums(series.Data{Times: 1, Sites: z.Sites, Values: slices.Repeat([]float64{1}, z.Sites)})
@@ -84,8 +84,8 @@ func (p products) scaled() float64 {
 	return p.sum / p.weight * p.complete
 }
 
-// split returns z, centred and with 0 in its gaps, and 1 for each cell present.
-func split(z series.Data, center []float64) (values, present series.Data) {
+// Split returns z, centred and with 0 in its gaps, and 1 for each cell present.
+func Split(z series.Data, center []float64) (values, present series.Data) {
 	values, present = z, z
 	values.Values, present.Values = make([]float64, len(z.Values)), make([]float64, len(z.Values))
 	for cell, v := range z.Values {
