@@ -3,14 +3,12 @@ package panel
 import (
 	"fmt"
 	"slices"
-	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text/report"
+	"github.com/spacetime-go/spacetime/panel/internal/guess"
 )
 
 // Align returns the sites named by ids, in that order. With the IDs of a weights
@@ -72,13 +70,6 @@ func absentSites(absent, extra []string) error {
 	return fmt.Errorf("%w: %s; %s", spacetime.ErrIDs, detail, advice)
 }
 
-// loose strips from an id what tends to change between two files: case, spacing,
-// Unicode form and a final full stop or ".0".
-func loose(id string) string {
-	id = strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(id)), ""))
-	return strings.TrimSuffix(strings.TrimSuffix(id, ".0"), ".")
-}
-
 // without returns the elements of a that are not in b.
 func without(a, b []string) []string {
 	inB := siteids.Positions(b)
@@ -89,7 +80,4 @@ func without(a, b []string) []string {
 }
 
 // quoted lists the first few names for a message.
-func quoted(names []string) string {
-	const shown = 8
-	return siteids.List(len(names), shown, func(k int) string { return fmt.Sprintf("%.60q", names[k]) })
-}
+func quoted(names []string) string { return guess.Quote(names) }

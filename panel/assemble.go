@@ -2,6 +2,7 @@ package panel
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"regexp"
 	"slices"
@@ -10,25 +11,34 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/text/report"
+	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
 
-// blankPanels returns n panels in which every cell is missing.
+// blankPanels returns n panels in which every cell is missing, or 0 if that is what an absent cell means.
 func (f *file) blankPanels(n int, axis timeline.Axis, ids []string) ([]*Panel, error) {
-	if len(axis.Times) > maxFileCells/len(ids)/n {
+	if len(axis.Times) > sheet.MaxCells/len(ids)/n {
 		return nil, fmt.Errorf("%w: %d times × %d sites × %d variables is more than %d cells",
-			spacetime.ErrTooLarge, len(axis.Times), len(ids), n, maxFileCells)
+			spacetime.ErrTooLarge, len(axis.Times), len(ids), n, sheet.MaxCells)
 	}
 	if err := f.checkEncoding(ids); err != nil {
 		return nil, err
 	}
+	f.source.Calendar = Calendar(axis.Calendar)
 	panels := make([]*Panel, n)
 	for k := range panels {
-		d := newData(len(axis.Times), ids, axis.Times)
-		mapCells(d, func(float64, int) float64 { return math.NaN() })
-		panels[k] = &Panel{data: d}
+		panels[k] = &Panel{data: newData(len(axis.Times), ids, axis.Times), source: f.source}
+		if !f.opts.AbsentAsZero && f.opts.Repeats != CountRows {
+			setMissing(panels[k].data.Values)
+		}
 	}
 	return panels, nil
+}
+
+func setMissing(values []float64) {
+	for k := range values {
+		values[k] = math.NaN()
+	}
 }
 
 // garbled matches what other encodings look like when read as Windows-1252:
@@ -46,28 +56,69 @@ func (f *file) checkEncoding(ids []string) error {
 	}
 	for _, id := range ids {
 		if strings.ContainsFunc(id, func(r rune) bool { return r > unicode.MaxASCII }) {
-			f.warnf(spacetime.Unreliable, "the file is not UTF-8 and was read as Windows-1252; if %.60q is misspelt, set Encoding", id)
+			f.table.Warnf(spacetime.Unreliable, "the file is not UTF-8 and was read as Windows-1252; if %.60q is misspelt, set Encoding", id)
 			break
 		}
 	}
 	return nil
 }
 
-// fill stores the value of row r and columns[c] at cell(r, c), and gives the panels their warnings.
-func (f *file) fill(panels []*Panel, columns []int, cell func(r, c int) *float64) error {
-	values, err := f.format.Values(f.header, f.rows, columns)
-	if err != nil {
+// fill stores the value of row r and columns[c] at cell(r, c), adding up the rows that share a cell.
+func (f *file) fill(keys, columns []int, cell func(r, c int) *float64) error {
+	t := f.table
+	values, err := t.Format.Values(t.Header, t.Rows, columns)
+	if err != nil || len(columns) == 0 {
 		return err
 	}
-	for r := range f.rows {
-		for c := range columns {
-			*cell(r, c) = values[r*len(columns)+c]
+	f.reportFlags(columns)
+	each := func(use func(cell *float64, value float64)) {
+		for r := range t.Rows {
+			for c := range columns {
+				use(cell(r, c), values[r*len(columns)+c])
+			}
 		}
 	}
-	for _, p := range panels {
-		p.warnings = slices.Concat(f.warnings, p.missingCells())
+	if f.opts.Repeats != SumRows {
+		each(func(cell *float64, value float64) { *cell = value })
+		return nil
 	}
-	return nil
+	each(func(cell *float64, _ float64) { *cell = 0 })
+	each(func(cell *float64, value float64) { *cell += value })
+	return t.CheckNoSubtotals(keys, func(r int) float64 { return values[r*len(columns)] })
+}
+
+func (f *file) reportFlags(columns []int) {
+	if !f.table.Format.StripFlags {
+		return
+	}
+	flags, n := make(map[string]bool), 0
+	for _, row := range f.table.Rows {
+		for _, j := range columns {
+			if _, flag := sheet.CutFlag(row.Cell(j)); flag != "" {
+				flags[flag], n = true, n+1
+			}
+		}
+	}
+	if n > 0 {
+		f.table.Warnf(spacetime.Repaired, "flags were stripped from %d of the values: %s", n, quoted(slices.Sorted(maps.Keys(flags))))
+	}
+}
+
+// finish gives p the warnings of the table, and one about its missing cells. absent says
+// whether some of those are blank or have no row, and so may be zeros.
+func (f *file) finish(p *Panel, absent bool) error {
+	missing := p.missingCells()
+	if missing != nil && absent && !f.opts.AbsentAsZero {
+		missing[0].Message += "; set AbsentAsZero if a blank or absent value means 0"
+	}
+	p.warnings = slices.Concat(f.table.Warnings, missing)
+	return checkNoInf("the sum", p.data)
+}
+
+func (f *file) hasBlank(columns ...int) bool {
+	return slices.ContainsFunc(f.table.Rows, func(row sheet.Row) bool {
+		return slices.ContainsFunc(columns, func(j int) bool { return row.Cell(j) == "" })
+	})
 }
 
 // missingCells returns a warning if any cell is missing.

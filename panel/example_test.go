@@ -27,6 +27,7 @@ Date;Cork;Galway
 	fmt.Print(p)
 	// Output:
 	// 3 times × 2 sites
+	// sites from the header; times from column "Date"
 	// time          Cork  Galway
 	// 2020-01-12  2.0000  3.0000
 	// 2020-01-14  0.0000  1.2500
@@ -65,6 +66,7 @@ Ashe,2002,0,24800
 	fmt.Println(variables["population"].At(0, 1))
 	// Output:
 	// 2 times × 2 sites
+	// sites from column "county"; times from column "year"
 	// time    Ashe     Wake
 	// 2001  2.0000  27.0000
 	// 2002  0.0000  31.0000
@@ -185,4 +187,110 @@ func ExamplePanel_Slice() {
 	}
 	fmt.Println(training.Sites(), training.Times())
 	// Output: [A] [2001 2002]
+}
+
+func ExampleRead() {
+	const file = "freq,unit,geo\\TIME_PERIOD\t2020\t2021\nA,PC,AT\t5.2\t6.0 p\nA,PC,BE\t:\t6.1\n"
+	panels, err := panel.Read(strings.NewReader(file), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	p := panels["value"]
+	fmt.Println(p.Source().Layout == panel.SitesInRows)
+	fmt.Print(p)
+	// Output:
+	// true
+	// 2 times × 2 sites
+	// sites from column "geo"; times from the header
+	// time      AT      BE
+	// 2020  5.2000     NaN
+	// 2021  6.0000  6.1000
+	// warning: columns were left out: "freq", "unit"; set Values to choose the columns
+	// warning: flags were stripped from 1 of the values: "p"
+	// warning: 1 of 4 cells are missing, the first at time 2020, site "BE"
+}
+
+func ExampleReadCSV_cases() {
+	const file = `id,date,district,outcome
+1,2020-01-01,North,recovered
+2,2020-01-01,North,recovered
+3,2020-01-02,South,died
+4,2020-01-03,South,recovered
+`
+	p, err := panel.ReadCSV(strings.NewReader(file), &panel.CSVOptions{
+		Layout:  panel.Long,
+		Where:   map[string][]string{"outcome": {"recovered"}},
+		Repeats: panel.CountRows,
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(p.Times(), p.Sites(), p.RawMatrix().Data)
+	// Output: [2020-01-01 2020-01-02 2020-01-03] [North South] [2 0 0 0 0 1]
+}
+
+func ExampleCovariates() {
+	const file = "site,year,soil,yield\nA,2001,clay,3\nB,2001,loam,5\nC,2001,sand,2\n"
+	variables, err := panel.ReadLongCSV(strings.NewReader(file), &panel.CSVOptions{Factors: []string{"soil"}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	covariates, err := panel.Covariates(variables, "soil")
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, x := range covariates {
+		fmt.Println(x.Name, mat.Row(nil, 0, x.Values))
+	}
+	// Output:
+	// soil=loam [0 1 0]
+	// soil=sand [0 0 1]
+}
+
+func ExamplePanel_NextTimes() {
+	p, err := panel.ReadCSV(strings.NewReader("MMWR year,MMWR week,A\n2014,51,3\n2014,52,4\n"), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(p.NextTimes(2), p.Period())
+	// Output: [2014-W53 2015-W01] 52.18
+}
+
+func ExamplePanel_NewCounts() {
+	totals, err := panel.FromRows([][]int{{3}, {5}, {9}}, []string{"A"}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	counts, err := totals.NewCounts(nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(counts.RawMatrix().Data)
+	// Output: [2 4]
+}
+
+func ExamplePanel_SumTimes() {
+	monthly, err := panel.FromRows([][]int{{1}, {2}, {3}, {4}}, []string{"A"}, []string{"2020-01", "2020-02", "2020-03", "2020-04"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	quarterly, err := monthly.SumTimes(panel.Quarters, 0)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(quarterly.Times(), quarterly.At(0, 0), quarterly.Warnings())
+	// Output: [2020-Q1] 6 [incomplete intervals at the ends were left out: "2020-Q2"]
+}
+
+func ExamplePanel_SumSites() {
+	counties, err := panel.FromRows([][]int{{1, 2, 4}}, []string{"01001", "01003", "02013"}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	states, err := counties.SumSites(func(fips string) string { return fips[:2] })
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(states.Sites(), states.RawMatrix().Data)
+	// Output: [01 02] [3 4]
 }

@@ -181,7 +181,8 @@ func (p *Panel) derive(d series.Data, more ...spacetime.Warning) *Panel {
 	return &Panel{data: d, warnings: slices.Concat(p.Warnings(), more), source: p.Source()}
 }
 
-// String returns the size, the first and last times of the first sites, and the warnings.
+// String returns the size, the columns of the table that gave the sites and times, the first
+// and last times of the first sites, and the warnings.
 func (p *Panel) String() string {
 	const shownSites, shownAtEachEnd = 5, 3
 	d := p.view()
@@ -204,7 +205,7 @@ func (p *Panel) String() string {
 		}
 		tab.Add(row...)
 	}
-	return fmt.Sprintf("%d times × %d sites\n%s%s", d.Times, d.Sites, tab, report.Warnings(p.warnings))
+	return fmt.Sprintf("%d times × %d sites\n%s%s%s", d.Times, d.Sites, p.source.line(), tab, report.Warnings(p.warnings))
 }
 
 // nameAt returns names[i], or the position itself if there are no names.

@@ -3,6 +3,7 @@ package panel_test
 import (
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -238,6 +239,13 @@ func FuzzReadCSV(f *testing.F) {
 			f.Add(save(content), uint8(layout))
 		}
 	}
+	for _, entry := range testkit.Must(os.ReadDir("testdata")) {
+		for layout := range uint8(3) {
+			if !entry.IsDir() {
+				f.Add(table(entry.Name()), layout)
+			}
+		}
+	}
 	f.Fuzz(func(t *testing.T, content string, mode uint8) {
 		layout := panel.Layout(mode % 3)
 		p, err := read(content, panel.CSVOptions{Layout: layout, KeepOrder: mode&4 != 0, DateOrder: panel.DateOrder(mode >> 6)})
@@ -256,5 +264,36 @@ func FuzzReadCSV(f *testing.F) {
 			t.Fatalf("%q: %v", &file, err)
 		}
 		checkEqual(t, file.String(), again, p)
+	})
+}
+
+// FuzzRead checks that the options for rows, in any layout, give valid panels or a known error.
+func FuzzRead(f *testing.F) {
+	for k, entry := range testkit.Must(os.ReadDir("testdata")) {
+		if !entry.IsDir() {
+			f.Add(table(entry.Name()), uint8(7*k))
+		}
+	}
+	f.Fuzz(func(t *testing.T, content string, mode uint8) {
+		opts := panel.CSVOptions{Repeats: panel.Repeats(mode % 3), AbsentAsZero: mode&4 != 0, StripFlags: mode&8 != 0, SkipBlankIDs: mode&16 != 0}
+		if first, _, _ := strings.Cut(content, "\n"); mode&32 != 0 {
+			names := strings.Split(first, ",")
+			opts.TimeColumns, opts.Factors = names[:min(len(names), int(mode>>6)+1)], names[len(names)-int(mode&1):]
+		}
+		panels, err := panel.Read(strings.NewReader(content), &opts)
+		if err != nil && !strings.HasPrefix(err.Error(), "panel: ") {
+			t.Fatal(err)
+		}
+		for _, p := range panels {
+			if _, err := panel.New(p, p.Sites(), p.Times()); err != nil {
+				t.Fatal(err)
+			}
+			if next := p.NextTimes(1); next != nil && slices.Contains(p.Times(), next[0]) {
+				t.Fatalf("%q continues with %q", p.Times(), next)
+			}
+			if sums, err := p.SumTimes(panel.Interval(mode%5+1), 0); err == nil {
+				testkit.Must(panel.New(sums, sums.Sites(), sums.Times()))
+			}
+		}
 	})
 }

@@ -36,6 +36,26 @@ func (p *Panel) Source() Source {
 	return s
 }
 
+// line describes the source on a line of its own, or returns "" if there is none.
+func (s Source) line() string {
+	if s.Site == nil && s.Time == nil {
+		return ""
+	}
+	place := func(columns []string) string {
+		switch {
+		case columns == nil:
+			return "the header"
+		case len(columns) > 1:
+			return "columns " + quoted(columns)
+		case columns[0] == "":
+			return "the column with no name"
+		}
+		return "column " + quoted(columns)
+	}
+	calendar := map[Calendar]string{ISOWeeks: ", in ISO weeks", CDCWeeks: ", in CDC weeks"}[s.Calendar]
+	return "sites from " + place(s.Site) + "; times from " + place(s.Time) + calendar + "\n"
+}
+
 // NextTimes returns the labels of the n times after the last, spelt like the others. Weeks follow the
 // panel's calendar. It returns nil if the labels are not regular times, or if n is not from 1 to 2²⁰.
 func (p *Panel) NextTimes(n int) []string {

@@ -4,9 +4,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -18,6 +16,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/text/csvout"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
+	"github.com/spacetime-go/spacetime/panel/internal/guess"
 )
 
 // WriteCSV writes p in UTF-8 with commas, NA for a missing cell and every digit
@@ -40,9 +39,9 @@ func (p *Panel) WriteCSV(w io.Writer, layout Layout) (err error) {
 	// The corner cell's text is kept off both edges: across the top it would be a second
 	// key column, and down the side it could make a row pass for a repeated header.
 	isCorner := func(name string) bool {
-		return (layout == Wide && fold(name) == "time") || (layout == SitesInRows && fold(name) == "site")
+		return (layout == Wide && guess.Fold(name) == "time") || (layout == SitesInRows && guess.Fold(name) == "site")
 	}
-	sites, err := nameCells(d.IDs, d.Sites, func(id string) bool { return isCorner(id) || (layout == Wide && isTimeName(id)) })
+	sites, err := nameCells(d.IDs, d.Sites, func(id string) bool { return isCorner(id) || (layout == Wide && guess.IsTimeName(id)) })
 	if err != nil {
 		return err
 	}
@@ -78,7 +77,7 @@ func nameCells(list []string, n int, reserved func(string) bool) ([]string, erro
 	for k := range cells {
 		name := nameAt(list, k)
 		if sheet.Trim(name) != name || !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl) ||
-			strings.HasPrefix(name, "# ") || isTotal(name) || reserved(name) {
+			strings.HasPrefix(name, "# ") || guess.IsTotal(name) || reserved(name) {
 			return nil, fmt.Errorf("%w: the name %q would not be read back; change it with New", spacetime.ErrInvalid, name)
 		}
 		cells[k] = csvout.Text(name)
@@ -92,7 +91,7 @@ func writeGrid(out *csv.Writer, corner string, rows, columns []string, values ma
 	for r := 0; r < len(rows) && err == nil; r++ {
 		record[0] = rows[r]
 		for c := range columns {
-			record[c+1] = valueCell(values.At(r, c))
+			record[c+1] = csvout.Number(values.At(r, c))
 		}
 		err = out.Write(record)
 	}
@@ -103,17 +102,7 @@ func writeLong(out *csv.Writer, times, sites []string, values mat.Matrix) error 
 	err := out.Write([]string{"site", "time", "value"})
 	for k := 0; k < len(sites)*len(times) && err == nil; k++ {
 		i, t := k/len(times), k%len(times)
-		err = out.Write([]string{sites[i], times[t], valueCell(values.At(t, i))})
+		err = out.Write([]string{sites[i], times[t], csvout.Number(values.At(t, i))})
 	}
 	return err
-}
-
-func valueCell(x float64) string {
-	switch size := math.Abs(x); {
-	case math.IsNaN(x):
-		return "NA"
-	case size >= 1e-4 && size < 1e15:
-		return strconv.FormatFloat(x, 'f', -1, 64)
-	}
-	return strconv.FormatFloat(x, 'g', -1, 64)
 }

@@ -24,6 +24,8 @@ const (
 type File struct {
 	// Name is the path within a zip archive, with forward slashes. It is empty for other input.
 	Name string
+	// Size is the unpacked size that the archive declares.
+	Size uint64
 	// Bytes returns the content, or ErrTooLarge if that passes the limit given to Unpack.
 	Bytes func() ([]byte, error)
 }
@@ -44,6 +46,14 @@ func Unpack(data []byte, limit int) (files []File, err error) {
 	if !bytes.HasPrefix(data, []byte(zipMagic)) {
 		return []File{{Bytes: func() ([]byte, error) { return data, nil }}}, nil
 	}
+	return ListZip(data, limit)
+}
+
+// ListZip is [Unpack] for a zip archive alone. It returns no files for other data.
+func ListZip(data []byte, limit int) (files []File, err error) {
+	if !bytes.HasPrefix(data, []byte(zipMagic)) {
+		return nil, nil
+	}
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // Names are never used as paths.
 		return nil, damaged(err)
@@ -53,7 +63,8 @@ func Unpack(data []byte, limit int) (files []File, err error) {
 		if strings.HasSuffix(name, "/") || strings.HasPrefix(name, "__MACOSX/") || strings.HasPrefix(path.Base(name), ".") {
 			continue
 		}
-		files = append(files, File{Name: name, Bytes: func() ([]byte, error) { return readMember(member, limit) }})
+		read := func() ([]byte, error) { return readMember(member, limit) }
+		files = append(files, File{Name: name, Size: member.UncompressedSize64, Bytes: read})
 	}
 	if files == nil {
 		return nil, fmt.Errorf("%w: the zip archive holds no file", spacetime.ErrFormat)

@@ -20,6 +20,10 @@ type Format struct {
 	Decimal rune
 	// Missing lists what marks a missing value, besides the usual spellings.
 	Missing []string
+	// StripFlags ignores letters and footnote marks after a value.
+	StripFlags bool
+	// BlankIsZero reads a blank cell, or a dash that Missing does not list, as 0.
+	BlankIsZero bool
 }
 
 var usualMissing = []string{"", "NA", "N/A", "#N/A", "<NA>", "n.a.", "NaN", "null", "missing", ".", "..", ":"}
@@ -46,6 +50,9 @@ func (f Format) Values(header Row, rows []Row, columns []int) ([]float64, error)
 	}
 	values := make([]float64, len(rows)*len(columns))
 	for k, cell := range b.cells {
+		if f.BlankIsZero && (cell == "" || isDash(cell)) && !slices.Contains(f.Missing, cell) {
+			continue
+		}
 		if f.IsMissing(cell) {
 			values[k] = math.NaN()
 			continue
@@ -73,7 +80,11 @@ type block struct {
 func (b block) cells(yield func(int, string) bool) {
 	for r, row := range b.rows {
 		for c, j := range b.columns {
-			if !yield(r*len(b.columns)+c, row.Cell(j)) {
+			cell := row.Cell(j)
+			if b.StripFlags && !b.IsMissing(cell) {
+				cell, _ = CutFlag(cell)
+			}
+			if !yield(r*len(b.columns)+c, cell) {
 				return
 			}
 		}
@@ -93,8 +104,13 @@ func (b block) notNumber(k int, cell string, mark rune) error {
 	if IsNumber(cell) {
 		return fmt.Errorf("%w: %s does not use the file's decimal mark, %q", spacetime.ErrFormat, b.describe(k), mark)
 	}
-	return fmt.Errorf("%w: %s is not a number; list it in Missing if it marks a gap, or choose columns with Values",
-		spacetime.ErrFormat, b.describe(k))
+	advice := "list it in Missing if it marks a gap, or choose columns with Values"
+	if _, flag := CutFlag(cell); flag != "" {
+		advice = "set StripFlags if it is a number with a flag, or " + advice
+	} else if isDash(cell) {
+		advice = "set AbsentAsZero if it means 0, or " + advice
+	}
+	return fmt.Errorf("%w: %s is not a number; %s", spacetime.ErrFormat, b.describe(k), advice)
 }
 
 // decimalMark returns the mark of the first number that can be read only one

@@ -7,6 +7,7 @@ package sheet
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -15,11 +16,19 @@ import (
 	"github.com/spacetime-go/spacetime"
 )
 
+// The most that is read of a table: the size of its file, and the cells in it or in the panels made from it.
+const (
+	MaxBytes = 1 << 29
+	MaxCells = 1 << 26
+)
+
 // A Row holds trimmed cells, of which at least one is not empty. They share the
 // memory of the whole file, so clone one that is to be kept.
 type Row struct {
 	Line  int
 	Cells []string
+	// Quoted says that the first cell was in quotes.
+	Quoted bool
 }
 
 // Cell returns cell j, or "" if the row is shorter.
@@ -64,10 +73,16 @@ func Split(content string, separator rune, maxCells int) ([]Row, rune, error) {
 	return rows, s.separator, err
 }
 
+// spacedHeader matches a first line of quoted names between spaces, as R's write.table gives.
+var spacedHeader = regexp.MustCompile(`^"[^"\n]*"(?: "[^"\n]*")+\n`)
+
 // detectSeparator returns the separator that splits the most of the first lines
 // into one number of cells. Commas lose a tie, since they also occur in numbers.
 func detectSeparator(content string) rune {
 	const sampleRows, sampleBytes = 100, 1 << 22
+	if spacedHeader.MatchString(content[:min(len(content), sampleBytes)]) {
+		return ' '
+	}
 	best, bestCount := ',', 0
 	for _, separator := range "\t;|," {
 		s := scanner{rest: content[:min(len(content), sampleBytes)], separator: separator}
@@ -97,7 +112,7 @@ func (s *scanner) rows(n int) ([]Row, error) {
 	rows := make([]Row, 0, min(n, mostReserved))
 	var cells []string
 	for s.rest != "" && len(rows) < n {
-		row := Row{Line: s.line, Cells: cells[:0]}
+		row := Row{Line: s.line, Cells: cells[:0], Quoted: s.rest[0] == '"'}
 		for more := true; more; more = s.advance() {
 			cell, err := s.cell()
 			if err != nil {

@@ -11,18 +11,21 @@ func calendarScale(labels []Label, opts Options) (scale, error) {
 	for k, l := range labels {
 		stamps[k] = scan(l.Text)
 	}
-	if len(stamps) > 1 && all(stamps, isSeason) {
+	if len(stamps) > 1 && !opts.Weekly && all(stamps, isSeason) {
 		return seasonScale(stamps), nil
 	}
-	settlePeriods(stamps)
+	settlePeriods(stamps, opts.Weekly)
 	if err := checkOneUnit(labels, stamps); err != nil {
 		return scale{}, err
 	}
 	switch stamps[0].unit {
 	case day:
-		return dateScale(labels, stamps, opts.Order)
+		return dateScale(labels, stamps, opts)
 	case week:
 		return weekScale(labels, stamps, opts)
+	case otherPart:
+		highest := slices.MaxFunc(stamps, func(a, b stamp) int { return a.part - b.part }).part
+		return partScale(labels, stamps, int64(highest), "%04d-P%02d")
 	case quarter:
 		return partScale(labels, stamps, 4, "%04d-Q%d")
 	}
@@ -42,11 +45,12 @@ func seasonScale(stamps []stamp) scale {
 	return s
 }
 
-// settlePeriods makes weeks of labels such as 2020-07 if some label is a week or
-// the numbers run on past 13, and otherwise months. A lone 13 is a bad month.
-func settlePeriods(stamps []stamp) {
+// settlePeriods makes weeks of labels such as 2020-07 if weekly is set, some label is
+// a week or the numbers run on past 13, and otherwise months. A lone 13 is a bad month.
+func settlePeriods(stamps []stamp, weekly bool) {
 	settled := month
-	if slices.ContainsFunc(stamps, func(s stamp) bool { return s.unit == week || (s.unit == period && s.part > 13) }) {
+	showsWeeks := func(s stamp) bool { return s.unit == week || (s.unit == period && s.part > 13) }
+	if weekly || slices.ContainsFunc(stamps, showsWeeks) {
 		settled = week
 	}
 	for k, s := range stamps {

@@ -25,10 +25,10 @@ type reading struct {
 
 // dateScale reads dates in the one order that fits them all. Where several do,
 // it takes the only one that gives even steps.
-func dateScale(labels []Label, stamps []stamp, stated Order) (scale, error) {
+func dateScale(labels []Label, stamps []stamp, opts Options) (scale, error) {
 	var readings []reading
 	var failures []Label
-	orders := possibleOrders(labels, stamps, stated)
+	orders := possibleOrders(labels, stamps, opts.Order)
 	for _, order := range orders {
 		ordered := inOrder(stamps, order)
 		assumed := addCentury(ordered)
@@ -38,6 +38,12 @@ func dateScale(labels []Label, stamps []stamp, stated Order) (scale, error) {
 		}
 		if k := slices.IndexFunc(ordered, func(s stamp) bool { return s.clock.zoned != ordered[0].clock.zoned }); k >= 0 {
 			return scale{}, badLabel(labels[k], fmt.Sprintf("and %q do not both give a time zone", labels[0].Text))
+		}
+		if opts.Events && !all(ordered, func(s stamp) bool { return s.clock.sinceMidnight%time.Hour == 0 }) {
+			for k := range ordered {
+				ordered[k].clock = clock{}
+			}
+			assumed = append(assumed, "rows were counted by day, whatever their time of day")
 		}
 		s := instantScale(ordered)
 		s.assumed = assumed

@@ -6,16 +6,22 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/spacetime-go/spacetime"
 )
 
 var (
 	// The digit limits keep ticks, and differences of them, within an int64.
 	wholeNumber   = regexp.MustCompile(`^([+-]?\d{1,18})(?:[.,]0+)?$`)
 	decimalNumber = regexp.MustCompile(`^[+-]?\d{1,11}(?:[.,](\d+))?$`)
-	countedLabel  = regexp.MustCompile(`^(\pL\D*)(\d{1,18})$`)
+	countedLabel  = regexp.MustCompile(`^(\pL\D*)(\d{1,18})()$`)
+
+	yearAndWord = regexp.MustCompile(`^(\D*)((?:1[89]|2[01])\d\d)(\D+)$`)
 
 	likelyYear  = regexp.MustCompile(`^(?:1[89]|2[01])\d\d$`)
 	compactTime = regexp.MustCompile(`^((?:1[89]|2[01])\d\d)(\d\d)(\d\d)?$`)
+	yearLast    = regexp.MustCompile(`^(\d\d?)(\d\d)?((?:19|20)\d\d)$`)
+	yearAndPart = regexp.MustCompile(`^((?:19|20)\d\d)[.,]?(\d\d?)$`)
 	dottedMonth = regexp.MustCompile(`^(?:\d\d?\.(?:19|20)\d\d|(?:19|20)\d\d\.(?:0[1-9]|1[0-2]))$`)
 )
 
@@ -30,7 +36,7 @@ func calendarNumbers(labels []Label) ([]Label, bool) {
 		return labels, true
 	}
 	if !all(labels, func(l Label) bool { return compactTime.MatchString(l.Text) }) {
-		return nil, false
+		return yearLastNumbers(labels)
 	}
 	// Within one year, 202001 to 202012 may be weeks or months, and sort well as numbers.
 	year := labels[0].Text[:4]
@@ -44,6 +50,63 @@ func calendarNumbers(labels []Label) ([]Label, bool) {
 	return respelt, true
 }
 
+// yearLastNumbers respells numbers such as 122019 and 31012020, if they span years and so would not sort.
+func yearLastNumbers(labels []Label) ([]Label, bool) {
+	var respelt []Label
+	years, hasSixDigits := make(map[string]bool), false
+	for _, l := range labels {
+		match := yearLast.FindStringSubmatch(l.Text)
+		if match == nil {
+			return nil, false
+		}
+		years[match[3]], hasSixDigits = true, hasSixDigits || len(l.Text) >= len("122019")
+		respelt = append(respelt, Label{Text: strings.Join(match[1:], "/"), Line: l.Line})
+	}
+	// Round numbers such as 102000 and 112000 have one year, and a count such as 101999, 102000 has no two parts.
+	start := func(l Label) string { return l.Text[:len(l.Text)-len("2019")] }
+	varies := !all(labels, func(l Label) bool { return start(l) == start(labels[0]) })
+	return respelt, hasSixDigits && varies && (len(years) > 1 || len(labels[0].Text) > len("122019"))
+}
+
+// unpaddedScale returns numbers, the plain reading of labels, unless those are a year and a week or month such as
+// 2020.9, 2020.10 or 20209, 202010. It takes that reading if it is even, and refuses if the order is in doubt.
+func unpaddedScale(labels []Label, numbers scale, opts Options) (scale, error) {
+	sp := numbers.spacing()
+	if sp.even() && len(sp.ticks) == len(labels) {
+		return numbers, nil
+	}
+	var respelt []Label
+	seen := make(map[[2]int]bool)
+	var hasShort, hasLong, adjacent bool
+	for _, l := range labels {
+		match := yearAndPart.FindStringSubmatch(l.Text)
+		if match == nil {
+			return numbers, nil
+		}
+		year, _ := strconv.Atoi(match[1])
+		part, _ := strconv.Atoi(match[2])
+		if part < 1 || part > 53 {
+			return numbers, nil
+		}
+		hasShort, hasLong = hasShort || len(match[2]) == 1, hasLong || len(match[2]) == 2
+		adjacent = adjacent || seen[[2]int{year, part - 1}] || seen[[2]int{year, part + 1}]
+		seen[[2]int{year, part}], opts.Weekly = true, opts.Weekly || part > 13
+		respelt = append(respelt, Label{Text: match[1] + "-" + match[2], Line: l.Line})
+	}
+	if !hasLong || !adjacent {
+		return numbers, nil
+	}
+	spansYears := !all(labels, func(l Label) bool { return l.Text[:4] == labels[0].Text[:4] })
+	if s, err := calendarScale(respelt, opts); err == nil && s.spacing().even() && (opts.Weekly || spansYears) {
+		return s, nil
+	}
+	if !hasShort {
+		return numbers, nil
+	}
+	return scale{}, fmt.Errorf("%w: times such as %q on line %d may be numbers, or a year with a week or month, which sort differently; "+
+		"respell them, or set KeepOrder if they are in time order", spacetime.ErrAmbiguous, labels[0].Text, labels[0].Line)
+}
+
 // numberScale reads labels that are all numbers.
 func numberScale(labels []Label) (scale, bool) {
 	var digits []string
@@ -54,25 +117,28 @@ func numberScale(labels []Label) (scale, bool) {
 		}
 		digits = append(digits, match[1])
 	}
-	return integerScale("", digits)
+	return integerScale("", digits, "")
 }
 
-// countedScale reads labels such as t1, t2, t10, which share the text before a number.
+// countedScale reads labels such as t1, t2, t10 or 2019_cases, 2020_cases, which differ only in a number.
 func countedScale(labels []Label) (scale, bool) {
-	var prefix string
+	var prefix, suffix string
 	var digits []string
 	for k, l := range labels {
 		match := countedLabel.FindStringSubmatch(l.Text)
-		if match == nil || (k > 0 && match[1] != prefix) {
+		if match == nil {
+			match = yearAndWord.FindStringSubmatch(l.Text)
+		}
+		if match == nil || (k > 0 && (match[1] != prefix || match[3] != suffix)) {
 			return scale{}, false
 		}
-		prefix, digits = match[1], append(digits, match[2])
+		prefix, digits, suffix = match[1], append(digits, match[2]), match[3]
 	}
-	return integerScale(prefix, digits)
+	return integerScale(prefix, digits, suffix)
 }
 
-// integerScale keeps the prefix, and the leading zeros that all the numbers allow.
-func integerScale(prefix string, digits []string) (scale, bool) {
+// integerScale keeps the prefix, the suffix and the leading zeros that all the numbers allow.
+func integerScale(prefix string, digits []string, suffix string) (scale, bool) {
 	var s scale
 	width, padded := math.MaxInt, false
 	for _, text := range digits {
@@ -86,7 +152,7 @@ func integerScale(prefix string, digits []string) (scale, bool) {
 	if !padded {
 		width = 1
 	}
-	s.spell = func(tick int64) string { return fmt.Sprintf("%s%0*d", prefix, width, tick) }
+	s.spell = func(tick int64) string { return fmt.Sprintf("%s%0*d%s", prefix, width, tick, suffix) }
 	return s, true
 }
 

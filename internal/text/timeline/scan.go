@@ -16,7 +16,8 @@ const (
 	week
 	month
 	quarter
-	period // a year and a number, which may be a month, a week or the next year
+	otherPart // one of as many parts of a year as the labels show
+	period    // a year and a number, which may be a month, a week or the next year
 )
 
 // A stamp holds the fields of one label. Their ranges are not checked.
@@ -36,8 +37,8 @@ type clock struct {
 }
 
 // A shape has a letter for each token of a label: Y for four digits, n for one
-// or two, M for the name of a month, and W, Q or P for a word that marks a week,
-// a quarter or a month. roles says what the tokens are.
+// or two, M for the name of a month, and W, Q, P or R for a word that marks a week,
+// a quarter, a month or another part of a year. roles says what the tokens are.
 var shapes = map[string]struct {
 	unit      unit
 	roles     string // y, p and d are the fields of a stamp
@@ -50,7 +51,8 @@ var shapes = map[string]struct {
 	"YWn": {week, "y p", false}, "WnY": {week, " py", false},
 	"YQn": {quarter, "y p", false}, "QnY": {quarter, " py", false}, "nQY": {quarter, "p y", false},
 	"YM": {month, "yp", false}, "MY": {month, "py", false}, "Mn": {month, "py", false}, "YPn": {month, "y p", false},
-	"Yn": {period, "yp", false}, "nY": {period, "py", false}, "YY": {period, "yp", false},
+	"YRn": {otherPart, "y p", false},
+	"Yn":  {period, "yp", false}, "nY": {period, "py", false}, "YY": {period, "yp", false},
 }
 
 // A token is a letter of a shape and its value. The zero token is ignored.
@@ -62,7 +64,7 @@ type token struct {
 var words = func() map[string]token {
 	known := map[string]token{"sept": {'M', 9}}
 	for letter, list := range map[byte]string{
-		'W': "w wk week kw ew", 'Q': "q qtr quarter", 'P': "m month",
+		'W': "w wk week kw ew", 'Q': "q qtr quarter", 'P': "m month", 'R': "p",
 		0: "st nd rd th of x 年 月 日 년 월 일", // R puts X before a column name that starts with a digit
 	} {
 		for word := range strings.FieldsSeq(list) {

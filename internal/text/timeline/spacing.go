@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/text/report"
@@ -18,6 +19,8 @@ type spacing struct {
 	firstLong int
 	// regular says that every step is a multiple of the shortest.
 	regular bool
+	// sparse says that long steps are expected, and that step need not occur.
+	sparse bool
 }
 
 func (s scale) spacing() spacing {
@@ -42,6 +45,55 @@ func (s scale) spacing() spacing {
 
 func (sp spacing) even() bool { return sp.firstLong == 0 }
 
+// eventSpacing returns the spacing whose step is the greatest common divisor of the steps. Since
+// few events may share a longer one by chance, it is a day for dates that are not weekly, and a week for weeks.
+func (s scale) eventSpacing() spacing {
+	const day = int64(oneDay / time.Microsecond)
+	sp := s.spacing()
+	if len(sp.ticks) == 1 || s.rounded {
+		return sp
+	}
+	for k := 1; k < len(sp.ticks); k++ {
+		for rest := sp.ticks[k] - sp.ticks[k-1]; rest != 0; {
+			sp.step, rest = rest, sp.step%rest
+		}
+	}
+	switch {
+	case s.cycle == weeksPerYear:
+		sp.step = 1
+	case s.cycle == instantsPerYear && sp.step%(7*day) == 0:
+		sp.step = 7 * day
+	case s.cycle == instantsPerYear && sp.step%day == 0:
+		sp.step = day
+	}
+	sp.regular, sp.sparse, sp.firstLong = true, true, 0
+	for k := len(sp.ticks) - 1; k > 0; k-- {
+		if sp.ticks[k]-sp.ticks[k-1] > sp.step {
+			sp.firstLong = k
+		}
+	}
+	return sp
+}
+
+// stray returns the first of the few ticks, if there are any, that lie off the step that most others keep.
+func (sp spacing) stray() (tick int64, found bool) {
+	const leastRatio = 5 // of the usual step to the shortest, below which a regular series merely has many gaps
+	steps := make([]int64, len(sp.ticks)-1)
+	for k := range steps {
+		steps[k] = sp.ticks[k+1] - sp.ticks[k]
+	}
+	usual := slices.Sorted(slices.Values(steps))[len(steps)/2]
+	if sp.sparse || (sp.regular && usual/sp.step < leastRatio) {
+		return 0, false
+	}
+	anchor := sp.ticks[slices.Index(steps, usual)]
+	off := slices.DeleteFunc(slices.Clone(sp.ticks), func(tick int64) bool { return (tick-anchor)%usual == 0 })
+	if len(off) == 0 || 4*len(off) > len(sp.ticks) {
+		return 0, false
+	}
+	return off[0], true
+}
+
 // absent returns the number of regular times between the first and the last that have no label.
 func (sp spacing) absent() int64 {
 	return (sp.ticks[len(sp.ticks)-1]-sp.ticks[0])/sp.step + 1 - int64(len(sp.ticks))
@@ -53,8 +105,11 @@ func (sp spacing) resolve(fill bool) ([]int64, []spacetime.Warning, error) {
 		return sp.ticks, nil, nil
 	}
 	before, after := sp.ticks[sp.firstLong-1], sp.ticks[sp.firstLong]
-	if !sp.regular {
+	if stray, found := sp.stray(); found || !sp.regular {
 		uneven := fmt.Sprintf("times are not evenly spaced: the step from %s to %s is longer than others", sp.spell(before), sp.spell(after))
+		if found {
+			uneven = fmt.Sprintf("times are not evenly spaced: %s is out of step with the others", sp.spell(stray))
+		}
 		if fill {
 			return nil, nil, fmt.Errorf("%w: FillGaps needs a regular step, but %s", spacetime.ErrInvalid, uneven)
 		}
@@ -73,7 +128,7 @@ func (sp spacing) resolve(fill bool) ([]int64, []spacetime.Warning, error) {
 	for k := range filled {
 		filled[k] = first + int64(k)*sp.step
 	}
-	return filled, gapWarning("%s; missing rows were inserted", gap), nil
+	return filled, gapWarning("%s; rows were inserted for them", gap), nil
 }
 
 func gapWarning(format, detail string) []spacetime.Warning {

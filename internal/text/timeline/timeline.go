@@ -42,6 +42,11 @@ type Options struct {
 	Calendar, Likely Calendar
 	// Fill inserts the times that a regular series lacks.
 	Fill bool
+	// Weekly says that labels such as 2020-05 are weeks, not months.
+	Weekly bool
+	// Events says that the labels are the times of events, which need not occur at every step. The step is
+	// then the longest that fits all the labels, and instants within an hour are taken as their days.
+	Events bool
 }
 
 // An Axis is a list of distinct times.
@@ -83,7 +88,11 @@ func Sort(labels []Label, opts Options) (Axis, error) {
 	for _, assumption := range s.assumed {
 		axis.Warnings = append(axis.Warnings, report.Warningf(spacetime.Unreliable, "%s", assumption))
 	}
-	ticks, gaps, err := s.spacing().resolve(opts.Fill)
+	sp := s.spacing()
+	if opts.Events {
+		sp = s.eventSpacing()
+	}
+	ticks, gaps, err := sp.resolve(opts.Fill)
 	if err != nil {
 		return Axis{}, err
 	}
@@ -110,6 +119,16 @@ func AsGiven(labels []Label) Axis {
 // IsTime reports whether text has the form of a number or of a calendar time.
 func IsTime(text string) bool {
 	return isNumber(text) || scan(text).unit != unknown
+}
+
+// IsDate reports whether text has the form of a date, with or without a time of day.
+func IsDate(text string) bool { return scan(text).unit == day }
+
+// IsEven reports whether texts are times, and the distinct ones are evenly spaced.
+func IsEven(texts []string) bool {
+	labels, _ := distinct(asLabels(texts))
+	s, err := readScale(labels, Options{})
+	return err == nil && s.spacing().even()
 }
 
 // IsCalendar is [IsTime] without the numbers that do not look like years.
@@ -146,7 +165,7 @@ func readScale(labels []Label, opts Options) (scale, error) {
 		}
 	}
 	if s, ok := numberScale(labels); ok {
-		return s, nil
+		return unpaddedScale(labels, s, opts)
 	}
 	s, err := calendarScale(labels, opts)
 	if errors.Is(err, ErrUnknown) {

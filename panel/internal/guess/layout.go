@@ -1,0 +1,97 @@
+package guess
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/timeline"
+)
+
+// LikelyLayout returns the layout that a table shows, which was opened as Wide. It is Wide unless
+// the header holds the times or a column holds the sites.
+func (t *Table) LikelyLayout() Layout {
+	trial := *t // Its warnings are thrown away.
+	key, err := trial.TimeKey()
+	if err != nil {
+		key.Columns = []int{t.firstColumn()}
+	}
+	if t.CheckNotTransposed(key) != nil {
+		return SitesInRows
+	}
+	if len(t.Site) > 0 {
+		return Long
+	}
+	trial.Layout = Long
+	if key, err = trial.TimeKey(); err != nil {
+		return Wide
+	}
+	site, err := trial.SiteColumns(key.Columns)
+	if err == nil && (t.repeats(key.Columns, nil) || (t.idKind(site[0]) != notID && t.isText(site[0]))) {
+		return Long
+	}
+	return Wide
+}
+
+// CheckNotTransposed returns an error if the times are in the header and not in the rows,
+// where neither an option nor the name of the time column says otherwise.
+func (t *Table) CheckNotTransposed(key TimeKey) error {
+	j := key.Columns[0]
+	name := t.Header.Cell(j)
+	if _, plain := unitOf(name); len(t.Time) > 0 || t.KeepOrder || plain || IsTimeName(name) || !t.seemsTransposed(key) {
+		return nil
+	}
+	return fmt.Errorf("%w: %.60q on line %d seems to be a site, and the header to hold times; set Layout to SitesInRows, or set Time",
+		spacetime.ErrAmbiguous, t.body[0].Cell(j), t.body[0].Line)
+}
+
+func (t *Table) seemsTransposed(key TimeKey) bool {
+	j := key.Columns[0]
+	if len(key.Columns) > 1 || t.mostly(j, timeline.IsCalendar) {
+		return false
+	}
+	if slices.Contains(siteNames, Fold(t.Header.Cell(j))) && isMostly(t.Header, timeline.IsTime) {
+		return true
+	}
+	var across []string
+	if isTime, err := t.HeaderTimes(); err == nil {
+		across = slices.DeleteFunc(slices.Clone(t.Header.Cells), func(name string) bool {
+			return !isTime(name) || (!timeline.IsCalendar(name) && !yearInside.MatchString(name))
+		})
+	}
+	mostlyCalendar := isMostly(t.Header, timeline.IsCalendar)
+	if !t.mostly(j, timeline.IsTime) {
+		return mostlyCalendar || len(across) > 1
+	}
+	// Plain numbers down the side may be times or ids. The more regular edge holds the times.
+	var down []string
+	for _, row := range t.body {
+		down = append(down, row.Cell(j))
+	}
+	if mostlyCalendar && !timeline.IsEven(down) {
+		return true
+	}
+	return len(across) > 1 && timeline.IsEven(across) && !slices.Contains(indexNames, Fold(t.Header.Cell(j))) &&
+		(mostlyCalendar || 2*len(across) >= t.Header.Filled() || !timeline.IsEven(down))
+}
+
+// CheckHeaderIsNotData returns an error if the header of the SitesInRows layout looks like a site and its values.
+func (t *Table) CheckHeaderIsNotData(site []int, axis timeline.Axis) error {
+	named := len(t.Site) > 0 || t.Header.Cell(site[0]) == "" || slices.Contains(siteNames, Fold(t.Header.Cell(site[0])))
+	if named || !axis.Uneven || timeline.IsCalendar(axis.Times[0]) || timeline.IsCounted(axis.Times[0]) {
+		return nil
+	}
+	return fmt.Errorf("%w: line %d has unevenly spaced numbers and may be data, not a header; if it is the header, set Site",
+		spacetime.ErrAmbiguous, t.Header.Line)
+}
+
+var markup = regexp.MustCompile(`(?i)^\s*(?:<(?:!doctype|html|\?xml|table)|\[?\s*\{\s*")`)
+
+// CheckIsTable returns an error if content is a web page, XML or JSON, as a download that went wrong often is.
+func CheckIsTable(content string) error {
+	if markup.MatchString(content) {
+		return fmt.Errorf("%w: the file is HTML, XML or JSON; download or save the table as CSV", spacetime.ErrFormat)
+	}
+	return nil
+}

@@ -1,0 +1,214 @@
+package guess
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/csvout"
+	"github.com/spacetime-go/spacetime/internal/text/sheet"
+	"github.com/spacetime-go/spacetime/internal/text/timeline"
+)
+
+// SiteID returns the id of a row: the cells of columns that are not blank, joined by commas.
+func SiteID(row sheet.Row, columns []int) string {
+	id := ""
+	for _, j := range columns {
+		if cell := csvout.Original(row.Cell(j)); id == "" {
+			id = cell
+		} else if cell != "" {
+			id += ", " + cell
+		}
+	}
+	return id
+}
+
+// SiteColumns returns the columns that identify sites. time is nil in the SitesInRows layout.
+//
+// The best-named candidate is taken if it tells the rows of a time apart. If it does
+// not, another that is named as an id or a place is, or else two places together.
+func (t *Table) SiteColumns(time []int) ([]int, error) {
+	if len(t.Site) > 0 {
+		columns, err := t.keyColumns("Site", t.Site)
+		if k := slices.IndexFunc(columns, func(j int) bool { return slices.Contains(time, j) }); k >= 0 {
+			return nil, fmt.Errorf("%w: Site names the time column, %q", spacetime.ErrInvalid, t.Site[k])
+		}
+		return columns, err
+	}
+	candidates := t.siteCandidates(time)
+	if candidates == nil {
+		return t.unnamedSite(time)
+	}
+	best, others := candidates[0], candidates[1:]
+	if len(others) == 0 {
+		return candidates, nil
+	}
+	hasBlank := slices.ContainsFunc(t.body, func(row sheet.Row) bool { return row.Cell(best) == "" })
+	if repeats := t.repeats(time, []int{best}); !t.Repeats && (repeats || (hasBlank && t.idKind(best) == place)) {
+		if columns := t.betterSite(time, candidates, repeats); columns != nil {
+			return columns, nil
+		}
+	}
+	return []int{t.preferCode(time, best, others)}, nil
+}
+
+func (t *Table) idKind(j int) idKind { return meaningOf(t.Header.Cell(j), idWords) }
+
+// siteCandidates returns the columns that may identify sites, the most likely first.
+func (t *Table) siteCandidates(time []int) []int {
+	candidates := t.usualColumns(siteNames...)
+	if t.Layout == SitesInRows {
+		candidates = append(candidates, t.firstID())
+	} else if texts := t.textColumns(time); len(texts) == 1 {
+		candidates = append(candidates, texts[0])
+	}
+	candidates = append(candidates, t.find(func(j int) bool {
+		kind := t.idKind(j)
+		return kind != notID && Fold(t.Header.Cells[j]) != "regiontype" && (t.isText(j) || (kind == anyCode && t.all(j, isCode)))
+	})...)
+	var kept []int
+	for _, j := range candidates {
+		if len(kept) < shown && !slices.Contains(kept, j) && !slices.Contains(time, j) && !t.identifiesRows(j, time) {
+			kept = append(kept, j)
+		}
+	}
+	return kept
+}
+
+func (t *Table) textColumns(time []int) []int {
+	return t.find(func(j int) bool {
+		return !slices.Contains(time, j) && t.isText(j) && !t.mostly(j, timeline.IsCalendar) && !t.identifiesRows(j, time)
+	})
+}
+
+// identifiesRows reports whether column j has a new value in every row of a table with several times,
+// as the number of a row or of a case does.
+func (t *Table) identifiesRows(j int, time []int) bool {
+	return t.idKind(j) != place && (len(t.body) > 2 || t.countsRows(j)) && slices.ContainsFunc(time, t.varies) &&
+		!t.repeats([]int{j}, nil)
+}
+
+func isCode(cell string) bool {
+	_, err := strconv.ParseUint(wholeNumber(cell), 10, 64)
+	return err == nil
+}
+
+// firstColumn returns the first column that is in use and does not just number
+// the rows before a column of text, as R and pandas do.
+func (t *Table) firstColumn() int {
+	j := 0
+	for j+1 < len(t.Header.Cells) && t.Header.Cells[j] == "" && t.isBlank(j) {
+		j++
+	}
+	if t.isCounter(j) && t.isText(j+1) {
+		j++
+	}
+	return j
+}
+
+// firstID is [Table.firstColumn], but also passes over row numbers that stand before a column of numeric ids.
+func (t *Table) firstID() int {
+	j := t.firstColumn()
+	if !t.isCounter(j) && (!t.countsRows(j) || t.idKind(j) != notID) {
+		return j
+	}
+	isTime, err := t.HeaderTimes()
+	if next := j + 1; err == nil && !isTime(t.Header.Cell(next)) && !t.repeats([]int{next}, nil) &&
+		(t.isText(next) || (t.all(next, isCode) && (t.isCounter(j) || t.idKind(next) != notID))) {
+		return next
+	}
+	return j
+}
+
+// countsRows reports whether column j holds 1, 2, 3, … or 0, 1, 2, …
+func (t *Table) countsRows(j int) bool {
+	first := slices.Index([]string{"0", "1"}, t.body[0].Cell(j))
+	for r, row := range t.body {
+		if first < 0 || row.Cell(j) != strconv.Itoa(first+r) {
+			return false
+		}
+	}
+	return len(t.body) > 1
+}
+
+// isCounter reports whether column j holds row numbers under no name, or under a name for those.
+// They may have gaps and any order, as after a selection.
+func (t *Table) isCounter(j int) bool {
+	name := t.Header.Cell(j)
+	if j > 0 && (name == "" || !t.isCounter(j-1)) || !counterNames.MatchString(Fold(name)) || !t.all(j, isCode) {
+		return false
+	}
+	// X, V1, 1 and NO are also the names of sites, variables and times.
+	return name == "" || name == "...1" || len(Fold(name)) > len("obs") || t.countsRows(j)
+}
+
+// betterSite returns named columns that tell the rows of a time apart, or nil if there are none.
+func (t *Table) betterSite(time, candidates []int, bestRepeats bool) []int {
+	best := candidates[0]
+	named := slices.DeleteFunc(slices.Clone(candidates[1:]), func(j int) bool {
+		return t.idKind(j) == notID || (t.idKind(j) != anyCode && !t.isText(j))
+	})
+	for _, j := range named {
+		// A code that cuts across the sites, such as that of a disease, is no id.
+		nested := t.idKind(best) == notID || t.distinct(j, best) == t.distinct(j)
+		if bestRepeats && nested && !t.repeats(time, []int{j}) && t.isAboutSites(j, best) {
+			return []int{j}
+		}
+	}
+	for _, j := range named {
+		if both := []int{min(best, j), max(best, j)}; t.idKind(j) == place && t.idKind(best) != notID && !t.repeats(time, both) {
+			return both
+		}
+	}
+	return nil
+}
+
+// isAboutSites guards against a code of something else where there is one site, within which anything is nested.
+func (t *Table) isAboutSites(j, best int) bool {
+	name := t.Header.Cells[j]
+	return t.varies(best) || t.idKind(j) == place || slices.Contains(siteNames, Fold(name)) ||
+		slices.ContainsFunc(wordPattern.FindAllString(name, shown), func(word string) bool { return idWords[unaccented(word)] == place })
+}
+
+// preferCode returns a column of codes instead of a column of names that merges or splits its sites.
+// It warns if a name stands in two other places.
+func (t *Table) preferCode(time []int, best int, others []int) int {
+	if name := Fold(t.Header.Cell(best)); t.idKind(best) == anyCode || name == "site" || t.Layout == SitesInRows && !t.Repeats {
+		return best
+	}
+	names := t.distinct(best)
+	for _, j := range others {
+		if slices.ContainsFunc(t.body, func(row sheet.Row) bool { return row.Cell(j) == "" }) {
+			continue
+		}
+		codes, both := t.distinct(j), t.distinct(j, best)
+		isCode := t.idKind(j) == anyCode || Fold(t.Header.Cells[j]) == "station"
+		merges := both == codes && codes > names && t.isAboutSites(j, best) && (t.Repeats || !t.repeats(time, []int{j}))
+		splits := both == names && codes < names && !t.repeats(time, []int{j})
+		switch {
+		case isCode && (merges || splits):
+			t.Warnf(spacetime.Unreliable, "sites were taken from column %s, which has %d ids where column %s has %d; set Site to confirm it",
+				t.Describe(j), codes, t.Describe(best), names)
+			return j
+		case t.idKind(j) == place && both > names && t.isText(j):
+			t.Warnf(spacetime.Unreliable, "some sites of column %s have several values in column %s; if those are different sites, set SiteColumns",
+				t.Describe(best), t.Describe(j))
+		}
+	}
+	return best
+}
+
+// unnamedSite returns the first of the columns of text that tell the rows of a time apart, if those all agree.
+func (t *Table) unnamedSite(time []int) ([]int, error) {
+	texts := t.textColumns(time)
+	if len(texts) <= shown {
+		texts = slices.DeleteFunc(texts, func(j int) bool { return t.repeats(time, []int{j}) })
+		if len(texts) > 0 && !slices.ContainsFunc(texts, func(j int) bool { return t.distinct(j) != t.distinct(texts...) }) {
+			t.Warnf(spacetime.Unreliable, "sites were taken from column %s, as it tells the rows of a time apart; set Site to confirm it",
+				t.Describe(texts[0]))
+			return texts[:1], nil
+		}
+	}
+	return nil, t.unknownColumn("site ids", "Site")
+}
