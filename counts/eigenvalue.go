@@ -69,7 +69,7 @@ func (p *process) typicalEigenvalue(ctx context.Context, y series.Input) (float6
 		}
 		for i, log := range logs {
 			if logs[i] = p.siteFactors[part][i] * boundedExp(log); predictor.Exposed {
-				logs[i] *= cell(p.exposure, y.Times-1, i)
+				logs[i] *= p.exposure.Broadcast(y.Times-1, i)
 			}
 		}
 		factors[part] = logs

@@ -43,53 +43,16 @@ type known struct {
 
 // readKnown checks covariates and an exposure that must cover the given times, which span names.
 func readKnown(covariates []spacetime.Covariate, exposure mat.Matrix, w orders.Set, times int, span string) (k known, err error) {
-	if k.covariates, err = series.ReadCovariates(covariates, w[0], times, span); err != nil || series.IsNil(exposure) {
+	if k.covariates, err = series.ReadCovariates(covariates, w[0], times, span); err != nil {
 		return k, err
 	}
-	e, err := series.View("Exposure", exposure)
-	if err != nil {
-		return k, err
-	}
-	if e.Times != 1 && e.Times != times {
-		return k, fmt.Errorf("%w: Exposure has %d rows and needs 1 or %d, one for each of %s", spacetime.ErrShape, e.Times, times, span)
-	}
-	if e.Sites != 1 {
-		if err := e.Match("Exposure", w[0]); err != nil {
-			return k, err
-		}
-	}
-	if _, _, err := e.Scan("Exposure", series.Gaps{}); err != nil {
-		return k, err
-	}
-	for i, v := range e.Values {
-		if v < 0 {
-			return k, fmt.Errorf("%w: Exposure is %v at %s, and must not be negative", spacetime.ErrInvalid, v, e.Cell(i/e.Sites, i%e.Sites))
-		}
-	}
-	k.exposure = e
-	return k, nil
-}
-
-// cell returns the value of a series that may have one row for all times, or one column for all sites.
-func cell(d series.Data, time, site int) float64 {
-	return d.Values[min(time, d.Times-1)*d.Sites+min(site, d.Sites-1)]
+	k.exposure, err = series.ReadExposure(exposure, w[0], times, span)
+	return k, err
 }
 
 // isUnexposed reports whether nobody is at risk in a cell.
 func (k known) isUnexposed(time, site int) bool {
-	return k.exposure.Values != nil && cell(k.exposure, time, site) == 0
-}
-
-// checkExposed returns an error if there are cases where nobody is at risk.
-func (k known) checkExposed(y series.Data) error {
-	for t := 0; k.exposure.Values != nil && t < y.Times; t++ {
-		for i, v := range y.Row(t) {
-			if v > 0 && k.isUnexposed(t, i) {
-				return fmt.Errorf("%w: y is %v at %s, where Exposure is 0", spacetime.ErrInvalid, v, y.Cell(t, i))
-			}
-		}
-	}
-	return nil
+	return k.exposure.Values != nil && k.exposure.Broadcast(time, site) == 0
 }
 
 // checkFor returns an error unless the series are exactly those that the model uses.

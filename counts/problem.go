@@ -50,7 +50,7 @@ func newProblem(ctx context.Context, y mat.Matrix, w weights.Set, opts FitOption
 	if p.known, err = readKnown(opts.Covariates, opts.Exposure, p.w, p.y.Times, "the times of y"); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(p.checkExposed(p.y.Data), p.y.CheckVaries("y")); err != nil {
+	if err := cmp.Or(series.CheckExposed("y", p.y.Data, p.exposure), p.y.CheckVaries("y")); err != nil {
 		return nil, err
 	}
 	p.response = bySite(p.y.Data, p.y.Times)

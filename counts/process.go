@@ -196,7 +196,7 @@ func (s *state) setFactor(dst []float64, part int) {
 		kernel.Affine(dst, 0, boundedExp(shared), s.siteFactors[part])
 	}
 	for i := 0; p.Exposed && i < len(dst); i++ {
-		dst[i] *= cell(s.exposure, time, i)
+		dst[i] *= s.exposure.Broadcast(time, i)
 	}
 }
 

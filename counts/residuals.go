@@ -44,7 +44,7 @@ func (m *Model) open(y mat.Matrix, steps int, o ResidualOptions) (*process, seri
 	if err != nil {
 		return nil, in, err
 	}
-	if err := k.checkExposed(in.Data); err != nil {
+	if err := series.CheckExposed("y", in.Data, k.exposure); err != nil {
 		return nil, in, err
 	}
 	p, err := newProcess(m, w, k)
