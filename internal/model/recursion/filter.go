@@ -186,13 +186,16 @@ func (f *Filter) begin(p pass) {
 
 // share does one worker's tiles of the step in progress.
 func (f *Filter) share(id int) {
+	from, to := id*f.tiling.tiles/len(f.workers), (id+1)*f.tiling.tiles/len(f.workers)
 	if f.workers[id] == nil {
 		// Made by its own goroutine, the scratch shares no cache line with another's.
 		f.workers[id] = f.newWorker(f.tiling)
+		f.workers[id].served = f.tiling.span(from, to)
 	}
-	w, tiles := f.workers[id], f.tiling.tiles
+	w := f.workers[id]
 	w.beginStep()
-	for index := id * tiles / len(f.workers); index < (id+1)*tiles/len(f.workers); index++ {
+	f.multiplyStep(w)
+	for index := from; index < to; index++ {
 		t := f.tiling.tile(f.time, f.rows, index)
 		observed, e := f.sample.Values[t.time*f.sites+t.first:][:t.cells()], f.es.window(t, 0)
 

@@ -26,6 +26,7 @@ func (s *Structure) Regress(ctx context.Context, sample Sample, e []float64) ([]
 	err := parallel.For(ctx, len(workers), jobs, func(id, job int) error {
 		if workers[id] == nil {
 			workers[id], scratch[id] = s.newWorker(g), make([]float64, k*g.rows*g.width)
+			workers[id].served = g.span(0, g.tiles)
 		}
 		w, gram := workers[id], make([]float64, (k+1)*(k+1))
 		sums[job] = gram

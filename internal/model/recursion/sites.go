@@ -133,7 +133,7 @@ func (w *worker) mean(values []float64, t tile) float64 {
 }
 
 // beginStep must precede a worker's first tile of each step.
-func (w *worker) beginStep() { w.means = w.means[:0] }
+func (w *worker) beginStep() { w.means, w.products = w.means[:0], w.products[:0] }
 
 // driveSites adds sign times the site terms that lack the unknown series to dst.
 func (w *worker) driveSites(dst []float64, unknown *lagged, sign float64, t tile) {

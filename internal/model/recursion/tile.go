@@ -48,6 +48,11 @@ func (g tiling) tile(time, rows, index int) tile {
 	return tile{time, rows, first, min(g.width, g.sites-first)}
 }
 
+// span returns the sites of the tiles from, …, to−1.
+func (g tiling) span(from, to int) kernel.Rows {
+	return kernel.Rows{First: from * g.width, Count: min(to*g.width, g.sites) - from*g.width}
+}
+
 // stepsPerCheck returns how many steps hold about checkCells cells.
 func (g tiling) stepsPerCheck() int { return max(1, checkCells/(g.rows*g.sites)) }
 
@@ -61,6 +66,8 @@ type history struct {
 	base        int // the time of the first stored row
 	// There are count series, stride values apart.
 	count, stride int
+	// whole says that the rows are those of a complete series, which do not change.
+	whole bool
 }
 
 func newHistory(g tiling, depth, count int) *history {
@@ -76,7 +83,7 @@ func newHistory(g tiling, depth, count int) *history {
 
 // wholeHistory wraps a complete series, from time 0.
 func wholeHistory(values []float64, sites int) *history {
-	return &history{values: values, sites: sites, rows: len(values) / sites, count: 1}
+	return &history{values: values, sites: sites, rows: len(values) / sites, count: 1, whole: true}
 }
 
 // reset makes past, the depth rows before time, the only content. Nil means zeros.

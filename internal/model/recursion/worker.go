@@ -14,12 +14,17 @@ type worker struct {
 	columns            [][]float64 // operands of the Gram sums
 	weighted           []float64   // room for weighted copies of them
 	means              []rowMean
+	// served is the sites of all the worker's tiles, if it makes their products in batches.
+	served             kernel.Rows
+	products           []stepProduct
+	batchTo, batchFrom [][]float64
 }
 
 // lagged holds what a tile needs of one series, by lag.
 type lagged struct {
 	*side
 	values, store [][]float64
+	ahead         []rowsAhead
 	// factors are the values as a bilinear term takes them, and raised is room for those with a level.
 	factors, raised [][]float64
 	// A gain multiplies a lag of the unknown series. It is constant unless a bilinear term has that lag.
@@ -38,7 +43,7 @@ func (s *Structure) newWorker(g tiling) *worker {
 func (s *Structure) newLagged(of *side, cells int) lagged {
 	n := len(of.lags)
 	l := lagged{side: of, values: make([][]float64, n), store: make([][]float64, n), gains: make([]kernel.Gain, n)}
-	l.factors, l.raised = l.values, make([][]float64, n)
+	l.factors, l.raised, l.ahead = l.values, make([][]float64, n), make([]rowsAhead, n)
 	if of.levels != nil {
 		l.factors = make([][]float64, n)
 	}
@@ -70,9 +75,7 @@ func (w *worker) load(l *lagged, h *history, t tile) {
 				kernel.Affine(l.values[i][row*t.width:][:t.width], w.mean(h.from(t.time+row-lag.Time), t), 0, w.zeros)
 			}
 		default:
-			l.values[i] = l.store[i][:t.cells()]
-			w.w[lag.Order].MulMany(kernel.Vectors{Data: l.values[i], Stride: t.width},
-				kernel.Vectors{Data: h.from(t.time - lag.Time), Stride: h.sites}, t.rows, t.sites())
+			l.values[i] = w.spatialLag(l, i, h, t)
 		}
 		if l.raised[i] != nil {
 			l.factors[i] = l.raised[i][:t.cells()]
@@ -177,7 +180,11 @@ func (w *worker) feed(l *lagged, dst, src *history, t tile) {
 			if gain.Values != nil {
 				gain.Values = gain.Values[row*t.width:]
 			}
-			switch {
+			switch product, made := w.product(src, lag, t); {
+			case made:
+				for k := range dst.count {
+					gain.Add(out.Data[k*out.Stride:][:t.width], product.Data[k*product.Stride:])
+				}
 			case lag.Order == AllSites: // No bilinear term has such a lag, so its gain is constant.
 				for k := range dst.count {
 					u := out.Data[k*out.Stride:][:t.width]
