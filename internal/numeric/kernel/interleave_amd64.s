@@ -39,9 +39,9 @@ nextGroup:
 	VZEROUPPER
 	RET
 
-// LINK adds, to the two sums of one row of a group, its weight times the line of its column.
+// LINK adds, to the two sums of one row of a group, its weight in Y9 times the line of its column.
 #define LINK(row, low, high) \
-	MOVL (4*row)(R9), AX; SHLQ $6, AX; VBROADCASTSD (8*row)(R10), Y8; \
+	MOVL (4*row)(R9), AX; SHLQ $6, AX; VPERMPD $(0x55*row), Y9, Y8; \
 	VFMADD231PD (SI)(AX*1), Y8, low; VFMADD231PD 32(SI)(AX*1), Y8, high
 
 // func mulLinesAVX2(dst *[8]*float64, rows int, lines []float64, groups []group, indices []int32, weights []float64)
@@ -62,6 +62,7 @@ nextGroup:
 	JZ    store
 
 gather:
+	VMOVUPD (R10), Y9
 	LINK(0, Y0, Y4)
 	LINK(1, Y1, Y5)
 	LINK(2, Y2, Y6)
