@@ -26,6 +26,10 @@ type (
 	Independence struct{}
 	// Exchangeable is the correlation R[s, t] = α between any two periods.
 	Exchangeable struct{}
+	// RandomIntercept is the correlation R[s, t] = 1: the latent error is one effect
+	// for each site, R's (1 | site). [FitML] takes it without spatial terms. [FitGEE]
+	// reads it as [Exchangeable], which is the correlation that it gives the response.
+	RandomIntercept struct{}
 	// AR1 is the correlation R[s, t] = α^|s−t|. [FitGEE] fits it to the products at
 	// all lags by least squares.
 	AR1 struct{}
@@ -53,6 +57,16 @@ func (Fixed) name() string                          { return "fixed" }
 func (Fixed) size(int) int                          { return 0 }
 func (c Fixed) at(_ []float64, s, t int) float64    { return c.R.At(s, t) }
 func (Fixed) estimate(_, _ *mat.SymDense) []float64 { return nil }
+
+func (RandomIntercept) name() string                          { return "random-intercept" }
+func (RandomIntercept) size(int) int                          { return 0 }
+func (RandomIntercept) at([]float64, int, int) float64        { return 1 }
+func (RandomIntercept) estimate(_, _ *mat.SymDense) []float64 { return nil }
+
+func (p *problem) hasRandomIntercept() bool {
+	_, ok := p.correlation.(RandomIntercept)
+	return ok
+}
 
 func (Exchangeable) name() string                         { return "exchangeable" }
 func (Exchangeable) size(periods int) int                 { return min(1, periods-1) }

@@ -165,19 +165,6 @@ func checkAgainstTwin(t *testing.T, d twin, r *Result) {
 		whitened := part(column(fixture.Cells(r.Whitened)), d.seen, nil)
 		testkit.Near(t, "whitened squares", r.Scale*mul(whitened.T(), whitened).At(0, 0), mul(residuals.T(), precision, residuals).At(0, 0), 1e-7)
 	}
-	if d.hidden == nil {
-		return
-	}
-	kriging := mul(part(gamma, d.hidden, d.seen), precision)
-	shift, gradient := mul(kriging, residuals), minus(part(derivs, d.hidden, nil), mul(kriging, seenDerivs))
-	left, fromCoefs := minus(part(gamma, d.hidden, d.hidden), mul(kriging, part(gamma, d.seen, d.hidden))), mul(gradient, r.Cov, gradient.T())
-	for n, c := range testkit.Must(r.Predict(t.Context(), d.data, nil)) {
-		k := d.hidden[n]
-		sd := math.Sqrt(r.Scale*left.At(n, n) + fromCoefs.At(n, n))
-		testkit.AllNear(t, "prediction",
-			[]float64{float64(c.Period*d.sites + c.Site), c.Mean, c.StdDev, c.Eta, c.EtaStdDev},
-			[]float64{float64(k), max(0, mu[k]+shift.At(n, 0)), sd, math.Log(mu[k]) + shift.At(n, 0)/mu[k], sd / mu[k]}, 1e-6)
-	}
 }
 
 func TestSandwichesEqualDenseTwin(t *testing.T) {

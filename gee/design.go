@@ -1,44 +1,27 @@
 package gee
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/internal/series"
 )
 
 // readDesign reads the covariates, the offset and the weights of the cells.
 func (p *problem) readDesign(model Model, data Data, gaps series.Gaps) (err error) {
-	if !model.NoIntercept {
-		if err := p.addTerm("intercept", 1); err != nil {
-			return err
-		}
-		p.addColumns(slices.Repeat([]float64{1}, p.cells), 1)
-	}
-	for j, x := range data.X {
-		name, count := covariateName(x, j), p.coefCount(x.PerPeriod)
-		if err := p.addTerm(name, count); err != nil {
-			return err
-		}
-		values, err := p.read("covariate "+strconv.Quote(name), x.Values, gaps)
-		if err != nil {
-			return err
-		}
-		p.addColumns(values, count)
-	}
-	if len(p.columns) == 0 {
-		return fmt.Errorf("%w: the model has neither an intercept nor a covariate", spacetime.ErrInvalid)
+	if err := p.addCovariates(model, data.X, gaps); err != nil {
+		return err
 	}
 	if !series.IsNil(data.Offset) {
-		if p.offset, err = p.read("Offset", data.Offset, gaps); err != nil {
+		var absent []bool
+		if p.offset, absent, err = p.read("Offset", data.Offset, gaps); err != nil {
 			return err
 		}
+		p.markUnknown(absent)
 	}
 	if _, binomial := p.family.(Binomial); !binomial && !series.IsNil(data.Trials) {
 		return fmt.Errorf("%w: Trials is set but the family is not Binomial", spacetime.ErrInvalid)
@@ -50,85 +33,41 @@ func (p *problem) readDesign(model Model, data Data, gaps series.Gaps) (err erro
 	return err
 }
 
-func covariateName(x Covariate, position int) string {
-	return cmp.Or(x.Name, "x"+strconv.Itoa(position+1))
-}
-
-// addTerm names the next count coefficients.
-func (p *problem) addTerm(name string, count int) error {
-	if count == 0 {
-		return nil
-	}
-	if slices.ContainsFunc(p.terms, func(t term) bool { return t.name == name }) {
-		return fmt.Errorf("%w: two terms are named %q", spacetime.ErrCollinear, name)
-	}
-	if total := len(p.names) + count; total > min(maxCoefs, maxValues/p.cells) {
-		return fmt.Errorf("%w: %d coefficients over %d cells; the limits are %d coefficients and %d cells × coefficients",
-			spacetime.ErrTooLarge, total, p.cells, maxCoefs, maxValues)
-	}
-	p.terms = append(p.terms, term{name, len(p.names), count})
-	p.names = append(p.names, p.coefNames(name, count)...)
-	return nil
-}
-
-func (p *problem) coefNames(name string, count int) []string {
-	if count == 1 {
-		return []string{name}
-	}
-	names := make([]string, count)
-	for t := range names {
-		label := strconv.Itoa(t)
-		if p.shape.Labels != nil {
-			label = p.shape.Labels[t]
-		}
-		names[t] = name + "[" + label + "]"
-	}
-	return names
-}
-
-// addColumns appends values to X, whole or as a column per period.
-func (p *problem) addColumns(values []float64, count int) {
-	if count == 1 {
-		p.columns = append(p.columns, values)
-		return
-	}
-	for t := range count {
-		column := p.field()
-		copy(p.row(column, t), p.row(values, t))
-		p.columns = append(p.columns, column)
-	}
-}
-
 // read returns m with a value for every cell. Cells at which it is NaN become
-// zero, and are marked unknown.
-func (p *problem) read(name string, m mat.Matrix, gaps series.Gaps) ([]float64, error) {
+// zero, and are marked in absent, which is nil if there are none.
+func (p *problem) read(name string, m mat.Matrix, gaps series.Gaps) (values []float64, absent []bool, err error) {
+	interrupt.Check(p.ctx)
 	d, err := series.View(name, m)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if err := p.match(name, d); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	_, missing, err := d.Scan(name, gaps)
 	if err != nil || (missing == 0 && len(d.Values) == p.cells) {
-		return d.Values, err
+		return d.Values, nil, err
 	}
-	values := p.field()
+	if values = p.field(); missing > 0 {
+		absent = make([]bool, p.cells)
+	}
 	for k := range values {
 		if v := d.Row(k / p.sites % d.Times)[k%d.Sites]; math.IsNaN(v) {
-			p.markUnknown(k)
+			absent[k] = true
 		} else {
 			values[k] = v
 		}
 	}
-	return values, nil
+	return values, absent, nil
 }
 
-func (p *problem) markUnknown(k int) {
-	if p.unknown == nil {
+func (p *problem) markUnknown(cells []bool) {
+	if p.unknown == nil && cells != nil {
 		p.unknown = make([]bool, p.cells)
 	}
-	p.unknown[k] = true
+	for k, marked := range cells {
+		p.unknown[k] = p.unknown[k] || marked
+	}
 }
 
 // match checks the size, ids and labels of d against those seen so far.
@@ -167,10 +106,8 @@ func (p *problem) readWeights(name string, m mat.Matrix, gaps series.Gaps) ([]fl
 		return nil, nil
 	}
 	// These gaps leave the linear predictor known, so they are not marked unknown.
-	unknown := p.unknown
-	p.unknown = nil
-	values, err := p.read(name, m, gaps)
-	if p.unknown = unknown; err != nil {
+	values, _, err := p.read(name, m, gaps)
+	if err != nil {
 		return nil, err
 	}
 	prior := p.field()

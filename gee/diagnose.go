@@ -3,7 +3,6 @@ package gee
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -80,19 +79,11 @@ func (d *Diagnostics) String() string {
 	if d == nil {
 		return report.Empty
 	}
-	t := table.New("test", "statistic", "p")
-	add := func(name string, test *spacetime.Test) {
-		if test != nil {
-			t.Add(name, table.Number(test.Statistic), table.P(test.P))
-		}
-	}
-	add("Shapiro-Wilk", &d.ShapiroWilk)
-	add("Bartlett", d.Bartlett)
-	add("Levene", d.Levene)
+	t := testTable([]string{"Shapiro-Wilk", "Bartlett", "Levene"}, &d.ShapiroWilk, d.Bartlett, d.Levene)
 	warnings := d.Warnings
 	if d.Moran != nil {
 		for _, period := range d.Moran.Periods {
-			add(fmt.Sprintf("Moran[%s]", period.Label), &spacetime.Test{Statistic: period.I, P: period.Randomization.P})
+			t.Add("Moran["+period.Label+"]", table.Number(period.I), table.P(period.Randomization.P))
 		}
 		warnings = slices.Concat(warnings, d.Moran.Warnings)
 	}

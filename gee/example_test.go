@@ -46,13 +46,13 @@ func ExampleFitGEE() {
 	// 400 observations at 100 sites
 	//
 	// term       estimate  std err        p
-	// intercept    1.5704   0.2252  <0.0001
-	// rain         0.4968   0.0290  <0.0001
-	// pi           0.3772   0.0823  <0.0001
-	// psi          0.4813   0.0540  <0.0001
+	// intercept    1.4315   0.1386  <0.0001
+	// rain         0.5027   0.0272  <0.0001
+	// pi           0.4278   0.0510  <0.0001
+	// psi          0.3282   0.0595  <0.0001
 	//
-	// alpha 0.2718
-	// scale 2.6608, QSTIC 1053.63, pseudo-R² 0.5494
+	// alpha 0.1426
+	// scale 2.5468, QSTIC 986.56, pseudo-R² 0.5475
 }
 
 func ExampleFitML() {
@@ -63,7 +63,7 @@ func ExampleFitML() {
 	}
 	fmt.Printf("π %.2f, ψ %.2f, α %.2f, σ² %.2f\n", fit.Coefs[2].Estimate, fit.Psi[0].Estimate, fit.Alpha[0], fit.Sigma2)
 	// Output:
-	// π 0.37, ψ 0.57, α 0.54, σ² 0.05
+	// π 0.42, ψ 0.28, α 0.37, σ² 0.06
 }
 
 func ExampleFitJoint() {
@@ -76,7 +76,7 @@ func ExampleFitJoint() {
 	slope := fit.Dispersion.Coefs[1]
 	fmt.Printf("log φ rises by %.2f ± %.2f per unit of %s\n", slope.Estimate, slope.StdErr, slope.Name)
 	// Output:
-	// log φ rises by 0.22 ± 0.10 per unit of rain
+	// log φ rises by 0.29 ± 0.12 per unit of rain
 }
 
 func ExampleSimulate() {
@@ -102,7 +102,7 @@ func ExampleMundlak() {
 	}
 	fmt.Printf("df = %g, p = %.2f\n", test.DF, test.P)
 	// Output:
-	// df = 1, p = 0.44
+	// df = 1, p = 0.40
 }
 
 func ExampleResult_Wald() {
@@ -118,7 +118,7 @@ func ExampleResult_Wald() {
 	}
 	fmt.Printf("df = %g, p = %.2f\n", test.DF, test.P)
 	// Output:
-	// df = 1, p = 0.21
+	// df = 1, p = 0.22
 }
 
 func ExampleResult_SameInAllPeriods() {
@@ -134,7 +134,7 @@ func ExampleResult_SameInAllPeriods() {
 	}
 	fmt.Printf("df = %g, p = %.2f\n", test.DF, test.P)
 	// Output:
-	// df = 3, p = 0.43
+	// df = 3, p = 0.50
 }
 
 func ExampleResult_Diagnose() {
@@ -152,13 +152,13 @@ func ExampleResult_Diagnose() {
 	fmt.Print(diagnostics)
 	// Output:
 	// test          statistic        p
-	// Shapiro-Wilk     0.9496  <0.0001
-	// Bartlett        25.9288  <0.0001
-	// Levene           3.7267   0.0115
-	// Moran[0]         0.3149  <0.0001
-	// Moran[1]         0.1999   0.0045
-	// Moran[2]         0.2242   0.0015
-	// Moran[3]         0.2890  <0.0001
+	// Shapiro-Wilk     0.9305  <0.0001
+	// Bartlett        17.3957   0.0006
+	// Levene           1.2848   0.2792
+	// Moran[0]         0.0452   0.4512
+	// Moran[1]         0.1129   0.0971
+	// Moran[2]         0.1671   0.0167
+	// Moran[3]         0.3073  <0.0001
 }
 
 func ExampleResult_Predict() {
@@ -178,5 +178,121 @@ func ExampleResult_Predict() {
 	p := predictions[0]
 	fmt.Printf("period %d, site %d: %.1f (%.1f to %.1f), actually %g\n", p.Period, p.Site, p.Mean, p.Lower, p.Upper, actual)
 	// Output:
-	// period 3, site 44: 39.1 (24.5 to 53.7), actually 41
+	// period 3, site 44: 37.4 (19.0 to 62.4), actually 34
+}
+
+func ExampleResult_Impacts() {
+	model, data := counts()
+	fit, err := gee.FitGEE(context.Background(), model, data, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	impacts, err := fit.Impacts(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Print(impacts)
+	ratio, lower, upper, err := impacts.Total[0].Ratio(0.95)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("a unit of rain everywhere multiplies the rate by %.2f (%.2f to %.2f)\n", ratio, lower, upper)
+	// Output:
+	// term           estimate  std err        p
+	// direct rain      0.5320   0.0285  <0.0001
+	// indirect rain    0.3465   0.0697  <0.0001
+	// total rain       0.8786   0.0845  <0.0001
+	// a unit of rain everywhere multiplies the rate by 2.41 (2.04 to 2.84)
+}
+
+func ExampleLagrange() {
+	_, data := counts()
+	w, err := weights.Grid(10, 10, 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	tests, err := gee.Lagrange(context.Background(), gee.Model{Family: gee.Poisson{}}, data, w[1], nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Print(tests)
+	// Output:
+	// test          statistic        p
+	// error           29.5854  <0.0001
+	// lag             63.7645  <0.0001
+	// robust error     0.7145   0.3980
+	// robust lag      34.8936  <0.0001
+	// both            64.4790  <0.0001
+}
+
+func ExampleLikelihoodRatio() {
+	model, data := counts()
+	full, err := gee.FitML(context.Background(), model, data, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	model.Error = nil
+	restricted, err := gee.FitML(context.Background(), model, data, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	test, err := gee.LikelihoodRatio(restricted, full)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("df = %g, p = %.2f\n", test.DF, test.P)
+	// Output:
+	// df = 1, p = 0.08
+}
+
+func ExampleInteraction() {
+	model, data := counts()
+	// The sites lie in three regions, coded 1, 2 and 3.
+	codes := mat.NewDense(1, 100, nil)
+	codes.Apply(func(_, i int, _ float64) float64 { return float64(1 + i/34) }, codes)
+	rain, region := data.X[0], gee.Covariate{Name: "region", Values: codes, Factor: true}
+	data.X = []gee.Covariate{rain, region, gee.Interaction(region, rain)}
+	fit, err := gee.FitGEE(context.Background(), model, data, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, c := range fit.Coefs {
+		fmt.Printf("%s %.2f\n", c.Name, c.Estimate)
+	}
+	// Output:
+	// intercept 1.48
+	// rain 0.53
+	// region=2 0.05
+	// region=3 -0.10
+	// region=2:rain -0.08
+	// region=3:rain -0.01
+	// pi 0.41
+}
+
+func ExampleResult_NoEffect() {
+	model, data := counts()
+	model.SiteEffects, model.PeriodEffects = true, true
+	fit, err := gee.FitGEE(context.Background(), model, data, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	test, err := fit.NoEffect("period")
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("df = %g, p = %.2f\n", test.DF, test.P)
+	// Output:
+	// df = 3, p = 0.38
+}
+
+func ExampleNegativeBinomial() {
+	_, data := counts()
+	model := gee.Model{Family: gee.NegativeBinomial{EstimateSize: true}}
+	fit, err := gee.FitGEE(context.Background(), model, data, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("size %.1f ± %.1f\n", fit.Size, fit.SizeStdErr)
+	// Output:
+	// size 9.0 ± 1.2
 }

@@ -6,10 +6,12 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/spacetime-go/spacetime/internal/numeric/random"
 )
 
 // A Family gives the variance of the response, φ·v(μ), from its mean μ and a
-// scale φ. [FitGEE] uses nothing else of the distribution and always estimates φ,
+// scale φ. [FitGEE] uses nothing else of the distribution and estimates φ,
 // so counts may be overdispersed, or be rates that are not whole numbers.
 type Family interface {
 	traits() familyTraits
@@ -48,9 +50,14 @@ type (
 	Gamma struct{}
 	// InverseGaussian is the family with v(μ) = μ³, for y > 0.
 	InverseGaussian struct{}
-	// NegativeBinomial is the family with v(μ) = μ + μ²/Size, for y ≥ 0. Size is
-	// given, not estimated; 0 means 1.
-	NegativeBinomial struct{ Size float64 }
+	// NegativeBinomial is the family with v(μ) = μ + μ²/Size, for y ≥ 0.
+	NegativeBinomial struct {
+		// Size is R's theta; 0 means 1.
+		Size float64
+		// EstimateSize estimates it by maximum likelihood, as Result.Size. It then
+		// takes the place of the scale, which is 1. Under independence [FitGEE] is R's glm.nb.
+		EstimateSize bool
+	}
 )
 
 // xLogRatio returns x·log(x/y), which is 0 at x = 0.
@@ -91,11 +98,11 @@ func (Poisson) draw(mu, precision float64, rng *rand.Rand) float64 {
 	if !(mu*precision <= maxCount) {
 		return math.NaN()
 	}
-	return distuv.Poisson{Lambda: mu * precision, Src: rng}.Rand() / precision
+	return random.Poisson(rng, mu*precision) / precision
 }
 
-// maxCount is the largest mean of a simulated count. Beyond it the samplers'
-// acceptance tests are lost in rounding.
+// maxCount is the largest mean or number of trials of a simulated count. Beyond it the
+// binomial sampler's acceptance test is lost in rounding.
 const maxCount = 1e12
 
 func (Binomial) traits() familyTraits {
@@ -167,5 +174,5 @@ func (f NegativeBinomial) saturated(y, precision float64) float64 {
 }
 
 func (f NegativeBinomial) draw(mu, precision float64, rng *rand.Rand) float64 {
-	return Poisson{}.draw(Gamma{}.draw(mu, precision*f.size(), rng), precision, rng)
+	return Poisson{}.draw(mu*random.Gamma(rng, precision*f.size())/(precision*f.size()), precision, rng)
 }

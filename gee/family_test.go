@@ -7,11 +7,13 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/test/fixture"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
 )
 
@@ -122,4 +124,11 @@ func TestEveryCorrelationIsRecovered(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestSimulatedCountsCanBeZeroAboveAMeanOfTen(t *testing.T) {
+	const cells, mean = 500_000, 10.01
+	y := testkit.Must(Simulate(Model{Family: Poisson{}}, Data{Y: mat.NewDense(1, cells, nil)}, Parameters{Beta: []float64{math.Log(mean)}}, fixture.Seed(1)))
+	want := cells * math.Exp(-mean)
+	testkit.Near(t, "zeros", float64(floats.Count(func(v float64) bool { return v == 0 }, y.RawRowView(0))), want, 3*math.Sqrt(want))
 }

@@ -4,13 +4,12 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
-	"github.com/spacetime-go/spacetime/gee/internal/sar"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/series"
@@ -27,9 +26,9 @@ import (
 // sites. Without spatial terms this is the method of Liang and Zeger, with the
 // sites as clusters.
 //
-// Stopping at the iteration limit, or with π or ψ at the edge of its range, is not
+// Stopping at the iteration limit, or with π or ψ on the boundary of its range, is not
 // an error: the result has Converged false and a warning. Perfect separation is
-// [spacetime.ErrDiverged]. The limits are 1,000 periods, 2,000 coefficients and 2²⁷
+// [spacetime.ErrDiverged], as is a link that takes a mean to the end of its range. The limits are 1,000 periods, 2,000 coefficients and 2²⁷
 // cells × coefficients.
 //
 // The source is Melo, Mateu and Melo, "A generalised linear space-time
@@ -42,29 +41,36 @@ func FitGEE(ctx context.Context, model Model, data Data, opts *Options) (fitted 
 }
 
 func fitGEE(ctx context.Context, model Model, data Data, opts Options) (*problem, *Result, error) {
-	if err := parallel.Ready(ctx); err != nil {
-		return nil, nil, err
-	}
-	if opts.Estimator < ReducedForm || opts.Estimator > PlugIn {
-		return nil, nil, fmt.Errorf("%w: unknown Estimator %d", spacetime.ErrInvalid, opts.Estimator)
-	}
-	if opts.Covariance < Sandwich || opts.Covariance > ManclDeRouen {
-		return nil, nil, fmt.Errorf("%w: unknown Covariance %d", spacetime.ErrInvalid, opts.Covariance)
-	}
-	limit, err := series.Iterations(opts.MaxIterations)
-	if err != nil {
-		return nil, nil, err
-	}
-	p, err := observe(ctx, model, data, opts.Estimator, opts.AllowMissing)
-	if err != nil {
-		return nil, nil, err
-	}
-	s, err := p.score(opts.Estimator, limit, report.Counter(opts.Progress, limit))
+	s, err := solveGEE(ctx, model, data, opts)
 	if err != nil {
 		return nil, nil, err
 	}
 	result, err := s.result(model, data, opts)
-	return p, result, err
+	return s.problem, result, err
+}
+
+func solveGEE(ctx context.Context, model Model, data Data, opts Options) (*scorer, error) {
+	if err := parallel.Ready(ctx); err != nil {
+		return nil, err
+	}
+	if opts.Estimator < ReducedForm || opts.Estimator > PlugIn {
+		return nil, fmt.Errorf("%w: unknown Estimator %d", spacetime.ErrInvalid, opts.Estimator)
+	}
+	if opts.Covariance < Sandwich || opts.Covariance > ManclDeRouen {
+		return nil, fmt.Errorf("%w: unknown Covariance %d", spacetime.ErrInvalid, opts.Covariance)
+	}
+	limit, err := series.Iterations(opts.MaxIterations)
+	if err != nil {
+		return nil, err
+	}
+	p, err := observe(ctx, model, data, reading{estimator: opts.Estimator, allowMissing: opts.AllowMissing})
+	if err != nil {
+		return nil, err
+	}
+	if p.hasRandomIntercept() {
+		p.correlation = Exchangeable{}
+	}
+	return p.score(opts.Estimator, limit, report.Counter(opts.Progress, limit))
 }
 
 func (s *scorer) result(model Model, data Data, opts Options) (fitted *Result, err error) {
@@ -72,8 +78,9 @@ func (s *scorer) result(model Model, data Data, opts Options) (fitted *Result, e
 	f := &fit{estimator: opts.Estimator, covariance: opts.Covariance, estimates: estimates{
 		theta: s.theta, psi: s.work.whitener.psi, alpha: s.work.alpha, time: s.work.whitener.time, scale: s.scale(),
 	}}
+	f.effects, f.absorbed = s.effects, s.last.absorbed
 	sites, _ := p.usedSites()
-	doubts := s.warnings(f.covariance, sites)
+	warnings := slices.Concat(s.clusterWarnings(f.covariance, sites), s.warnings())
 	var robust *mat.SymDense
 	if f.cov, robust, err = s.covariances(f.covariance, sites); err != nil {
 		return nil, err
@@ -88,36 +95,28 @@ func (s *scorer) result(model Model, data Data, opts Options) (fitted *Result, e
 	}
 	penalty, whitened := s.penalty(robust), s.whitened(f.scale)
 	r := p.newResult(f, model, data, s.iterations, s.converged)
-	r.Warnings = append(r.Warnings, doubts...)
+	r.Warnings = append(r.Warnings, warnings...)
+	if p.estimatesSize() {
+		p.describeSize(r, s.sizeStdErr(f.covariance))
+	}
 	p.describe(r, s.mean, s.linked)
 	r.Whitened, r.QSTIC = p.matrix(whitened), r.Deviance+2*penalty
+	if p.estimatesSize() {
+		// Deviances at different sizes are measured from different saturated likelihoods.
+		r.QSTIC += 2 - 2*p.saturatedLogLik(1)
+	}
 	return r.finite()
 }
 
-// A sandwich needs this many sites, and this many for each coefficient.
-const (
-	enoughSites  = 30
-	sitesPerCoef = 5
-)
-
-func (s *scorer) warnings(covariance Covariance, sites int) (warnings []spacetime.Warning) {
+func (s *scorer) warnings() (warnings []spacetime.Warning) {
 	p := s.problem
 	warn := func(kind spacetime.WarningKind, format string, args ...any) {
 		warnings = append(warnings, report.Warningf(kind, format, args...))
 	}
-	switch k := len(s.theta); {
-	case covariance == ModelBased:
-	case sites == 1:
-		warn(spacetime.FewClusters, "one site gives no sandwich, so the standard errors are model-based")
-	case covariance != ManclDeRouen && sites < max(enoughSites, sitesPerCoef*k):
-		warn(spacetime.FewClusters, "%d sites are few for %d coefficients, so the standard errors may be too small; try ManclDeRouen", sites, k)
-	case sites <= k:
-		warn(spacetime.FewClusters, "%d sites are too few for %d coefficients, so the covariance is singular", sites, k)
-	}
 	if s.work.repaired {
 		warn(spacetime.Repaired, "the estimated %s correlation was singular or not positive definite, and was shrunk towards independence", p.correlation.name())
 	}
-	if _, exact := s.work.whitener.process.(sar.Exact); p.spatialError.w != nil && !exact && floats.Norm(s.work.whitener.psi, math.Inf(1)) > 0.9*p.spatialError.interval.Safe {
+	if p.spatialError.isRough(s.work.whitener.process, s.work.whitener.psi) {
 		warn(spacetime.Unreliable, "on a map this large the variances of the spatial error are estimated, and only roughly at so high a psi")
 	}
 	if s.isExact() {

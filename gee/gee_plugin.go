@@ -63,7 +63,7 @@ func (w *workingCorrelation) fixPsi() error {
 // leastSquaresPsi regresses the disturbance on its spatial lag. The covariance
 // allows for the residuals' correlation between periods.
 func (p *problem) leastSquaresPsi(disturbance []float64) (psi []float64, cov *mat.SymDense) {
-	m := lagMoments{p.periods, p.periodGram(disturbance, p.masked(p.lagOf(disturbance)))}
+	m := lagMoments{p.periods, p.periodGram(disturbance, p.masked(p.lagOf(p.spatialError.w, disturbance)))}
 	k := p.spatialError.count
 	psi, squares := make([]float64, k), make([]float64, k)
 	for t := range p.periods {

@@ -20,14 +20,6 @@ type lagMoments struct {
 	gram    []float64
 }
 
-func (p *problem) lagOf(z []float64) []float64 {
-	lag := p.field()
-	for t := range p.periods {
-		p.spatialError.w.MulVec(p.row(lag, t), p.row(z, t))
-	}
-	return lag
-}
-
 // at returns the inner product of Wᵏzₛ and Wˡzₜ, for k and l of 0 or 1.
 func (m lagMoments) at(k, s, l, t int) float64 { return m.gram[((k*m.periods+s)*2+l)*m.periods+t] }
 
@@ -61,7 +53,7 @@ func (w *workingCorrelation) setMoments(pearson []float64) {
 	p := w.problem
 	z := slices.Clone(pearson)
 	w.whitener.complete(z)
-	w.moments = lagMoments{p.periods, p.periodGram(z, p.lagOf(z))}
+	w.moments = lagMoments{p.periods, p.periodGram(z, p.lagOf(p.spatialError.w, z))}
 	if w.whitener.gaps != nil {
 		w.moments.addSpread(w.whitener.gaps.Spread(), kernel.Dot(pearson, pearson)/float64(p.observed))
 	}
@@ -155,12 +147,7 @@ func (w *whitener) traceSlopes() ([]float64, error) {
 			slopes[k] = slopes[k-1]
 			continue
 		}
-		interval := w.problem.spatialError.interval
-		room := interval.Safe - math.Abs(psi)
-		if room < interval.Safe/10 {
-			room = math.Abs(interval.End(psi) - psi)
-		}
-		step := -math.Copysign(1e-4*room, psi)
+		step := -math.Copysign(1e-4*w.problem.spatialError.room(psi), psi)
 		m, ok := w.process.Moments(psi + step)
 		if !ok {
 			return nil, fmt.Errorf("%w: I − ψW is singular at ψ = %v", spacetime.ErrDiverged, psi)
@@ -184,7 +171,10 @@ func (w *workingCorrelation) psiCov() (cov *mat.SymDense, err error) {
 	_, information := w.psiScore()
 	cov = cloneSym(information.Inverse().SliceSym(0, len(w.whitener.psi)))
 	// The information is about pairs of neighbours, and filled cells supply none.
-	present := float64(w.problem.observed) / float64(w.problem.cells)
-	cov.ScaleSym(1/(present*present), cov)
+	p := w.problem
+	present := float64(p.observed) / float64(p.cells)
+	// Each site effect uses up one of the site's periods.
+	free := float64(p.observed-p.effectCount) / float64(p.observed)
+	cov.ScaleSym(1/(present*present*free), cov)
 	return cov, nil
 }

@@ -27,10 +27,10 @@ func (s *scorer) covariances(kind Covariance, sites int) (cov, forQSTIC *mat.Sym
 			return nil, nil, err
 		}
 	}
-	if cov = squares(influences); kind != SiteSandwich && s.problem.isSpatial() {
-		cov = axiswiseMax(cov, squares(s.poolNeighbors(influences, sites)))
+	if kind == SiteSandwich {
+		return squares(influences), forQSTIC, nil
 	}
-	return cov, forQSTIC, nil
+	return s.problem.widenedSquares(influences), forQSTIC, nil
 }
 
 func (s *scorer) modelBased() *mat.SymDense {
@@ -39,25 +39,14 @@ func (s *scorer) modelBased() *mat.SymDense {
 	return cov
 }
 
-func squares(rows [][]float64) *mat.SymDense {
-	sums := make([]float64, len(rows)*len(rows))
-	kernel.Gram(sums, rows, len(rows[0]))
-	return mat.NewSymDense(len(rows), sums)
-}
-
-// bySite returns zeros for each coefficient and site.
-func (s *scorer) bySite() [][]float64 {
-	return slices.Collect(slices.Chunk(make([]float64, len(s.theta)*s.problem.sites), s.problem.sites))
-}
-
 // sweepScores visits the whitened derivatives, followed by the whitened residuals.
 func (s *scorer) sweepScores(size int, visit func(sums []float64, b block)) []float64 {
-	return s.work.whitener.sweep(append(products(s.derivs, s.mean.slope), product{values: s.mean.pearson}), size, visit)
+	return s.work.whitener.sweep(append(products(s.last.derivs, s.mean.slope), product{values: s.mean.pearson}), size, visit)
 }
 
 // influences returns B⁻¹Dᵢᵀrᵢ, by coefficient and then site.
 func (s *scorer) influences() [][]float64 {
-	k, bread, influences := len(s.theta), s.last.factor.Inverse(), s.bySite()
+	k, bread, influences := len(s.theta), s.last.factor.Inverse(), s.problem.bySite(len(s.theta))
 	s.sweepScores(0, func(_ []float64, b block) {
 		for j, deriv := range b.fields[:k] {
 			score := deriv[:b.width] // overwrites the first period
@@ -76,7 +65,7 @@ func (s *scorer) influences() [][]float64 {
 // deletionInfluences returns B⁻¹Dᵢᵀ(I − DᵢB⁻¹Dᵢᵀ)⁻¹rᵢ = (B − DᵢᵀDᵢ)⁻¹Dᵢᵀrᵢ, the step
 // that leaving out site i would cause.
 func (s *scorer) deletionInfluences() ([][]float64, error) {
-	k, influences := len(s.theta), s.bySite()
+	k, influences := len(s.theta), s.problem.bySite(len(s.theta))
 	failures := s.sweepScores(1, func(failures []float64, b block) {
 		site, rest := slices.Collect(slices.Chunk(make([]float64, (k+1)*s.problem.periods), s.problem.periods)), make([]float64, len(s.last.gram))
 		for i := range b.width {
@@ -96,7 +85,7 @@ func (s *scorer) deletionInfluences() ([][]float64, error) {
 		}
 	})
 	if failures[0] > 0 {
-		return nil, fmt.Errorf("%w: a coefficient rests on one site alone, so the Mancl-DeRouen covariance does not exist", spacetime.ErrTooFew)
+		return nil, fmt.Errorf("%w: a coefficient rests on one site alone, so the Mancl-DeRouen covariance does not exist; use ModelBased", spacetime.ErrTooFew)
 	}
 	return influences, nil
 }
@@ -125,7 +114,7 @@ func (s *scorer) stepWithout(site [][]float64, rest []float64) ([]float64, bool)
 // scale of 1.
 func (s *scorer) penalty(cov *mat.SymDense) float64 {
 	k := len(s.theta)
-	information := mat.NewSymDense(k, s.problem.independent().gram(products(s.derivs, s.mean.slope)...))
+	information := mat.NewSymDense(k, s.problem.independent().gram(products(s.last.derivs, s.mean.slope)...))
 	trace := 0.0
 	for ij := range k * k {
 		trace += information.At(ij/k, ij%k) * cov.At(ij/k, ij%k)

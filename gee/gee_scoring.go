@@ -31,16 +31,18 @@ type scorer struct {
 	problem *problem
 	linked  []float64
 	theta   []float64
+	effects []float64 // the site effects; nil without them
 	mean    mean
 	derivs  [][]float64
 	work    *workingCorrelation
 	noise   float64 // the sum of squares that rounding can leave
 
-	previous   []float64 // θ before the last step
-	steps      int
-	iterations int
-	converged  bool
-	last       equations
+	previous        []float64 // θ before the last step
+	previousEffects []float64
+	steps           int
+	iterations      int
+	converged       bool
+	last            equations
 }
 
 // equations are the whitened normal equations at one θ.
@@ -50,6 +52,9 @@ type equations struct {
 	step    []float64
 	gain    float64 // the fall in squares that step predicts
 	squares float64
+
+	derivs   [][]float64 // the derivatives of the trend, less what the site effects absorb
+	absorbed *absorption // nil without site effects
 }
 
 // score runs the whole iteration from an independence fit.
@@ -71,7 +76,7 @@ func (p *problem) score(estimator Estimator, maxIterations int, count func(int))
 	}
 	// Separation can end as a singular matrix. It is not suspected of a fit cut short.
 	if s.previous != nil && (err != nil || s.converged || s.steps >= manySteps) {
-		err = cmp.Or(s.checkSeparation(), err)
+		err = cmp.Or(s.checkSeparation(), s.checkMeanBoundary(), err)
 	}
 	return s, err
 }
@@ -114,29 +119,32 @@ func (s *scorer) initialize(white *whitener) error {
 	p.standardize(s.mean)
 	multiply(s.mean.pearson, s.mean.root, p.y)
 	s.noise = rounding * kernel.Dot(s.mean.pearson, s.mean.pearson)
-	regress := func(response []float64) ([]float64, error) {
+	regress := func(response []float64) (theta, effects []float64, err error) {
 		multiply(s.mean.pearson, s.mean.slope, response)
 		eq, err := s.equations(white, p.columns, s.mean.pearson)
-		return p.withZeroPi(eq.step), err
+		if err != nil {
+			return nil, nil, err
+		}
+		return p.withZeroPi(eq.step), eq.absorbed.stepWith(eq.step), nil
 	}
-	theta, err := regress(s.linked)
+	theta, effects, err := regress(s.linked)
 	if err != nil {
 		return err
 	}
-	if !s.try(theta) {
+	if !s.try(theta, effects) {
 		for k := range s.mean.slope {
 			s.mean.slope[k] = 1
 		}
 		p.masked(s.mean.slope)
-		safe, err := regress(slices.Repeat([]float64{p.link.apply(p.typicalResponse())}, p.cells))
+		theta, effects, err = regress(slices.Repeat([]float64{p.link.apply(p.typicalResponse())}, p.cells))
 		if err != nil {
 			return err
 		}
-		if theta = safe; !s.try(theta) {
+		if !s.try(theta, effects) {
 			return fmt.Errorf("%w: found no coefficients that keep every mean in range; try another link, or an intercept", spacetime.ErrDiverged)
 		}
 	}
-	s.accept(theta)
+	s.accept(theta, effects)
 	return nil
 }
 
@@ -150,14 +158,22 @@ func (p *problem) typicalResponse() float64 {
 	return sum / float64(p.observed)
 }
 
-// try computes the mean at theta, and reports whether it is in range.
-func (s *scorer) try(theta []float64) bool {
+// try computes the mean at theta and the site effects, and reports whether it is in range.
+func (s *scorer) try(theta, effects []float64) bool {
 	s.problem.setTrend(s.mean.trend, theta)
+	s.problem.addBySite(s.mean.trend, 1, effects)
 	return s.problem.setMean(s.mean)
 }
 
-// accept moves to the theta that was last tried.
-func (s *scorer) accept(theta []float64) {
+// restore computes the mean at the accepted point again.
+func (s *scorer) restore() {
+	s.try(s.theta, s.effects)
+	s.problem.standardize(s.mean)
+}
+
+// accept moves to the point that was last tried.
+func (s *scorer) accept(theta, effects []float64) {
+	s.previousEffects, s.effects = s.effects, effects
 	s.previous, s.theta = s.theta, theta
 	s.steps++
 	s.problem.standardize(s.mean)
@@ -168,17 +184,18 @@ func (s *scorer) iterate(maxIterations int, count func(int)) (err error) {
 	for s.iterations = 1; ; s.iterations++ {
 		change := 0.0
 		if !s.isExact() {
-			if change, err = s.work.update(s.mean.pearson); err != nil {
+			if change, err = s.updateVariance(); err != nil {
 				return err
 			}
 		}
-		s.derivs = s.problem.derivatives(s.derivs, s.theta, s.mean.trend)
+		s.derivs = s.problem.derivatives(s.derivs, s.theta, s.problem.withoutEffects(s.mean.trend, s.effects))
 		if s.last, err = s.equations(s.work.whitener, s.derivs, s.mean.pearson); err != nil {
 			return err
 		}
 		count(1)
 		eq := s.holdAtBounds(s.last)
-		s.converged = change <= workingTolerance && eq.gain <= max(s.noise, stepTolerance*eq.squares/float64(s.problem.observed))
+		negligible := max(s.noise, stepTolerance*eq.squares/float64(s.problem.observed))
+		s.converged = change <= workingTolerance && eq.gain <= negligible
 		if s.converged || s.iterations == maxIterations {
 			return nil
 		}
@@ -188,9 +205,23 @@ func (s *scorer) iterate(maxIterations int, count func(int)) (err error) {
 	}
 }
 
+// updateVariance moves the size, α and ψ towards their estimates, and returns the largest change.
+func (s *scorer) updateVariance() (float64, error) {
+	inSize := 0.0
+	if s.problem.estimatesSize() {
+		inSize = s.updateSize()
+	}
+	inCorrelation, err := s.work.update(s.mean.pearson)
+	return max(inSize, inCorrelation), err
+}
+
 // scale returns the estimate of φ.
 func (s *scorer) scale() float64 {
-	return kernel.Dot(s.mean.pearson, s.mean.pearson) / float64(s.problem.observed-len(s.theta))
+	p := s.problem
+	if p.estimatesSize() {
+		return 1
+	}
+	return kernel.Dot(s.mean.pearson, s.mean.pearson) / float64(p.observed-len(s.theta)-p.effectCount)
 }
 
 // isExact reports whether the residuals are no more than rounding.
@@ -198,26 +229,38 @@ func (s *scorer) isExact() bool { return kernel.Dot(s.mean.pearson, s.mean.pears
 
 // equations regresses the whitened residuals on the whitened derivatives.
 func (s *scorer) equations(white *whitener, derivs [][]float64, residuals []float64) (equations, error) {
-	gram := white.gram(append(products(derivs, s.mean.slope), product{values: residuals})...)
-	if !series.IsFinite(floats.Sum(gram)) {
-		return equations{}, errOverflow
+	p, eq := s.problem, equations{derivs: derivs}
+	if p.siteEffects {
+		eq.absorbed, eq.derivs = white.absorb(derivs, s.mean.slope, residuals)
+		if err := p.checkWithin(derivs, eq.derivs); err != nil {
+			return eq, err
+		}
 	}
-	eq := solveGram(gram, len(derivs))
-	err := eq.factor.Check(s.problem.names)
-	if err != nil && s.iterations > 1 {
+	gram := white.gram(append(products(eq.derivs, s.mean.slope), product{values: residuals})...)
+	if !series.IsFinite(floats.Sum(gram)) {
+		return eq, errOverflow
+	}
+	eq = eq.solved(gram, len(derivs))
+	err := eq.factor.Check(p.names)
+	if piIsNew := s.iterations == 1 && p.lag.w != nil; err != nil && s.steps > 0 && !piIsNew {
 		// The same terms were distinct a step ago.
-		err = fmt.Errorf("%w: the fitted means became too extreme to tell the terms apart; try a simpler model", spacetime.ErrDiverged)
+		err = fmt.Errorf("%w: the fitted means became too extreme to tell the terms apart; try a simpler model",
+			spacetime.ErrDiverged)
 	}
 	return eq, err
 }
 
-func solveGram(gram []float64, k int) equations {
+// solved returns eq with the solution for k derivatives, whose inner products with
+// each other and the residuals are in gram.
+func (eq equations) solved(gram []float64, k int) equations {
 	score := make([]float64, k)
 	for j := range score {
 		score[j] = gram[j*(k+1)+k]
 	}
-	eq := equations{factor: lsq.Factorize(gram, k+1, k, 0), gram: gram, squares: gram[len(gram)-1]}
+	eq.factor, eq.gram, eq.squares = lsq.Factorize(gram, k+1, k, 0), gram, gram[len(gram)-1]
 	eq.step = eq.factor.Solve(score)
-	eq.gain = floats.Dot(eq.step, score)
+	if eq.gain = floats.Dot(eq.step, score); eq.absorbed != nil {
+		eq.gain += eq.absorbed.gain
+	}
 	return eq
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
+	"github.com/spacetime-go/spacetime/internal/series"
 )
 
 const (
@@ -24,7 +25,7 @@ func (s *scorer) holdAtBounds(eq equations) equations {
 		if s.problem.lag.onBoundary(s.theta[j]) && eq.step[j]*s.theta[j] > 0 {
 			gram := slices.Clone(eq.gram)
 			gram[j*(k+1)+j] = 0
-			return s.holdAtBounds(solveGram(gram, k))
+			return s.holdAtBounds(eq.solved(gram, k))
 		}
 	}
 	return eq
@@ -46,14 +47,15 @@ func (s *scorer) advance(white *whitener, eq equations, step []float64) bool {
 		for j, pi := range p.pi(theta) {
 			p.pi(theta)[j] = p.lag.clamp(pi)
 		}
-		if s.try(theta) && (eq.gain <= checkedFraction*eq.squares || s.squaresAtOldWeights(white) <= eq.squares) {
-			s.accept(theta)
+		effects := eq.absorbed.stepWith(step)
+		floats.AddScaledTo(effects, s.effects, length, effects)
+		if s.try(theta, effects) && (eq.gain <= checkedFraction*eq.squares || s.squaresAtOldWeights(white) <= eq.squares) {
+			s.accept(theta, effects)
 			return true
 		}
 		length /= 2
 	}
-	s.try(s.theta)
-	p.standardize(s.mean)
+	s.restore()
 	return false
 }
 
@@ -62,7 +64,7 @@ func (s *scorer) squaresAtOldWeights(white *whitener) float64 {
 	return white.gram(product{s.mean.pearson, s.mean.root})[0]
 }
 
-// checkSeparation returns an error if a mean is at the edge of its range and the
+// checkSeparation returns an error if a mean is at an end of its range and the
 // last step still pushed it on.
 func (s *scorer) checkSeparation() error {
 	p := s.problem
@@ -72,12 +74,33 @@ func (s *scorer) checkSeparation() error {
 	}
 	before, typical := p.field(), p.typicalResponse()
 	p.setTrend(before, s.previous)
+	p.addBySite(before, 1, s.previousEffects)
 	low, high := p.support.bounds()
 	for k, y := range p.y {
 		if (y == low || y == high) && !p.isMissing(k) &&
 			math.Abs(s.mean.mu[k]-y) < nearBoundary*typical && math.Abs(s.mean.trend[k]-before[k]) > pushed {
 			return fmt.Errorf("%w: perfect separation: the fitted mean at %s tends to %v, so a coefficient is infinite",
 				spacetime.ErrDiverged, p.cell(k), y)
+		}
+	}
+	return nil
+}
+
+// checkMeanBoundary returns an error if the coefficients have carried a mean to an end
+// of its range. A link such as the binomial's log gets there at finite coefficients,
+// where the estimating equations have no solution and the weights are infinite.
+func (s *scorer) checkMeanBoundary() error {
+	p := s.problem
+	low, high := p.support.bounds()
+	near := 1e-6 * p.typicalResponse()
+	for k, y := range p.y {
+		if (y == low || y == high) && !p.isMissing(k) && math.Abs(s.mean.mu[k]-y) < near && series.IsFinite(p.link.apply(y)) {
+			remedy := "use the " + p.family.traits().link.name() + " link"
+			if _, isLog := p.link.(Log); isLog {
+				remedy += ", or for risk ratios the Poisson family"
+			}
+			return fmt.Errorf("%w: the estimate is on the boundary: the %s link takes the fitted mean at %s to %v; %s",
+				spacetime.ErrDiverged, p.link.name(), p.cell(k), y, remedy)
 		}
 	}
 	return nil

@@ -24,10 +24,11 @@ type whitener struct {
 	problem *problem
 	time    *temporal
 
-	process sar.Process // nil without an error term, as are psi, sd and traces
-	psi     []float64
-	sd      [][]float64 // S, for each ψ
-	traces  []float64   // tr(W₂(I − ψW₂)⁻¹), for each ψ
+	process    sar.Process    // nil without an error term, as are transposed, psi, sd and traces
+	transposed *sparse.Matrix // W₂ᵀ
+	psi        []float64
+	sd         [][]float64 // S, for each ψ
+	traces     []float64   // tr(W₂(I − ψW₂)⁻¹), for each ψ
 
 	gaps      *gmrf.Field // nil without missing cells
 	precision gmrf.Precision
@@ -52,7 +53,7 @@ func (p *problem) newWhitener(time *temporal, psi []float64) (*whitener, error) 
 		if structure.Band > 0 {
 			structure.Band = p.periods - 1 // α needs the covariances of filled cells at every lag.
 		}
-		w.process = sar.NewProcess(p.ctx, p.spatialError.w)
+		w.process, w.transposed = sar.NewProcess(p.ctx, p.spatialError.w), p.spatialError.w.Transpose()
 		w.sd, w.traces = make([][]float64, len(psi)), make([]float64, len(psi))
 		if err := w.setPsi(psi); err != nil {
 			return nil, err
@@ -109,15 +110,18 @@ func (w *whitener) sdAt(k int) float64 {
 	return w.sd[k/w.problem.sites%len(w.sd)][k%w.problem.sites]
 }
 
-// complete multiplies x by S, and sets its missing cells to their expectations.
-func (w *whitener) complete(x []float64) {
-	p := w.problem
-	if w.process != nil {
+// scaleBySD multiplies x by S.
+func (w *whitener) scaleBySD(x []float64) {
+	if p := w.problem; w.process != nil {
 		for t := range p.periods {
 			multiply(p.row(x, t), p.row(x, t), w.sd[t%len(w.sd)])
 		}
 	}
-	if w.gaps != nil {
+}
+
+// complete multiplies x by S, and sets its missing cells to their expectations.
+func (w *whitener) complete(x []float64) {
+	if w.scaleBySD(x); w.gaps != nil {
 		w.gaps.Fill(w.precision, x)
 	}
 }
@@ -129,6 +133,17 @@ func (w *whitener) filter(x []float64) {
 	if w.process != nil {
 		gmrf.Filter(p.spatialError.w, p.spatialError.byPeriod(w.psi, p.periods), x)
 	}
+}
+
+// applyPrecision multiplies x by the inverse of the working correlation of the observed cells.
+func (w *whitener) applyPrecision(x []float64) {
+	p := w.problem
+	w.filter(x)
+	w.time.applyInverse(x, p.sites)
+	if w.process != nil {
+		gmrf.Filter(w.transposed, p.spatialError.byPeriod(w.psi, p.periods), x)
+	}
+	w.scaleBySD(x)
 }
 
 var zeros [spanCells]float64

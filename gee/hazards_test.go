@@ -106,6 +106,36 @@ func TestFailureIsNeverShownAsConverged(t *testing.T) {
 	for _, model := range []Model{{Family: Gaussian{}, Lag: w}, {Family: Gaussian{}, Error: w}} {
 		r := testkit.Must(FitGEE(t.Context(), model, Data{Y: rough, X: []Covariate{{Values: x}}}, nil))
 		mustWarn(t, r, spacetime.Boundary, "NOT CONVERGED")
+		ml := testkit.Must(FitML(t.Context(), model, Data{Y: rough, X: []Covariate{{Values: x}}}, nil))
+		for _, r := range []*Result{r, ml} {
+			mustWarn(t, r, spacetime.Boundary, "on the boundary of its range, -1 to 1")
+			if c := slices.Concat(r.Coefs, r.Psi)[2]; !math.IsInf(c.StdErr, 1) || c.P != 1 {
+				t.Errorf("on the boundary: %+v", c)
+			}
+		}
+	}
+}
+
+func TestAMeanOnTheBoundaryIsNamed(t *testing.T) {
+	model, data := Model{Family: Binomial{}, Link: Log{}}, readCase("logbinomial_false_collinear")
+	testkit.Fails(t, testkit.Err(FitGEE(t.Context(), model, data, nil)), spacetime.ErrDiverged, "boundary", "s027", "Poisson")
+	testkit.Fails(t, testkit.Err(FitML(t.Context(), model, data, nil)), spacetime.ErrDiverged, "boundary")
+
+	// Each fit either solves its equations with every mean inside the range, or names the boundary.
+	for _, model := range []Model{model, {Family: Binomial{}, Link: Identity{}}, {Family: Poisson{}, Link: Identity{}}} {
+		named := 0
+		for seed := range 40 {
+			steep := Parameters{Beta: []float64{0, 1.2}}
+			data := design{model: Model{Family: model.Family}, truth: steep, periods: 2, sites: 30}.draw(seed)
+			r, err := FitGEE(t.Context(), model, data, nil)
+			if err != nil {
+				testkit.Fails(t, err, spacetime.ErrDiverged, "boundary")
+				named++
+			} else if !r.Converged || mat.Min(r.Fitted) < 1e-7 || math.Abs(mat.Max(r.Fitted)-1) < 1e-7 {
+				t.Errorf("seed %d: the means run from %v to %v in\n%v", seed, mat.Min(r.Fitted), mat.Max(r.Fitted), r)
+			}
+		}
+		testkit.Between(t, "fits on the boundary", float64(named), 5, 40)
 	}
 }
 

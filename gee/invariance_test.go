@@ -2,11 +2,13 @@ package gee
 
 import (
 	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -67,7 +69,7 @@ func TestMLEnforcesItsSizeLimit(t *testing.T) {
 	for side, fits := range map[int]bool{32: true, 45: false, 101: false} {
 		w := grid(side)
 		y := filled(5, side*side, func(t, i int) float64 { return float64(t * i % 7) })
-		_, err := newLikelihood(t.Context(), Model{Family: Poisson{}, Lag: w, Error: w}, Data{Y: y}, MLOptions{})
+		_, err := likelihoodOf(t, Model{Family: Poisson{}, Correlation: Exchangeable{}, Lag: w, Error: w}, Data{Y: y})
 		if !fits {
 			testkit.Fails(t, err, spacetime.ErrTooLarge, "FitGEE")
 		} else if err != nil {
@@ -150,6 +152,51 @@ func TestLargeMapsRecoverTheirParameters(t *testing.T) {
 		testkit.AllNear(t, "slope, ψ and α", []float64{r.Coefs[1].Estimate, r.Psi[0].Estimate, r.Alpha[0]}, []float64{0.5, psi, 0.5}, 0.03)
 		if testkit.Warns(r.Warnings, spacetime.Unreliable) != (psi > 0.9) {
 			t.Error(r)
+		}
+	}
+}
+
+// An expiring context is cancelled once it has been asked a given number of times.
+type expiring struct {
+	context.Context
+	left atomic.Int64
+}
+
+func (c *expiring) Err() error {
+	if c.left.Add(-1) < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestCancellationAtAnyPointGivesItsError(t *testing.T) {
+	d := smallDesign()
+	data, opts := hide(d.draw(1), scattered), &Options{AllowMissing: true}
+	gee, ml := byGEE(t, d.model, data)(true), byML(t, d.model, data)(false)
+	within, mixed := Model{Family: Poisson{}, Error: d.model.Error, SiteEffects: true}, Model{Family: Poisson{}, Correlation: RandomIntercept{}}
+	robust := &MLOptions{AllowMissing: true, Robust: true}
+	for name, call := range map[string]func(context.Context) error{
+		"FitGEE":       func(ctx context.Context) error { return testkit.Err(FitGEE(ctx, d.model, data, opts)) },
+		"site effects": func(ctx context.Context) error { return testkit.Err(FitGEE(ctx, within, data, opts)) },
+		"Laplace":      func(ctx context.Context) error { return testkit.Err(FitML(ctx, d.model, data, robust)) },
+		"quadrature":   func(ctx context.Context) error { return testkit.Err(FitML(ctx, mixed, data, robust)) },
+		"Mundlak":      func(ctx context.Context) error { return testkit.Err(Mundlak(ctx, d.model, data, opts)) },
+		"Lagrange":     func(ctx context.Context) error { return testkit.Err(Lagrange(ctx, mixed, data, d.model.Lag, opts)) },
+		"GEE Predict":  func(ctx context.Context) error { return testkit.Err(gee.Predict(ctx, data, nil)) },
+		"ML Predict":   func(ctx context.Context) error { return testkit.Err(ml.Predict(ctx, data, nil)) },
+		"Impacts":      func(ctx context.Context) error { return testkit.Err(gee.Impacts(ctx)) },
+	} {
+		ctx := &expiring{Context: t.Context()}
+		ctx.left.Store(math.MaxInt64)
+		if err := call(ctx); err != nil {
+			t.Fatal(name, err)
+		}
+		checks := math.MaxInt64 - ctx.left.Load()
+		for step := range int64(8) {
+			ctx.left.Store((checks - 1) * step / 7)
+			if err := call(ctx); !errors.Is(err, context.Canceled) {
+				t.Errorf("%s, cancelled after %d/7 of its checks, returned %v", name, step, err)
+			}
 		}
 	}
 }

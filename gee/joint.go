@@ -62,6 +62,10 @@ func FitJoint(ctx context.Context, model Model, data Data, dispersion Dispersion
 	if series.IsNil(dispersion.Model.Family) {
 		dispersion.Model.Family = Gamma{}
 	}
+	if f, ok := byValue(model.Family).(NegativeBinomial); ok && f.EstimateSize {
+		return nil, fmt.Errorf("%w: EstimateSize and a model of the dispersion explain the same variance; give a Size",
+			spacetime.ErrInvalid)
+	}
 	p, mean, err := fitGEE(ctx, model, data, o)
 	if err != nil {
 		return nil, err

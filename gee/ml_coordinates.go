@@ -9,21 +9,24 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
-	"github.com/spacetime-go/spacetime/internal/numeric/lsq"
 	"github.com/spacetime-go/spacetime/internal/series"
 )
 
 // coordinates map an unbounded vector to the parameters of the likelihood, in the
-// order β, π, ψ, α, σ² and φ. Near the maximum a unit of each is about a standard
+// order β, π, ψ, α, σ², and φ or the size. Near the maximum a unit of each is about a standard
 // error, and they are roughly uncorrelated, which is what lets a quasi-Newton
 // search finish in few steps.
 type coordinates struct {
 	problem    *problem
-	origin     estimates    // the estimates of an independence fit without spatial terms
+	plain      *scorer      // an independence fit without spatial terms
+	origin     estimates    // the parameters at zero, from that fit
 	axes       mat.TriDense // a square root of the covariance of β
 	betaShifts [][]float64  // for each π, the change in β that best mimics a unit of it
 	units      []float64    // the scale of each coordinate after β
+
+	maxSize float64 // the value that an estimated size tends to
 
 	piGuess []float64
 	// piIsWeak says that the mean alone does not determine π, so that the likelihood
@@ -41,13 +44,18 @@ func (q *posterior) newCoordinates() (*coordinates, error) {
 	if s.isExact() || !cholesky.Factorize(s.modelBased()) {
 		return nil, fmt.Errorf("%w: the covariates fit the response exactly", spacetime.ErrConstant)
 	}
-	c := &coordinates{problem: p, origin: estimates{theta: s.theta, scale: 1}}
+	c := &coordinates{problem: p, plain: s, origin: estimates{theta: s.theta, scale: 1}}
 	cholesky.LTo(&c.axes)
 
 	// Share the residual variance between the latent error and the observation noise.
 	share := 1.0
 	switch {
 	case !q.noisy:
+	case p.estimatesSize():
+		// Half of the overdispersion is left to the size, and at least a little to the latent error.
+		size := s.problem.size()
+		share, c.origin.size = max(0.1, 0.5*p.typicalResponse()/(p.typicalResponse()+size)), min(2*size, p.maxSize()/100)
+		c.maxSize = p.maxSize()
 	case p.family.traits().counts:
 		share = max(0.1, 1-1/s.scale())
 	default:
@@ -55,32 +63,44 @@ func (q *posterior) newCoordinates() (*coordinates, error) {
 	}
 	c.origin.sigma2 = share * s.scale() * float64(p.observed) / kernel.Dot(s.mean.slope, s.mean.slope)
 
-	c.setLag(s)
+	if err := c.setLag(); err != nil {
+		return nil, err
+	}
 	unit := func(count int, spread float64) []float64 {
 		return slices.Repeat([]float64{spread / share * math.Sqrt(float64(count)/float64(p.observed))}, count)
 	}
-	c.units = slices.Concat(c.units, unit(p.spatialError.count, 1.5), unit(p.correlation.size(p.periods), 1), unit(1, 1.5))
-	if q.noisy && !p.family.traits().counts {
+	sigma2Unit := unit(1, 1.5)
+	if p.hasRandomIntercept() {
+		// Only the sites inform σ², and each pools its periods against the noise.
+		siteShare := share * float64(p.periods) / (share*float64(p.periods) + 1 - share)
+		sigma2Unit[0] = 1.5 / siteShare / math.Sqrt(float64(p.sites))
+	}
+	c.units = slices.Concat(c.units, unit(p.spatialError.count, 1.5), unit(p.correlation.size(p.periods), 1), sigma2Unit)
+	if p.estimatesSize() || (q.noisy && !p.family.traits().counts) {
 		c.units = append(c.units, unit(1, 1.5)...)
 	}
 	return c, nil
 }
 
 // setLag regresses the derivative in each π on those in β, at π = 0.
-func (c *coordinates) setLag(s *scorer) {
-	p := c.problem
+func (c *coordinates) setLag() error {
+	p, s := c.problem, c.plain
 	betas := len(p.columns)
-	derivs := p.derivatives(nil, p.withZeroPi(s.theta), s.mean.trend)
+	derivs := p.derivatives(nil, p.withZeroPi(s.theta), p.withoutEffects(s.mean.trend, s.effects))
 	for _, deriv := range derivs[betas:] {
-		gram := p.independent().gram(append(products(p.columns, s.mean.slope), product{deriv, s.mean.slope})...)
-		eq := solveGram(gram, betas)
+		floats.Mul(deriv, s.mean.slope)
+		eq, err := s.equations(p.independent(), p.columns, deriv)
+		if err != nil {
+			return err
+		}
 		fromMean := max(0, eq.squares-eq.gain) / s.scale() * p.lag.interval.Safe * p.lag.interval.Safe
 		information := fromMean + float64(p.observed/p.lag.count)/4 + 1
-		score := kernel.Dot(floats.MulTo(p.field(), deriv, s.mean.slope), s.mean.pearson) / s.scale() * p.lag.interval.Safe
+		score := kernel.Dot(deriv, s.mean.pearson) / s.scale() * p.lag.interval.Safe
 		c.betaShifts, c.units = append(c.betaShifts, eq.step), append(c.units, 1/math.Sqrt(information))
 		c.piGuess = append(c.piGuess, min(max(score/information, -0.8), 0.8))
 		c.piIsWeak = c.piIsWeak || fromMean < 100
 	}
+	return nil
 }
 
 func (c *coordinates) size() int { return len(c.problem.columns) + len(c.units) }
@@ -129,7 +149,9 @@ func (c *coordinates) estimates(z []float64) (e estimates, ok bool) {
 	alphas := p.correlation.size(p.periods)
 	e.alpha, rest = positiveDefinite(p.correlation, rest[:alphas], p.periods), rest[alphas:]
 	e.sigma2, e.scale = c.origin.sigma2*(leastVariance+math.Exp(rest[0])), c.origin.scale
-	if len(rest) > 1 {
+	if p.estimatesSize() {
+		e.size = 1 / (1/c.maxSize + math.Exp(rest[1])/c.origin.size)
+	} else if len(rest) > 1 {
 		e.scale *= leastVariance + math.Exp(rest[1])
 	}
 
@@ -143,7 +165,7 @@ func (c *coordinates) estimates(z []float64) (e estimates, ok bool) {
 
 	var err error
 	e.time, err = p.temporalAt(e.alpha)
-	return e, err == nil
+	return e, err == nil && series.IsFinite(e.sigma2+e.scale) && (e.size > 0 || !p.estimatesSize())
 }
 
 // fromUnbounded maps any x smoothly into the range of the coefficient. Near zero
@@ -185,21 +207,43 @@ func positiveDefinite(c Correlation, x []float64, periods int) []float64 {
 	return floats.ScaleTo(make([]float64, len(x)), asymptoteFraction*math.Tanh(depth)/depth, x)
 }
 
-// covariance maps the information in the coordinates at z to the covariance of θ
-// and then ψ.
-func (c *coordinates) covariance(z []float64, information *lsq.Factor) *mat.SymDense {
-	const step = 1e-4
-	k := len(c.problem.names) + c.problem.spatialError.count
-	jacobian := mat.NewDense(k, k, nil)
-	for j := range k {
-		above, _ := c.estimates(shifted(z, j, step))
-		below, _ := c.estimates(shifted(z, j, -step))
-		column := slices.Concat(above.theta, above.psi)
-		floats.Sub(column, slices.Concat(below.theta, below.psi))
-		floats.Scale(1/(2*step), column)
-		jacobian.SetCol(j, column)
+func shifted(z []float64, j int, by float64) []float64 {
+	z = slices.Clone(z)
+	z[j] += by
+	return z
+}
+
+// differences returns the central difference of f in each coordinate, and reports
+// whether f was defined at every point.
+func (c *coordinates) differences(z []float64, step float64, f func(estimates) ([]float64, bool)) ([][]float64, bool) {
+	at := func(j int, by float64) ([]float64, bool) {
+		interrupt.Check(c.problem.ctx)
+		if e, ok := c.estimates(shifted(z, j, by)); ok {
+			return f(e)
+		}
+		return nil, false
 	}
-	var cov mat.Dense
-	cov.Product(jacobian, information.Inverse().SliceSym(0, k), jacobian.T())
-	return mat.NewSymDense(k, cov.RawMatrix().Data)
+	slopes := make([][]float64, len(z))
+	for j := range z {
+		above, okAbove := at(j, step)
+		below, okBelow := at(j, -step)
+		if !okAbove || !okBelow {
+			return nil, false
+		}
+		floats.Sub(above, below)
+		slopes[j] = floats.ScaleTo(above, 1/(2*step), above)
+	}
+	return slopes, true
+}
+
+// gradientStep is the step in a coordinate for the differences of a cheap function.
+const gradientStep = 1e-4
+
+// jacobian returns the derivatives of θ, ψ and the size in the coordinates, at a z
+// where the likelihood has a gradient.
+func (c *coordinates) jacobian(z []float64) *mat.Dense {
+	columns, _ := c.differences(z, gradientStep, func(e estimates) ([]float64, bool) {
+		return slices.Concat(e.theta, e.psi, []float64{e.size}), true
+	})
+	return mat.DenseCopyOf(mat.NewDense(len(z), len(columns[0]), slices.Concat(columns...)).T())
 }

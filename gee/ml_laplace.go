@@ -8,36 +8,38 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spacetime-go/spacetime/gee/internal/sar"
-	"github.com/spacetime-go/spacetime/internal/numeric/bfgs"
+	"github.com/spacetime-go/spacetime/gee/internal/trapezoid"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
-	"github.com/spacetime-go/spacetime/internal/series"
 )
 
-// A likelihood is the Laplace approximation
+// laplace is the [integrator] that approximates the log-likelihood by
 //
 //	log f(y | η̂) + log f(η̂) − ½·log|H/2π|
-//
-// as a function of the search coordinates.
-type likelihood struct {
-	problem     *problem
-	posterior   *posterior
-	coordinates *coordinates
-	filters     []sar.Exact // one for each row of the precision's Rho
+type laplace struct {
+	problem   *problem
+	posterior *posterior
+	filters   []sar.Exact // one for each row of the precision's Rho
 }
 
-func (p *problem) exactFilters() (filters []sar.Exact, err error) {
-	for _, w := range p.spatialWeights() {
-		exact, err := sar.NewExact(p.ctx, w, maxLatentWork)
+func newLaplace(q *posterior) (*laplace, error) {
+	l := &laplace{problem: q.problem, posterior: q}
+	for _, w := range l.problem.spatialWeights() {
+		exact, err := sar.NewExact(l.problem.ctx, w, maxLatentWork)
 		if err != nil {
 			return nil, fmt.Errorf("%w; use FitGEE", err)
 		}
-		filters = append(filters, exact)
+		l.filters = append(l.filters, exact)
 	}
-	return filters, nil
+	return l, nil
 }
 
 // logDets returns Σ log|I − ρW| over the terms and periods, and its derivatives.
-func (l *likelihood) logDets(rho [][]float64) (sum float64, slopes []float64, ok bool) {
+// Site effects use up one period.
+func (l *laplace) logDets(rho [][]float64) (sum float64, slopes []float64, ok bool) {
+	share := 1.0
+	if l.problem.siteEffects {
+		share -= 1 / float64(l.problem.periods)
+	}
 	for f, filter := range l.filters {
 		var logDet, slope float64
 		for t, r := range rho[f] {
@@ -46,7 +48,7 @@ func (l *likelihood) logDets(rho [][]float64) (sum float64, slopes []float64, ok
 				if !ok {
 					return 0, nil, false
 				}
-				logDet, slope = filter.LogDet(), -m.Trace
+				logDet, slope = share*filter.LogDet(), -share*m.Trace
 			}
 			sum, slopes = sum+logDet, append(slopes, slope)
 		}
@@ -54,72 +56,101 @@ func (l *likelihood) logDets(rho [][]float64) (sum float64, slopes []float64, ok
 	return sum, slopes, true
 }
 
-// at returns the log-likelihood and its gradient.
-func (l *likelihood) at(z []float64) (bfgs.Point, bool) {
-	e, ok := l.coordinates.estimates(z)
-	if !ok {
-		return bfgs.Point{}, false
-	}
-	d := l.problem.priorAt(e)
-	logDets, slopes, ok := l.logDets(d.precision.Rho)
-	if !ok {
-		return bfgs.Point{}, false
-	}
-	joint, ok := l.posterior.findMode(d, e.scale)
-	if !ok {
-		return bfgs.Point{}, false
-	}
-	tangent, correction := l.tangent(d, e, joint, slopes)
-	p := bfgs.Point{X: z, Value: joint + l.posterior.constant(e.scale) + logDets + l.problem.timeLogDet(e) - l.posterior.latent.LogDet()/2 + correction}
-	for j := range z {
-		const step = 1e-4
-		above, okAbove := l.coordinates.estimates(shifted(z, j, step))
-		below, okBelow := l.coordinates.estimates(shifted(z, j, -step))
-		if !okAbove || !okBelow {
-			return bfgs.Point{}, false
-		}
-		p.Gradient = append(p.Gradient, (tangent(above)-tangent(below))/(2*step))
-	}
-	return p, series.IsFinite(p.Value + floats.Sum(p.Gradient))
-}
-
-func shifted(z []float64, j int, by float64) []float64 {
-	z = slices.Clone(z)
-	z[j] += by
-	return z
-}
-
-// tangent returns a function with the gradient of the log-likelihood at e, which
-// needs no factorisation and so is cheap to difference.
+// integrate implements [integrator].
 //
 // The joint density is flat in the mode, but −½·log|H| is not: its gradient there
 // is H·v, with v = −½·H⁻¹(diag(H⁻¹)·dh/dη). A change g in the gradient of the joint
 // density moves the mode by H⁻¹g, and so adds vᵀg. Adding to v the step that the
 // search for the mode left corrects both the gradient and the value for it.
-func (l *likelihood) tangent(d prior, e estimates, joint float64, slopes []float64) (f func(estimates) float64, correction float64) {
-	p := l.problem
-	spread := l.posterior.latent.Spread()
-	v := floats.MulTo(p.field(), spread.Variances, l.posterior.curvatureSlopes)
-	v = l.posterior.latent.Solve(floats.AddScaledTo(v, l.posterior.gradient, -0.5, v))
-	correction = kernel.Dot(v, l.posterior.gradient)
-	ofPrior := func(d prior) float64 {
-		x, qx := l.posterior.deviation(d, l.posterior.mode)
-		return -kernel.Dot(x, qx)/2 - kernel.Dot(v, qx) - spread.Trace(d.precision)/2
+func (l *laplace) integrate(e estimates) (logLik float64, tangent func(estimates) float64, ok bool) {
+	p, q, d := l.problem, l.posterior, l.problem.priorAt(e)
+	p.setSize(e.size)
+	logDets, slopes, ok := l.logDets(d.precision.Rho)
+	if !ok {
+		return 0, nil, false
 	}
-	// The rest of joint + vᵀg − ½·tr(H·H⁻¹) comes from the data, and varies as 1/φ.
-	ofData := joint + correction - float64(l.posterior.latent.Free())/2 - ofPrior(d)
-	constant := l.posterior.constant(e.scale)
-	return func(near estimates) float64 {
+	joint, ok := q.findMode(d, e.scale)
+	if !ok {
+		return 0, nil, false
+	}
+	spread := q.latent.Spread()
+	v := floats.MulTo(p.field(), spread.Variances, q.curvatureSlopes)
+	v = q.latent.Solve(floats.AddScaledTo(v, q.gradient, -0.5, v))
+	logLik = joint + q.constant(e.scale) + logDets + p.timeLogDet(e) - q.latent.LogDet()/2 + kernel.Dot(v, q.gradient)
+
+	// The tangent is joint + vᵀg − ½·tr(H·H⁻¹), with the mode, v and H⁻¹ held still.
+	ofData := func(near estimates) float64 {
+		changed := p.withNoiseOf(near)
+		h, _ := changed.curvatures(q.mode, near.scale)
+		sum := changed.saturatedLogLik(near.scale) - kernel.Dot(h, spread.Variances)/2
+		for k, eta := range q.mode {
+			if !p.isMissing(k) {
+				sum += (changed.cellLogDensity(k, eta) + v[k]*changed.cellScore(k, eta)) / near.scale
+			}
+		}
+		return sum
+	}
+	return logLik, func(near estimates) float64 {
 		d := p.priorAt(near)
-		value := ofPrior(d) + p.timeLogDet(near) + floats.Dot(slopes, slices.Concat(d.precision.Rho...))
-		if near.scale != e.scale {
-			value += ofData*(e.scale/near.scale-1) + l.posterior.constant(near.scale) - constant
+		x, qx := q.deviation(d, q.mode)
+		value := -kernel.Dot(x, qx)/2 - kernel.Dot(v, qx) - spread.Trace(d.precision)/2 +
+			p.timeLogDet(near) + floats.Dot(slopes, slices.Concat(d.precision.Rho...))
+		if !near.sameNoise(e) { // Otherwise the data's terms cancel in a difference.
+			value += ofData(near)
 		}
 		return value
-	}, correction
+	}, true
 }
 
-// timeLogDet returns ½·log|Σ⁻¹ ⊗ I|.
+// bySite implements [integrator].
+func (l *laplace) bySite(e estimates) ([]float64, bool) {
+	p, q, d := l.problem, l.posterior, l.problem.priorAt(e)
+	p.setSize(e.size)
+	if _, ok := q.findMode(d, e.scale); !ok {
+		return nil, false
+	}
+	x, qx := q.deviation(d, q.mode)
+	terms, shared := q.latent.LogPivots(), p.timeLogDet(e)/float64(p.cells)
+	for k, logPivot := range terms {
+		if terms[k] = shared - (x[k]*qx[k]+logPivot)/2; q.noisy && !p.isMissing(k) {
+			terms[k] += p.cellLogDensity(k, q.mode[k])/e.scale + p.family.saturated(p.y[k], p.weight(k)/e.scale)
+		}
+	}
+	return p.sumBySite(terms, nil), true
+}
+
+// timeLogDet returns ½·log|Σ⁻¹ ⊗ I|. With site effects it adds what integrating them
+// out leaves, scaled to give the density of orthonormal contrasts over the periods.
 func (p *problem) timeLogDet(e estimates) float64 {
-	return -(float64(p.cells)*math.Log(e.sigma2) + float64(p.sites)*e.time.logDet) / 2
+	periods := float64(p.periods)
+	perSite := periods*math.Log(e.sigma2) + e.time.logDet
+	if p.siteEffects {
+		perSite += math.Log(floats.Sum(e.time.meanWeights()) / (2 * math.Pi * periods * e.sigma2))
+	}
+	return -float64(p.sites) * perSite / 2
+}
+
+// overstatement estimates by how much Laplace's approximation at the last mode exceeds
+// the log-likelihood of counts. One cell at a time, it compares the
+// normal approximation with the exact integral of the cell's density against the
+// normal distribution that the other cells imply for its η.
+func (q *posterior) overstatement() float64 {
+	p, variances := q.problem, q.latent.Spread().Variances
+	h, _ := p.curvatures(q.mode, 1)
+	return p.sum(func(from, to int) (sum float64) {
+		for k := from; k < to; k++ {
+			if p.isMissing(k) {
+				continue
+			}
+			eta, precision := q.mode[k], 1/variances[k]-h[k]
+			top, score := p.cellLogDensity(k, eta), p.cellScore(k, eta)
+			rule, ok := trapezoid.New(func(x float64) float64 {
+				return p.cellLogDensity(k, eta+x) - top - score*x - precision*x*x/2
+			}, 0, math.Sqrt(variances[k]))
+			if ok {
+				sum += math.Log(2*math.Pi*variances[k])/2 - rule.LogIntegral
+			}
+		}
+		return sum
+	})
 }

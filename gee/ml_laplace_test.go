@@ -86,7 +86,10 @@ func TestLikelihoodGradient(t *testing.T) {
 	for _, c := range []struct {
 		family Family
 		link   Link
-	}{{Poisson{}, nil}, {Binomial{}, Probit{}}, {Gamma{}, nil}, {InverseGaussian{}, nil}, {NegativeBinomial{Size: 8}, BoxCox{Lambda: 0.1}}} {
+	}{
+		{Poisson{}, nil}, {Binomial{}, Probit{}}, {Gamma{}, nil}, {InverseGaussian{}, nil}, {NegativeBinomial{Size: 8}, BoxCox{Lambda: 0.1}},
+		{NegativeBinomial{Size: 3, EstimateSize: true}, nil},
+	} {
 		g := smallDesign()
 		g.model.Family, g.model.Link = c.family, c.link
 		if g.truth.Beta[0] = 0.5; !c.family.traits().counts {
@@ -96,7 +99,7 @@ func TestLikelihoodGradient(t *testing.T) {
 		}
 		data := hide(g.draw(1), scattered)
 		g.model.LagPerPeriod, g.model.ErrorPerPeriod, g.model.Correlation = true, true, Unstructured{}
-		l := testkit.Must(newLikelihood(t.Context(), g.model, data, MLOptions{AllowMissing: true}))
+		l := testkit.Must(likelihoodOf(t, g.model, data))
 		z := make([]float64, l.coordinates.size())
 		for j := range z {
 			z[j] = math.Sin(float64(j)) * 0.1

@@ -34,7 +34,7 @@ type posterior struct {
 	curvatureSlopes []float64 // dh/dη
 }
 
-func (p *problem) newPosterior(noisy bool) (*posterior, error) {
+func (p *problem) newPosterior(noisy bool, maxWork float64) (*posterior, error) {
 	if p.cells > maxLatentCells {
 		return nil, fmt.Errorf("%w: maximum likelihood takes at most %d cells, not %d; use FitGEE", spacetime.ErrTooLarge, maxLatentCells, p.cells)
 	}
@@ -46,23 +46,42 @@ func (p *problem) newPosterior(noisy bool) (*posterior, error) {
 		free = make([]bool, p.cells)
 		copy(free, p.missing)
 	}
+	if p.effectCount < p.sites && p.siteEffects {
+		free = p.pinSitesWithoutEffects(free)
+	}
+	band := p.precisionBand()
+	if p.siteEffects {
+		band = p.periods - 1
+	}
 	field, err := gmrf.New(p.ctx, gmrf.Structure{
-		Periods: p.periods, Sites: p.sites, Weights: p.spatialWeights(), Band: p.precisionBand(), Free: free,
-	}, maxLatentWork)
+		Periods: p.periods, Sites: p.sites, Weights: p.spatialWeights(), Band: band, Free: free,
+	}, maxWork)
 	if err != nil {
 		return nil, fmt.Errorf("%w; use FitGEE", err)
 	}
-	return &posterior{problem: p, noisy: noisy, latent: field, mode: p.linked()}, nil
+	return &posterior{problem: p, noisy: noisy, latent: field, mode: p.linked(), curvatureSlopes: p.field()}, nil
+}
+
+// pinSitesWithoutEffects fixes one cell of each site that has no data, as nothing else
+// determines its level. free marks the unknown cells, or is nil for all.
+func (p *problem) pinSitesWithoutEffects(free []bool) []bool {
+	if free == nil {
+		free = slices.Repeat([]bool{true}, p.cells)
+	}
+	for i, count := range p.observedBySite() {
+		free[i] = free[i] && count > 0
+	}
+	return free
 }
 
 func (p *problem) checkNoiseless() error {
 	if p.prior != nil {
-		return fmt.Errorf("%w: PriorWeights weigh the observation noise; set Noise", spacetime.ErrInvalid)
+		return fmt.Errorf("%w: PriorWeights weigh the observation noise; fit with Noise", spacetime.ErrInvalid)
 	}
 	low, high := p.support.bounds()
 	for k, y := range p.y {
 		if !p.isMissing(k) && !(y > low && y < high) {
-			return fmt.Errorf("%w: Y is %v at %s, where the %s link does not exist; set Noise", spacetime.ErrInvalid, y, p.cell(k), p.link.name())
+			return fmt.Errorf("%w: Y is %v at %s, where the %s link does not exist; fit with Noise", spacetime.ErrInvalid, y, p.cell(k), p.link.name())
 		}
 	}
 	return nil
@@ -76,6 +95,13 @@ type prior struct {
 
 func (p *problem) priorAt(e estimates) prior {
 	d := prior{p.field(), gmrf.Precision{Time: e.time.precision(e.sigma2)}}
+	if p.siteEffects {
+		// A flat prior on each site's level removes the constant direction from Σ⁻¹.
+		weights := e.time.meanWeights()
+		for t, weight := range weights {
+			floats.AddScaled(d.precision.Time[t*p.periods:][:p.periods], -weight/(floats.Sum(weights)*e.sigma2), weights)
+		}
+	}
 	p.setTrend(d.mean, e.theta)
 	if p.lag.w != nil {
 		d.precision.Rho = append(d.precision.Rho, p.lag.byPeriod(p.pi(e.theta), p.periods))
@@ -92,12 +118,6 @@ func (q *posterior) deviation(d prior, eta []float64) (x, qx []float64) {
 	return x, q.latent.Mul(d.precision, x)
 }
 
-// cellScore returns the derivative in η of the log density of cell k, times φ.
-func (p *problem) cellScore(k int, eta float64) float64 {
-	mu, slope := p.link.invert(eta + p.offsetAt(k))
-	return p.weight(k) * (p.y[k] - mu) * slope / p.variance.at(mu)
-}
-
 // joint returns the log density of the data and eta, up to terms free of eta, and
 // its gradient. The density is −Inf if a mean is out of range.
 func (q *posterior) joint(d prior, scale float64, eta []float64) (value float64, gradient []float64) {
@@ -108,29 +128,22 @@ func (q *posterior) joint(d prior, scale float64, eta []float64) (value float64,
 	if !q.noisy {
 		return value, gradient
 	}
-	low, high := p.support.bounds()
 	for k, v := range eta {
-		if p.isMissing(k) {
-			continue
+		if !p.isMissing(k) {
+			value += p.cellLogDensity(k, v) / scale
+			gradient[k] += p.cellScore(k, v) / scale
 		}
-		mu, _ := p.link.invert(v + p.offsetAt(k))
-		if !(mu > low && mu < high) {
-			return math.Inf(-1), gradient
-		}
-		value -= p.weight(k) * p.family.deviance(p.y[k], mu) / (2 * scale)
-		gradient[k] += p.cellScore(k, v) / scale
 	}
 	return value, gradient
 }
 
-// curvatures returns h and dh/dη at the mode. Differences of the score serve every
+// curvatures returns h and dh/dη at a mode. Differences of the score serve every
 // family and link alike.
-func (q *posterior) curvatures(scale float64) (h, curvatureSlopes []float64) {
-	p := q.problem
+func (p *problem) curvatures(mode []float64, scale float64) (h, curvatureSlopes []float64) {
 	h, curvatureSlopes = p.field(), p.field()
 	low, high := p.support.bounds()
-	for k, eta := range q.mode {
-		if !q.noisy || p.isMissing(k) {
+	for k, eta := range mode {
+		if p.isMissing(k) {
 			continue
 		}
 		mu, slope := p.link.invert(eta + p.offsetAt(k))
@@ -156,7 +169,9 @@ func (q *posterior) findMode(d prior, scale float64) (value float64, ok bool) {
 	for range maxFactorizations {
 		stalled := q.factorized && !q.reuseFactor(d, scale)
 		var h []float64
-		h, q.curvatureSlopes = q.curvatures(scale)
+		if q.noisy {
+			h, q.curvatureSlopes = q.problem.curvatures(q.mode, scale)
+		}
 		if q.factorized = q.latent.Factorize(d.precision, h); !q.factorized {
 			// Away from the mode a density can be convex. Flattening it gives a way uphill.
 			for k := range h {
@@ -202,20 +217,44 @@ func (q *posterior) reuseFactor(d prior, scale float64) (progressed bool) {
 }
 
 // constant returns the terms of the data's log density that joint leaves out.
-func (q *posterior) constant(scale float64) float64 {
+func (q *posterior) constant(scale float64) (sum float64) {
 	p := q.problem
-	sum := 0.0
+	if p.siteEffects { // A pinned cell is not integrated over, and its site has no contrasts.
+		sum = -float64(p.sites-p.effectCount) * math.Log(2*math.Pi*float64(p.periods)) / 2
+	}
+	if q.noisy {
+		return sum + p.saturatedLogLik(scale)
+	}
 	for k, y := range p.y {
-		switch {
-		case p.isMissing(k):
-		case q.noisy:
-			sum += p.family.saturated(y, p.weight(k)/scale)
-		default:
+		if !p.isMissing(k) {
 			_, slope := p.link.invert(p.link.apply(y))
 			sum -= math.Log(math.Abs(slope)) + math.Log(2*math.Pi)/2
 		}
 	}
 	return sum
+}
+
+// modeDerivatives returns H⁻¹QD, the derivative of the mode in each coefficient, from
+// the derivatives D of the trend.
+func (q *posterior) modeDerivatives(d prior, derivs [][]float64) (responses [][]float64) {
+	for _, deriv := range derivs {
+		responses = append(responses, q.latent.Solve(q.latent.Mul(d.precision, deriv)))
+	}
+	return responses
+}
+
+// siteEffects returns each site's generalised least-squares mean of η̂ − E[η], or nil if
+// the model has no site effects.
+func (q *posterior) siteEffects(d prior, time *temporal) []float64 {
+	p := q.problem
+	if !p.siteEffects {
+		return nil
+	}
+	x, weights, effects := floats.SubTo(p.field(), q.mode, d.mean), time.meanWeights(), make([]float64, p.sites)
+	for t, weight := range weights {
+		floats.AddScaled(effects, weight/floats.Sum(weights), p.row(x, t))
+	}
+	return effects
 }
 
 // innovations returns the standardised e at the mode.

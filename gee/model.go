@@ -26,15 +26,6 @@ type Data struct {
 	PriorWeights mat.Matrix
 }
 
-// A Covariate is an explanatory variable.
-type Covariate struct {
-	// Name labels its coefficient. The default is x1, x2, … by position.
-	Name   string
-	Values mat.Matrix
-	// PerPeriod gives it a coefficient in each period, named like arrest[1981].
-	PerPeriod bool
-}
-
 // A Model says how the response depends on the covariates and on its neighbours:
 //
 //	g(μₜ) = offsetₜ + ηₜ,   ηₜ = Xₜβ + πₜW₁ηₜ + εₜ,   εₜ = ψₜW₂εₜ + eₜ
@@ -55,6 +46,15 @@ type Model struct {
 	LagPerPeriod, ErrorPerPeriod bool
 	// NoIntercept leaves out the constant column of X.
 	NoIntercept bool
+	// SiteEffects gives each site a fixed effect in place of the intercept, so that
+	// only variation within sites informs β: R's plm with model = "within". The
+	// effects are absorbed, and take no columns of X. Sites whose responses are all 0,
+	// or all successes, are left out. It needs one π and ψ for all periods, and a
+	// correlation other than [Exchangeable], [RandomIntercept] or [Unstructured].
+	SiteEffects bool
+	// PeriodEffects adds the period as a factor, after the covariates. Its
+	// coefficients are named like period=1982.
+	PeriodEffects bool
 }
 
 // An Estimator is a way for [FitGEE] to estimate the spatial terms.
@@ -88,7 +88,8 @@ type Covariance int
 // The covariances.
 const (
 	// Sandwich is SiteSandwich, widened in a model with spatial terms for what
-	// correlation the whitening leaves between nearby sites. Each site's score is
+	// correlation the whitening leaves between nearby sites. The widening is this
+	// package's own, and docs/gee.md gives its formula. Each site's score is
 	// spread over the sites within as many links as keep them to 2√sites, at most 64.
 	// Along each axis on which that gives the larger variance, it is used.
 	Sandwich Covariance = iota

@@ -30,16 +30,18 @@ func Mundlak(ctx context.Context, model Model, data Data, opts *Options) (test s
 	if err := parallel.Ready(ctx); err != nil {
 		return spacetime.Test{}, err
 	}
+	if model.SiteEffects {
+		return spacetime.Test{}, fmt.Errorf("%w: the test is of a model without SiteEffects", spacetime.ErrInvalid)
+	}
 	o := series.OrZero(opts)
-	p, err := observe(ctx, model, data, o.Estimator, o.AllowMissing)
+	p, err := observe(ctx, model, data, reading{estimator: o.Estimator, allowMissing: o.AllowMissing})
 	if err != nil {
 		return spacetime.Test{}, err
 	}
 	var means []Covariate
-	for j, x := range data.X {
-		name := covariateName(x, j)
-		if values, ok := p.siteMeans(name); ok {
-			means = append(means, Covariate{Name: "site mean of " + name, Values: mat.NewDense(1, p.sites, values)})
+	for _, t := range p.terms {
+		if values, ok := p.siteMeans(t); ok {
+			means = append(means, Covariate{Name: "site mean of " + t.name, Values: mat.NewDense(1, p.sites, values)})
 		}
 	}
 	if means == nil {
@@ -60,23 +62,21 @@ func Mundlak(ctx context.Context, model Model, data Data, opts *Options) (test s
 	return wald(l, r.fit.theta, r.fit.cov)
 }
 
-// siteMeans returns the means of a covariate over the periods at which it is
+// siteMeans returns the means of a covariate's term over the periods at which it is
 // known, and whether it varies both within and between sites.
-func (p *problem) siteMeans(name string) (means []float64, varies bool) {
-	run := p.terms[slices.IndexFunc(p.terms, func(t term) bool { return t.name == name })]
-	means, counts := make([]float64, p.sites), make([]float64, p.sites)
-	ofSite, ofPeriod := make([]float64, p.sites), slices.Repeat([]float64{math.NaN()}, p.periods) // the last value seen
-	var within, between bool
-	for k := range p.cells {
-		if t, i := k/p.sites, k%p.sites; !p.isUnknown(k) {
-			value := p.columns[run.first+t%run.count][k]
-			within = within || (counts[i] > 0 && value != ofSite[i])
-			between = between || math.Abs(value-ofPeriod[t]) > 0
-			ofSite[i], ofPeriod[t] = value, value
+func (p *problem) siteMeans(t term) (means []float64, varies bool) {
+	if !t.isCovariate {
+		return nil, false
+	}
+	values, means, counts := p.field(), make([]float64, p.sites), make([]float64, p.sites)
+	for k := range values {
+		if i := k % p.sites; !p.isUnknown(k) {
+			values[k] = p.columns[t.first+k/p.sites%t.count][k]
 			counts[i]++
-			means[i] += (value - means[i]) / counts[i]
+			means[i] += (values[k] - means[i]) / counts[i]
 		}
 	}
+	within, between := p.variation(values)
 	// A covariate that was centred on each site has means that differ only by rounding.
-	return means, within && between && floats.Max(means)-floats.Min(means) > 1e-9*floats.Norm(ofSite, math.Inf(1))
+	return means, within && between && floats.Max(means)-floats.Min(means) > 1e-9*floats.Norm(values, math.Inf(1))
 }

@@ -12,6 +12,26 @@ import (
 	"github.com/spacetime-go/spacetime/internal/series"
 )
 
+// bySite returns zeros for each of k coefficients and each site.
+func (p *problem) bySite(k int) [][]float64 {
+	return slices.Collect(slices.Chunk(make([]float64, k*p.sites), p.sites))
+}
+
+// squares returns the inner products of the rows.
+func squares(rows [][]float64) *mat.SymDense {
+	sums := make([]float64, len(rows)*len(rows))
+	kernel.Gram(sums, rows, len(rows[0]))
+	return mat.NewSymDense(len(rows), sums)
+}
+
+// widenedSquares returns the [Sandwich] covariance, from the sites' influences on each coefficient.
+func (p *problem) widenedSquares(influences [][]float64) *mat.SymDense {
+	if !p.isSpatial() {
+		return squares(influences)
+	}
+	return axiswiseMax(squares(influences), squares(p.poolNeighbors(influences)))
+}
+
 // maxPool bounds the sites in a neighbourhood.
 const maxPool = 64
 
@@ -19,9 +39,9 @@ const maxPool = 64
 // keeping its sum of squares. The squares of the result then include the product
 // of two sites' influences in proportion to how far their neighbourhoods overlap,
 // and remain positive semidefinite.
-func (s *scorer) poolNeighbors(influences [][]float64, usedSites int) [][]float64 {
-	p := s.problem
-	pooled, shares := s.bySite(), make([]float64, p.sites)
+func (p *problem) poolNeighbors(influences [][]float64) [][]float64 {
+	usedSites, _ := p.usedSites()
+	pooled, shares := p.bySite(len(influences)), make([]float64, p.sites)
 	search := newNeighborhoods(p.spatialWeights(), min(maxPool, int(2*math.Sqrt(float64(usedSites)))))
 	for i := range p.sites {
 		interrupt.Check(p.ctx)

@@ -6,13 +6,14 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/integrate/quad"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
+	"github.com/spacetime-go/spacetime/gee/internal/margin"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
@@ -34,9 +35,8 @@ type Prediction struct {
 	Eta, EtaStdDev float64
 	// Mean and StdDev are those of the response, per trial if it is binomial.
 	Mean, StdDev float64
-	// Lower and Upper bound the response with the stated probability. They come from
-	// the gamma distribution with those moments for the gamma and inverse Gaussian
-	// families, and otherwise from the normal, cut to the range of the response.
+	// Lower and Upper bound the response with the stated probability. They lie in the
+	// range of the family, and are not rounded to whole counts.
 	Lower, Upper float64
 }
 
@@ -48,14 +48,20 @@ type Prediction struct {
 // where Σ⁰⁰ is the covariance of the cells to predict, Σ that of the observed ones
 // and C that between them. The variance also includes that of β and π.
 //
-// After [FitGEE], Σ is the working covariance, which includes observation noise,
-// and the link is taken as linear about the fitted mean: Eta predicts g(y) and
-// Mean is the best linear predictor of y. After [FitML], Eta is the mode of the
-// latent predictor and Mean averages g⁻¹ over its uncertainty.
+// After [FitML], Eta is the mode of the latent predictor and Mean averages g⁻¹ over
+// its uncertainty. After [FitGEE], Eta is g(Mean), and there are two methods:
+//
+//   - For overdispersed whole counts with a working correlation, a latent error about the
+//     fitted trend is estimated from the observed cells of data, as by FitML. This needs
+//     at most 50,000 cells, and a sixteenth of FitML's limit on the work.
+//   - Otherwise the formula is applied to normal scores Φ⁻¹(F(y)) under the working
+//     correlation. F has the fitted mean and variance, and is normal, gamma or beta, as
+//     the family's range asks. A binary response is predicted linearly, within (0, 1).
 //
 // data has the periods and covariates of the fit. To predict at new sites, add
 // them to data and pass weights that cover old and new. To predict a new period,
-// include it in the fit as a row of NaN. The predictions are in order of period
+// include it in the fit as a row of NaN. A fit with SiteEffects predicts only at the
+// sites that have one. The predictions are in order of period
 // and then site.
 func (r *Result) Predict(ctx context.Context, data Data, opts *PredictOptions) (predictions []Prediction, err error) {
 	defer report.Wrap("gee", &err)
@@ -81,23 +87,30 @@ func (r *Result) Predict(ctx context.Context, data Data, opts *PredictOptions) (
 	if targets == nil {
 		return nil, fmt.Errorf("%w: there is nothing to predict; set Y to NaN at cells whose other data are known", spacetime.ErrInvalid)
 	}
-	predict := p.predictWorking
-	if r.fit.likelihood {
-		predict = p.predictLatent
-	}
-	predictions, err = predict(r.fit, targets)
-	if err != nil {
+	if predictions, err = p.predict(r.fit, targets, -mathext.NormalQuantile((1-level)/2)); err != nil {
 		return nil, err
 	}
+	resolution := p.resolution()
 	for j, k := range targets {
 		c := &predictions[j]
-		if !series.IsFinite(c.Eta + c.EtaStdDev + c.Mean + c.StdDev) {
+		if !series.IsFinite(c.Eta + c.EtaStdDev + c.Mean + c.StdDev + c.Lower + c.Upper) {
 			return nil, fmt.Errorf("%w: the predicted mean at %s is out of range", spacetime.ErrDiverged, p.cell(k))
 		}
 		c.Period, c.Site = k/p.sites, k%p.sites
-		c.setInterval(p.family.traits(), level)
+		c.includeEnds(p.family.traits(), min(resolution(k), 0.5))
 	}
 	return predictions, nil
+}
+
+// predict predicts the target cells, with intervals that reach z standard deviations.
+func (p *problem) predict(f *fit, targets []int, z float64) ([]Prediction, error) {
+	if f.likelihood != nil {
+		return p.predictLatent(f, targets, z)
+	}
+	if predictions, ok := p.predictCounts(f, targets, z); ok {
+		return predictions, nil
+	}
+	return p.predictWorking(f, targets, z)
 }
 
 // problemFor checks that new data are of the kind that was fitted.
@@ -107,12 +120,16 @@ func (f *fit) problemFor(ctx context.Context, data Data, opts PredictOptions) (*
 		return nil, fmt.Errorf("%w: weights are given for a spatial term that the model lacks", spacetime.ErrInvalid)
 	}
 	model.Lag, model.Error = cmp.Or(opts.Lag, model.Lag), cmp.Or(opts.Error, model.Error)
-	p, err := observe(ctx, model, data, f.estimator, true)
+	p, err := observe(ctx, model, data, reading{
+		estimator: f.estimator, allowMissing: true, labels: f.shape.Labels, levels: f.levels, effects: f.siteEffects,
+	})
 	switch {
 	case err != nil:
 		return nil, err
 	case p.periods != f.shape.Times || series.FirstDifference(p.shape.Labels, f.shape.Labels) >= 0:
 		return nil, fmt.Errorf("%w: the data must have the %d periods of the fit", spacetime.ErrShape, f.shape.Times)
+	case p.siteEffects && series.FirstDifference(p.shape.IDs, f.shape.IDs) >= 0:
+		return nil, fmt.Errorf("%w: a fit with SiteEffects predicts only at its own sites, in their order", spacetime.ErrIDs)
 	case !slices.Equal(p.terms, f.terms):
 		return nil, fmt.Errorf("%w: the data give the coefficients %v and the fit has %v", spacetime.ErrShape, p.names, f.names)
 	case optionalDataOf(data) != f.has:
@@ -120,104 +137,51 @@ func (f *fit) problemFor(ctx context.Context, data Data, opts PredictOptions) (*
 	case p.lag.excludes(p.pi(f.theta)) || p.spatialError.excludes(f.psi):
 		return nil, fmt.Errorf("%w: π or ψ is out of range for the new weights; standardise them like the old", spacetime.ErrInvalid)
 	}
+	if p.estimatesSize() {
+		p.family = NegativeBinomial{Size: p.size()} // The fit has settled it.
+	}
 	return p, nil
 }
 
-// predictWorking predicts the Pearson residuals under the working correlation.
-func (p *problem) predictWorking(f *fit, targets []int) ([]Prediction, error) {
-	w, err := p.newWhitener(f.time, f.psi)
-	if err != nil {
-		return nil, err
-	}
-	if err := w.condition(); err != nil {
-		return nil, err
-	}
-	m := p.newMean()
-	if p.setTrend(m.trend, f.theta); !p.setMean(m) {
-		return nil, fmt.Errorf("%w: the fitted mean of an observed cell is out of range", spacetime.ErrDiverged)
-	}
-	p.standardize(m)
-	w.complete(m.pearson)
-	derivs := p.derivatives(nil, f.theta, m.trend)
-	filled := make([][]float64, len(derivs))
-	for j, deriv := range derivs {
-		filled[j] = p.field()
-		multiply(filled[j], deriv, m.slope)
-		w.complete(filled[j])
-	}
-	variances, gradient := w.gaps.Spread().Variances, mat.NewVecDense(len(derivs), nil)
-	predictions := make([]Prediction, len(targets))
-	low, high := p.support.bounds()
-	for n, k := range targets {
-		eta := m.trend[k] + p.offsetAt(k)
-		mu, slope := p.link.invert(eta)
-		if mu < low || mu > high {
-			mu = math.NaN()
-		}
-		unit := math.Sqrt(p.variance.at(mu)/p.weight(k)) / w.sdAt(k) // of y, per unit of the completed fields
-		for j, deriv := range derivs {
-			gradient.SetVec(j, slope*deriv[k]-unit*filled[j][k])
-		}
-		shift, sd := unit*m.pearson[k], math.Sqrt(f.scale*unit*unit*variances[k]+mat.Inner(gradient, f.cov, gradient))
-		predictions[n] = Prediction{Eta: eta + shift/slope, EtaStdDev: sd / math.Abs(slope), Mean: min(max(mu+shift, low), high), StdDev: sd}
-	}
-	return predictions, nil
+// marginAt returns a distribution for a response with the mean mu and the variance scale·v(mu).
+func (p *problem) marginAt(mu, scale float64) margin.Margin {
+	low, high := p.family.traits().support.bounds()
+	return margin.New(low, high, mu, scale*p.variance.at(mu))
 }
 
-// predictLatent predicts from the normal approximation to η given the data.
-func (p *problem) predictLatent(f *fit, targets []int) ([]Prediction, error) {
-	q, err := p.newPosterior(f.scale > 0)
-	if err != nil {
-		return nil, err
-	}
-	d := p.priorAt(f.estimates)
-	if _, ok := q.findMode(d, f.scale); !ok {
-		return nil, fmt.Errorf("%w: the latent error has no mode given these data", spacetime.ErrDiverged)
-	}
-	var responses [][]float64 // the derivative of the mode in each coefficient
-	for _, deriv := range p.derivatives(nil, f.theta, d.mean) {
-		responses = append(responses, q.latent.Solve(q.latent.Mul(d.precision, deriv)))
-	}
-	variances, gradient := q.latent.Spread().Variances, mat.NewVecDense(len(responses), nil)
-	nodes, masses := make([]float64, 20), make([]float64, 20)
-	quad.Hermite{}.FixedLocations(nodes, masses, math.Inf(-1), math.Inf(1))
-	predictions := make([]Prediction, len(targets))
-	for n, k := range targets {
-		for j, response := range responses {
-			gradient.SetVec(j, response[k])
+// includeEnds moves a limit for a count to the end of the range if it would round to
+// that, as a continuous distribution would otherwise leave out every zero.
+func (c *Prediction) includeEnds(family familyTraits, resolution float64) {
+	if low, high := family.support.bounds(); family.counts {
+		if c.Lower < low+resolution {
+			c.Lower = low
 		}
-		c := &predictions[n]
-		c.Eta, c.EtaStdDev = q.mode[k]+p.offsetAt(k), math.Sqrt(variances[k]+mat.Inner(gradient, f.cov, gradient))
-		c.Mean, c.StdDev = p.responseMoments(*c, f.scale/p.weight(k), nodes, masses)
+		if c.Upper > high-resolution {
+			c.Upper = high
+		}
 	}
-	return predictions, nil
 }
 
-// responseMoments integrates over a normal η by Gauss-Hermite quadrature, leaving
-// out the values at which the mean is out of range.
-func (p *problem) responseMoments(c Prediction, scale float64, nodes, masses []float64) (mean, sd float64) {
-	low, high := p.support.bounds()
-	center, _ := p.link.invert(c.Eta)
+// hermite holds the nodes and weights of Gauss-Hermite quadrature.
+var hermite = sync.OnceValues(func() (nodes, weights []float64) {
+	nodes, weights = make([]float64, 24), make([]float64, 24)
+	quad.Hermite{}.FixedLocations(nodes, weights, math.Inf(-1), math.Inf(1))
+	return nodes, weights
+})
+
+// normalMoments returns the mean and standard deviation of a response, from its mean
+// and variance given a standard normal x. It leaves out the x at which the mean is NaN.
+func normalMoments(given func(x float64) (mean, variance float64)) (mean, sd float64) {
+	center, _ := given(0)
 	var total, shift, squares float64
+	nodes, weights := hermite()
 	for i, x := range nodes {
-		if mu, _ := p.link.invert(c.Eta + math.Sqrt2*c.EtaStdDev*x); mu > low && mu < high {
-			total += masses[i]
-			shift += masses[i] * (mu - center)
-			squares += masses[i] * ((mu-center)*(mu-center) + scale*p.variance.at(mu))
+		if mu, variance := given(math.Sqrt2 * x); !math.IsNaN(mu) {
+			total += weights[i]
+			shift += weights[i] * (mu - center)
+			squares += weights[i] * ((mu-center)*(mu-center) + variance)
 		}
 	}
 	shift /= total
 	return center + shift, math.Sqrt(max(0, squares/total-shift*shift))
-}
-
-func (c *Prediction) setInterval(family familyTraits, level float64) {
-	tail, shape := (1-level)/2, c.Mean*c.Mean/(c.StdDev*c.StdDev)
-	if family.support == positives && !family.counts && shape > 0.01 && shape < 1e6 {
-		c.Lower = c.Mean / shape * mathext.GammaIncRegInv(shape, tail)
-		c.Upper = c.Mean / shape * mathext.GammaIncRegCompInv(shape, tail)
-		return
-	}
-	low, high := family.support.bounds()
-	margin := -mathext.NormalQuantile(tail) * c.StdDev
-	c.Lower, c.Upper = max(low, c.Mean-margin), min(high, c.Mean+margin)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"reflect"
 
@@ -46,12 +47,11 @@ type problem struct {
 	columns [][]float64 // the columns of X
 	names   []string    // the names of the columns, then of π in a reduced form
 	terms   []term
-}
+	levels  map[string][]string // the levels of each factor
 
-// A term is a run of coefficients with one name: one, or one per period.
-type term struct {
-	name         string
-	first, count int
+	siteEffects   bool
+	effectCount   int // the number of sites with an effect to estimate
+	constantSites int // the number left out because their effects are infinite
 }
 
 func (p *problem) isMissing(k int) bool { return p.missing != nil && p.missing[k] }
@@ -76,13 +76,16 @@ func (p *problem) field() []float64 { return make([]float64, p.cells) }
 
 func (p *problem) row(x []float64, t int) []float64 { return x[t*p.sites : (t+1)*p.sites] }
 
-// newProblem checks and reads everything but the values of the response.
-func newProblem(ctx context.Context, model Model, data Data, shape series.Data, gaps series.Gaps) (*problem, error) {
+// newProblem checks and reads everything but the values of the response. levels
+// holds those of a fitted model's factors, or is nil.
+func newProblem(ctx context.Context, model Model, data Data, shape series.Data, gaps series.Gaps, levels map[string][]string) (*problem, error) {
 	if shape.Times > maxPeriods {
 		return nil, fmt.Errorf("%w: %d periods are more than %d; rows must be periods and columns sites",
 			spacetime.ErrTooLarge, shape.Times, maxPeriods)
 	}
 	p := &problem{ctx: ctx, shape: shape, periods: shape.Times, sites: shape.Sites, cells: shape.Times * shape.Sites}
+	p.siteEffects, p.levels = model.SiteEffects, map[string][]string{}
+	maps.Copy(p.levels, levels)
 	if err := p.setForm(model); err != nil {
 		return nil, err
 	}
@@ -96,7 +99,15 @@ func newProblem(ctx context.Context, model Model, data Data, shape series.Data, 
 	if p.spatialError, err = p.newSpatial("Error", model.Error, model.ErrorPerPeriod); err != nil {
 		return nil, err
 	}
-	return p, p.addTerm("pi", p.lag.count)
+	if p.siteEffects {
+		if err := p.checkSiteEffects(); err != nil {
+			return nil, err
+		}
+	}
+	if err := p.addTerm(term{name: "pi", group: "pi", count: p.lag.count}); err != nil {
+		return nil, err
+	}
+	return p, p.checkNames()
 }
 
 // byValue copies what a pointer such as &Poisson{} points to, and returns nil

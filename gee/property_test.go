@@ -37,6 +37,13 @@ func awkward(rng *rand.Rand) (Model, Data) {
 		Lag: spatial(), Error: spatial(), NoIntercept: rng.IntN(10) == 0,
 	}
 	model.LagPerPeriod, model.ErrorPerPeriod = model.Lag != nil && rng.IntN(4) == 0, model.Error != nil && rng.IntN(4) == 0
+	model.SiteEffects, model.PeriodEffects = rng.IntN(8) == 0, rng.IntN(8) == 0
+	switch rng.IntN(12) {
+	case 0:
+		model.Family = NegativeBinomial{EstimateSize: true}
+	case 1:
+		model.Correlation, model.Lag, model.Error, model.LagPerPeriod, model.ErrorPerPeriod = RandomIntercept{}, nil, nil, false, false
+	}
 	data := Data{Y: matrix(oneOf(rng, rng.Float64, rng.Float64, rng.ExpFloat64, func() float64 { return float64(rng.IntN(2)) }))}
 	for range rng.IntN(3) {
 		data.X = append(data.X, Covariate{Values: matrix(rng.NormFloat64), PerPeriod: rng.IntN(8) == 0})
@@ -61,6 +68,9 @@ func flaw(ctx context.Context, r *Result, data Data) string {
 	for _, name := range []string{"pi", "psi", "x1"} {
 		test, _ := r.SameInAllPeriods(name)
 		numbers = append(numbers, test.Statistic, test.P)
+	}
+	if m, err := r.Impacts(ctx); err == nil {
+		numbers = slices.Concat(numbers, values(m.Direct), values(m.Total))
 	}
 	if d, err := r.Diagnose(ctx, nil); err == nil {
 		numbers = append(numbers, d.ShapiroWilk.P)
@@ -96,7 +106,7 @@ func TestAwkwardProblemsGiveAnErrorOrFiniteNumbers(t *testing.T) {
 			check(FitGEE(t.Context(), model, data, opts))
 			switch rng.IntN(4) {
 			case 0:
-				check(FitML(t.Context(), model, data, &MLOptions{Noise: rng.IntN(2) == 0, AllowMissing: true, MaxIterations: 20}))
+				check(FitML(t.Context(), model, data, &MLOptions{Noise: rng.IntN(2) == 0, Robust: rng.IntN(2) == 0, AllowMissing: true, MaxIterations: 20}))
 			case 1:
 				if r, err := FitJoint(t.Context(), model, data, Dispersion{X: data.X}, opts); err == nil && !series.IsFinite(r.ExtendedQL) {
 					t.Error(r)
@@ -104,6 +114,12 @@ func TestAwkwardProblemsGiveAnErrorOrFiniteNumbers(t *testing.T) {
 			case 2:
 				test, _ := Mundlak(t.Context(), model, data, opts)
 				testkit.Near(t, "Mundlak's p-value", test.P, 0.5, 0.5)
+			case 3:
+				model.Lag, model.Error, model.LagPerPeriod, model.ErrorPerPeriod = nil, nil, false, false
+				_, sites := data.Y.Dims()
+				if l, err := Lagrange(t.Context(), model, data, lopsided(sites, 1), opts); err == nil {
+					testkit.AllNear(t, "Lagrange's p-values", []float64{l.Error.P, l.Lag.P}, []float64{0.5, 0.5}, 0.5)
+				}
 			}
 		})
 	}

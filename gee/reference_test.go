@@ -119,12 +119,7 @@ func TestJointAgreesWithDGLM(t *testing.T) {
 }
 
 func TestGaussianMLAgreesWithSpatialreg(t *testing.T) {
-	data, w := logCrime()
-	lastYear := func(m mat.Matrix) mat.Matrix { return mat.NewDense(1, 90, mat.Row(nil, 6, m)) }
-	data.Y = lastYear(data.Y)
-	for j := range data.X {
-		data.X[j].Values = lastYear(data.X[j].Values)
-	}
+	data, w := lastYearOfLogCrime()
 	for name, model := range map[string]Model{"lag": {Lag: w}, "error": {Error: w}, "both": {Lag: w, Error: w}} {
 		var want struct {
 			Coef                    []float64

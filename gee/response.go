@@ -13,18 +13,34 @@ import (
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
+// A reading says how to read data.
+type reading struct {
+	estimator    Estimator
+	allowMissing bool
+	// These come from a fit, when the data are to be read as its own were.
+	labels  []string
+	levels  map[string][]string
+	effects []float64
+}
+
 // observe returns the problem of a model and a response.
-func observe(ctx context.Context, model Model, data Data, estimator Estimator, allowMissing bool) (*problem, error) {
+func observe(ctx context.Context, model Model, data Data, how reading) (*problem, error) {
 	y, err := series.View("Y", data.Y)
 	if err != nil {
 		return nil, err
 	}
-	gaps := series.Gaps{Allow: allowMissing, Option: "AllowMissing"}
-	p, err := newProblem(ctx, model, data, y, gaps)
+	if y.Labels == nil && len(how.labels) == y.Times {
+		y.Labels = how.labels
+	}
+	if how.effects != nil && len(how.effects) != y.Sites {
+		return nil, fmt.Errorf("%w: a fit with SiteEffects predicts only at its own %d sites", spacetime.ErrShape, len(how.effects))
+	}
+	gaps := series.Gaps{Allow: how.allowMissing, Option: "AllowMissing"}
+	p, err := newProblem(ctx, model, data, y, gaps, how.levels)
 	if err != nil {
 		return nil, err
 	}
-	if !allowMissing {
+	if !how.allowMissing {
 		if _, _, err := y.Scan("Y", gaps); err != nil {
 			return nil, err
 		}
@@ -34,11 +50,14 @@ func observe(ctx context.Context, model Model, data Data, estimator Estimator, a
 	}
 	switch k := slices.Index(p.unknown, true); {
 	case p.lag.w == nil:
-	case estimator == PlugIn:
+	case how.estimator == PlugIn:
 		p.plugIn()
 	case k >= 0:
 		return nil, fmt.Errorf("%w: a covariate or the offset is NaN at %s, and the lag needs every cell's; fill it or drop the site",
 			spacetime.ErrMissing, p.cell(k))
+	}
+	if p.siteEffects {
+		p.dropSitesWithoutEffects(how.effects)
 	}
 	return p, nil
 }
@@ -91,8 +110,8 @@ func (p *problem) responseError(k int, y float64) error {
 
 // checkFittable returns an error if the response cannot determine the coefficients.
 func (p *problem) checkFittable() error {
-	if p.observed <= len(p.names) {
-		return fmt.Errorf("%w: %d usable cells for %d coefficients", spacetime.ErrTooFew, p.observed, len(p.names))
+	if count := len(p.names) + p.effectCount; p.observed <= count {
+		return fmt.Errorf("%w: %d usable cells for %d coefficients", spacetime.ErrTooFew, p.observed, count)
 	}
 	low, high := p.support.bounds()
 	first := p.y[max(0, slices.Index(p.missing, false))]
@@ -107,9 +126,9 @@ func (p *problem) checkFittable() error {
 	return fmt.Errorf("%w: the response is %v in every usable cell", spacetime.ErrConstant, first)
 }
 
-// interior returns a function that gives the response at a cell, moved inside
-// the range of the mean as [PlugIn] describes.
-func (p *problem) interior() func(k int) float64 {
+// resolution returns a function that gives, for a cell, about half the least distance
+// that a response can keep from an end of the range, as [PlugIn] describes.
+func (p *problem) resolution() func(k int) float64 {
 	low, high := p.support.bounds()
 	nearest := math.Inf(1)
 	for _, y := range p.y {
@@ -124,17 +143,25 @@ func (p *problem) interior() func(k int) float64 {
 		nearest = min(nearest, 0.5)
 	}
 	return func(k int) float64 {
-		y, margin := p.y[k], nearest/2
 		if p.trials != nil {
-			margin = 0.5 / (p.trials[k] + 1)
+			return 0.5 / (p.trials[k] + 1)
 		}
+		return nearest / 2
+	}
+}
+
+// interior returns a function that gives the response at a cell, moved inside the range of the mean.
+func (p *problem) interior() func(k int) float64 {
+	low, high := p.support.bounds()
+	resolution := p.resolution()
+	return func(k int) float64 {
 		switch {
-		case y <= low:
-			return low + margin
-		case y >= high:
-			return high - margin
+		case p.y[k] <= low:
+			return low + resolution(k)
+		case p.y[k] >= high:
+			return high - resolution(k)
 		}
-		return y
+		return p.y[k]
 	}
 }
 
@@ -157,14 +184,19 @@ func (p *problem) usedSites() (int, []spacetime.Warning) {
 	if p.missing == nil {
 		return p.sites, nil
 	}
-	used := make([]bool, p.sites)
-	count := 0
-	for k, missing := range p.missing {
-		if !missing && !used[k%p.sites] {
-			used[k%p.sites] = true
-			count++
-		}
-	}
+	count := floats.Count(func(cells float64) bool { return cells > 0 }, p.observedBySite())
 	return count, []spacetime.Warning{report.Warningf(spacetime.MissingCells,
 		"left out %d of %d cells, and %d of %d sites altogether", p.cells-p.observed, p.cells, p.sites-count, p.sites)}
+}
+
+// saturatedLogLik returns the log-likelihood of means that equal the responses.
+func (p *problem) saturatedLogLik(scale float64) float64 {
+	return p.sum(func(from, to int) (sum float64) {
+		for k := from; k < to; k++ {
+			if !p.isMissing(k) {
+				sum += p.family.saturated(p.y[k], p.weight(k)/scale)
+			}
+		}
+		return sum
+	})
 }

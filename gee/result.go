@@ -16,8 +16,10 @@ import (
 // A Result is a fitted model. Its matrices over cells have the shape of Y, and its
 // residuals are NaN at the cells that were left out.
 type Result struct {
-	// Coefs holds the intercept, the covariates and then π, and Cov their covariance.
-	// A standard error that the data do not determine is infinite, and has zeros in Cov.
+	// Coefs holds the intercept, the covariates, the period effects and then π, and Cov
+	// their covariance. Under a lag a coefficient is not the covariate's effect: see
+	// [Result.Impacts]. A standard error that the data do not determine, as on a
+	// boundary, is infinite, and has zeros in Cov.
 	Coefs []spacetime.Coef
 	Cov   *mat.SymDense
 	// Psi holds ψ: none, one or one per period. Its standard errors are model-based.
@@ -25,16 +27,23 @@ type Result struct {
 	// Alpha holds the parameters of Correlation, which is R.
 	Alpha       []float64
 	Correlation *mat.SymDense
-	// Scale is φ. [FitGEE] estimates it as ΣPearson²/(Observations − len(Coefs)).
+	// Scale is φ. [FitGEE] estimates it as ΣPearson² over Observations less the
+	// number of coefficients and site effects.
 	Scale float64
+	// Size and SizeStdErr are those of a [NegativeBinomial] with EstimateSize, and otherwise 0.
+	Size, SizeStdErr float64
+	// SiteEffects holds what each site adds to g(μ) under Model.SiteEffects. Like an
+	// offset it stands outside the lag. It is NaN at a site that was left out.
+	SiteEffects []float64
 
 	// Fitted is g⁻¹(offset + (I − πW₁)⁻¹Xβ), the mean at ε = 0, or for [PlugIn] that
-	// of its regression. It is NaN where a covariate is missing.
+	// of its regression. It is NaN where a covariate or a site effect is missing.
 	Fitted *mat.Dense
 	// Pearson is (y − μ)/√v(μ) and SignedDeviance is ±√d(y, μ), both with the prior
 	// weights and trials, and neither divided by √φ. Whitened is Pearson with the
 	// correlation and the scale removed; for [FitML] it is the standardised e at the
-	// mode of ε, which observation noise shrinks towards zero.
+	// mode of ε, which observation noise shrinks towards zero, or under
+	// [RandomIntercept] the standardised residual given the site's effect.
 	Pearson, SignedDeviance, Whitened *mat.Dense
 	// Deviance is Σd(y, μ), or −2Q for the quasi-likelihood Q at φ = 1.
 	Deviance float64
@@ -45,7 +54,8 @@ type Result struct {
 	// QSTIC, from [FitGEE] only, is −2Q + 2·tr(ΩV), where Ω is the information under
 	// independence and V the [SiteSandwich]. Lower is better. Q and Ω are taken at φ = 1,
 	// which ranks models as any common φ would; each model's own φ would cancel the
-	// differences in fit.
+	// differences in fit. With an estimated size, Q is the log-likelihood under
+	// independence and the size adds 2.
 	QSTIC float64
 
 	// Sigma2, LogLik, AIC and Latent come from [FitML] only. Sigma2 is the variance
@@ -64,14 +74,17 @@ type Result struct {
 
 // A fit is what the methods of a Result need, out of the caller's reach.
 type fit struct {
-	model      Model
-	likelihood bool
-	estimator  Estimator
-	covariance Covariance
-	names      []string
-	terms      []term
-	shape      series.Data
-	has        optionalData
+	model       Model
+	likelihood  *likelihoodSummary // nil after FitGEE
+	estimator   Estimator
+	covariance  Covariance
+	names       []string
+	terms       []term
+	levels      map[string][]string
+	siteEffects []float64   // as in Result
+	absorbed    *absorption // from the last step of FitGEE; nil without site effects
+	shape       series.Data
+	has         optionalData
 
 	estimates
 	cov, psiCov *mat.SymDense
@@ -80,8 +93,10 @@ type fit struct {
 // estimates are values of all the parameters.
 type estimates struct {
 	theta, psi, alpha []float64 // θ is β and then π
+	effects           []float64 // the site effects; nil without them
 	time              *temporal
 	scale, sigma2     float64
+	size              float64 // the size of a negative binomial, while FitML estimates it
 }
 
 // optionalData says which optional parts a Data has.
@@ -115,9 +130,9 @@ func (p *problem) newResult(f *fit, model Model, data Data, iterations int, conv
 	if _, fixed := p.correlation.(Fixed); fixed {
 		f.model.Correlation = Fixed{f.time.r} // The caller may change its own matrix.
 	}
-	f.names, f.terms = p.names, p.terms
+	f.names, f.terms, f.levels, f.siteEffects = p.names, p.terms, p.levels, p.reportedEffects(f.effects)
 	f.shape = series.Data{Times: p.periods, Sites: p.sites, IDs: slices.Clone(p.shape.IDs), Labels: slices.Clone(p.shape.Labels)}
-	psiNames := p.coefNames("psi", p.spatialError.count)
+	psiNames := coefNames(p.shape, "psi", p.spatialError.count)
 	boundaries := slices.Concat(
 		p.lag.checkBoundary(p.names, f.theta, f.cov, len(p.columns)),
 		p.spatialError.checkBoundary(psiNames, f.psi, f.psiCov, 0))
@@ -128,6 +143,7 @@ func (p *problem) newResult(f *fit, model Model, data Data, iterations int, conv
 	}
 	r.Coefs, r.Psi = coefs(p.names, f.theta, f.cov), coefs(psiNames, f.psi, f.psiCov)
 	r.Sites, r.Warnings = p.usedSites()
+	r.SiteEffects, r.Warnings = slices.Clone(f.siteEffects), append(r.Warnings, p.effectWarnings()...)
 	if !converged {
 		r.Warnings = append(r.Warnings, report.Warningf(spacetime.NotConverged, "stopped short of a solution after %d iterations", iterations))
 	}
@@ -135,14 +151,17 @@ func (p *problem) newResult(f *fit, model Model, data Data, iterations int, conv
 	return r
 }
 
-// coefs takes a variance of zero to mean that the data do not determine one.
+// stdErrAt takes a variance of zero to mean that the data do not determine one.
+func stdErrAt(cov *mat.SymDense, j int) float64 {
+	if variance := cov.At(j, j); variance > 0 {
+		return math.Sqrt(variance)
+	}
+	return math.Inf(1)
+}
+
 func coefs(names []string, values []float64, cov *mat.SymDense) (list []spacetime.Coef) {
 	for j, name := range names {
-		stdErr := math.Sqrt(cov.At(j, j))
-		if !(stdErr > 0) {
-			stdErr = math.Inf(1)
-		}
-		list = append(list, report.Coef(name, values[j], stdErr))
+		list = append(list, report.Coef(name, values[j], stdErrAt(cov, j)))
 	}
 	return list
 }

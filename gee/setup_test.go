@@ -1,8 +1,10 @@
 package gee
 
 import (
+	"bytes"
 	"math"
 	"math/rand/v2"
+	"os"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -72,6 +74,26 @@ func yearlyFlu() (Data, *weights.Matrix) {
 	})
 	trend := filled(8, 1, func(year, _ int) float64 { return float64(year) })
 	return Data{Y: y, X: []Covariate{{Name: "year", Values: trend}}}, w[1]
+}
+
+func lastYearOfLogCrime() (Data, *weights.Matrix) {
+	data, w := logCrime()
+	lastYear := func(m mat.Matrix) mat.Matrix { return mat.NewDense(1, 90, mat.Row(nil, 6, m)) }
+	data.Y = lastYear(data.Y)
+	for j := range data.X {
+		data.X[j].Values = lastYear(data.X[j].Values)
+	}
+	return data, w
+}
+
+func queenGrid(side int) *weights.Matrix {
+	touching := filled(side*side, side*side, func(a, b int) float64 {
+		if rows, cols := a/side-b/side, a%side-b%side; a != b && max(rows*rows, cols*cols) <= 1 {
+			return 1
+		}
+		return 0
+	})
+	return testkit.Must(weights.FromDense(touching, nil)).RowStandardize()
 }
 
 func grid(side int) *weights.Matrix { return testkit.Must(weights.Grid(side, side, 1))[1] }
@@ -156,4 +178,15 @@ func converged(r *Result, err error) *Result {
 		panic("not converged:\n" + r.String())
 	}
 	return r
+}
+
+func likelihoodOf(t *testing.T, model Model, data Data) (*likelihood, error) {
+	return testkit.Must(observe(t.Context(), model, data, reading{allowMissing: true})).newLikelihood(false, maxLatentWork)
+}
+
+// readCase reads a table in testdata with the columns site, time, x and y.
+func readCase(name string) Data {
+	content := testkit.Must(os.ReadFile("testdata/" + name + ".csv"))
+	columns := testkit.Must(panel.ReadLongCSV(bytes.NewReader(content), nil))
+	return Data{Y: columns["y"], X: []Covariate{{Name: "x", Values: columns["x"]}}}
 }

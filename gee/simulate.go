@@ -46,27 +46,25 @@ func Simulate(model Model, data Data, params Parameters, src rand.Source) (respo
 	if err := random.Require(src); err != nil {
 		return nil, err
 	}
+	if model.SiteEffects {
+		return nil, fmt.Errorf("%w: Parameters holds no SiteEffects; put them in the Offset", spacetime.ErrInvalid)
+	}
 	shape, err := largestShape(data)
 	if err != nil {
 		return nil, err
 	}
-	p, err := newProblem(context.Background(), model, data, shape, series.Gaps{})
+	p, err := newProblem(context.Background(), model, data, shape, series.Gaps{}, nil)
 	if err != nil {
 		return nil, err
 	}
 	if err := p.checkParameters(params); err != nil {
 		return nil, err
 	}
-	time, err := p.temporalAt(params.Alpha)
+	rng, y := rand.New(src), p.field()
+	latent, err := p.drawInnovations(params, rng)
 	if err != nil {
 		return nil, err
 	}
-	rng := rand.New(src)
-	latent, y := p.field(), p.field()
-	for k := range latent {
-		latent[k] = math.Sqrt(params.Sigma2) * rng.NormFloat64()
-	}
-	time.color(latent, p.sites)
 	p.solve(p.spatialError, params.Psi, latent)
 	p.solve(p.lag, params.Pi, latent)
 	p.setTrend(y, slices.Concat(params.Beta, params.Pi))
@@ -77,6 +75,23 @@ func Simulate(model Model, data Data, params Parameters, src rand.Source) (respo
 		}
 	}
 	return mat.NewDense(p.periods, p.sites, y), nil
+}
+
+// drawInnovations returns e.
+func (p *problem) drawInnovations(params Parameters, rng *rand.Rand) ([]float64, error) {
+	e := p.field()
+	for k := range e {
+		e[k] = math.Sqrt(params.Sigma2) * rng.NormFloat64()
+	}
+	if p.hasRandomIntercept() {
+		return slices.Repeat(p.row(e, 0), p.periods), nil
+	}
+	time, err := p.temporalAt(params.Alpha)
+	if err != nil {
+		return nil, err
+	}
+	time.color(e, p.sites)
+	return e, nil
 }
 
 func largestShape(data Data) (shape series.Data, err error) {

@@ -2,6 +2,7 @@ package gee
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
@@ -70,4 +71,27 @@ func (s spatial) excludes(coefs []float64) bool {
 // byPeriod returns the coefficient of each period.
 func (s spatial) byPeriod(coefs []float64, periods int) []float64 {
 	return slices.Repeat(coefs, periods/s.count)
+}
+
+// isRough reports whether the process estimates its moments, at coefficients too large to do it well.
+func (s spatial) isRough(process sar.Process, coefs []float64) bool {
+	_, exact := process.(sar.Exact)
+	return !exact && slices.ContainsFunc(coefs, func(v float64) bool { return !s.interval.Holds(v, 0.9) })
+}
+
+// room returns about the distance from coef to the end of its range.
+func (s spatial) room(coef float64) float64 {
+	if room := s.interval.Safe - math.Abs(coef); room > s.interval.Safe/10 {
+		return room
+	}
+	return math.Abs(s.interval.End(coef) - coef)
+}
+
+// lagOf returns w times each period of z.
+func (p *problem) lagOf(w *sparse.Matrix, z []float64) []float64 {
+	lag := p.field()
+	for t := range p.periods {
+		w.MulVec(p.row(lag, t), p.row(z, t))
+	}
+	return lag
 }

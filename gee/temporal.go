@@ -73,6 +73,26 @@ func (c *temporal) whiten(x []float64, width int) {
 	}
 }
 
+// applyInverse multiplies x, which holds width sites in each period, by R⁻¹.
+func (c *temporal) applyInverse(x []float64, width int) {
+	c.whiten(x, width)
+	for t, row := range c.rows {
+		last, src := len(row)-1, x[t*width:][:width]
+		for k, weight := range row[:last] {
+			dst := x[(t-last+k)*width:][:width]
+			kernel.AddScaled(dst, dst, weight, src)
+		}
+		kernel.Affine(src, 0, row[last], src)
+	}
+}
+
+// meanWeights returns R⁻¹1, to which the weights of the best mean over the periods are proportional.
+func (c *temporal) meanWeights() []float64 {
+	weights := slices.Repeat([]float64{1}, len(c.rows))
+	c.applyInverse(weights, 1)
+	return weights
+}
+
 // color undoes whiten.
 func (c *temporal) color(x []float64, width int) {
 	for t, row := range c.rows {
@@ -132,6 +152,10 @@ func (p *problem) temporalAt(alpha []float64) (*temporal, error) {
 		return uncorrelated(p.periods), nil
 	}
 	r := correlationMatrix(p.correlation, alpha, p.periods)
+	if p.hasRandomIntercept() {
+		// The mode of the latent error and the predictions need an R that has an inverse.
+		r = correlationMatrix(Exchangeable{}, []float64{1 - 1e-7}, p.periods)
+	}
 	if _, ar1 := p.correlation.(AR1); ar1 && p.periods > 1 && math.Abs(alpha[0]) < 1 {
 		return autoregressive(r, alpha[0]), nil
 	}

@@ -45,7 +45,31 @@ func (r *Result) checkConverged() error {
 	if err := r.check(); err != nil || r.Converged {
 		return err
 	}
-	return fmt.Errorf("%w: the fit did not converge, so it supports no test", spacetime.ErrDiverged)
+	return errNotConverged
+}
+
+var errNotConverged = fmt.Errorf("%w: the fit did not converge, so it supports no inference", spacetime.ErrDiverged)
+
+// NoEffect is the Wald test that all the coefficients of a covariate are zero: those
+// of a factor's levels, of an interaction or of the periods. name is the covariate's,
+// "period" or "pi".
+func (r *Result) NoEffect(name string) (test spacetime.Test, err error) {
+	defer report.Wrap("gee", &err)
+	if err := r.checkConverged(); err != nil {
+		return spacetime.Test{}, err
+	}
+	var rows []float64
+	f, k := r.fit, len(r.fit.theta)
+	for _, t := range f.terms {
+		for j := t.first; t.group == name && j < t.first+t.count; j++ {
+			rows = append(rows, make([]float64, k)...)
+			rows[len(rows)-k+j] = 1
+		}
+	}
+	if rows == nil {
+		return spacetime.Test{}, fmt.Errorf("%w: the model has no covariate named %q", spacetime.ErrInvalid, name)
+	}
+	return wald(mat.NewDense(len(rows)/k, k, rows), f.theta, f.cov)
 }
 
 // SameInAllPeriods is the Wald test that a coefficient fitted per period does not
@@ -53,7 +77,7 @@ func (r *Result) checkConverged() error {
 //
 //	β[t+1] − β[t] = 0   for every period t but the last
 //
-// name is "pi", "psi" or the name of a covariate.
+// name is "pi", "psi" or the name of a covariate, or of a level such as arm=placebo.
 func (r *Result) SameInAllPeriods(name string) (test spacetime.Test, err error) {
 	defer report.Wrap("gee", &err)
 	if err := r.checkConverged(); err != nil {
@@ -99,9 +123,15 @@ func wald(l *mat.Dense, values []float64, cov *mat.SymDense) (spacetime.Test, er
 	case df == 0 || !series.IsFinite(statistic):
 		return spacetime.Test{}, fmt.Errorf("%w: L is zero or too large, so there are no degrees of freedom", spacetime.ErrInvalid)
 	case rank(factor) < df:
-		return spacetime.Test{}, fmt.Errorf("%w: the covariance is singular for these %d constraints; use more sites or ModelBased", spacetime.ErrTooFew, df)
+		return spacetime.Test{}, fmt.Errorf("%w: the covariance is singular for these %d constraints; use more sites, or a model-based covariance", spacetime.ErrTooFew, df)
 	}
-	return spacetime.Test{Statistic: statistic, DF: float64(df), P: distuv.ChiSquared{K: float64(df)}.Survival(max(0, statistic))}, nil
+	return chiSquared(statistic, df), nil
+}
+
+// chiSquared returns the test of a statistic that is negative only by rounding.
+func chiSquared(statistic float64, df int) spacetime.Test {
+	statistic = max(0, statistic)
+	return spacetime.Test{Statistic: statistic, DF: float64(df), P: distuv.ChiSquared{K: float64(df)}.Survival(statistic)}
 }
 
 // rank counts the columns that a factorisation kept.

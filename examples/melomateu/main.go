@@ -34,7 +34,9 @@ func run(ctx context.Context, out io.Writer, env demo.Env) error {
 	if err != nil {
 		return err
 	}
-	steps := []func(context.Context, io.Writer) error{c.explore, c.chooseCorrelation, c.tables, c.diagnose, c.predict, c.modelDispersion}
+	steps := []func(context.Context, io.Writer) error{
+		c.explore, c.chooseCorrelation, c.tables, c.diagnose, c.fixEffects, c.predict, c.modelDispersion,
+	}
 	count := report.Counter(env.Progress("analysing"), len(steps))
 	for _, step := range steps {
 		if err := step(ctx, out); err != nil {
@@ -164,6 +166,27 @@ func (c *crime) diagnose(ctx context.Context, out io.Writer) error {
 	}
 	fmt.Fprintf(out, "\nCoefficients common to all years: %v\nWhitened residuals\n%v", fit, diagnostics)
 	fmt.Fprintf(out, "Random against fixed county effects: %v\n", mundlak)
+	return nil
+}
+
+// fixEffects goes beyond the paper. It compares each county with itself over the years,
+// tests for the spatial terms again, and reports the covariates' effects under the lag.
+func (c *crime) fixEffects(ctx context.Context, out io.Writer) error {
+	model := gee.Model{Family: c.model.Family, SiteEffects: true, PeriodEffects: true}
+	tests, err := gee.Lagrange(ctx, model, c.data, c.model.Lag, nil)
+	if err != nil {
+		return err
+	}
+	model.Lag, model.Error = c.model.Lag, c.model.Error
+	fit, err := gee.FitGEE(ctx, model, c.data, nil)
+	if err != nil {
+		return err
+	}
+	impacts, err := fit.Impacts(ctx)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(out, "\nWith county and year effects\n%v\n%v\nImpacts on the log rate\n%v", tests, fit, impacts)
 	return nil
 }
 

@@ -29,11 +29,16 @@ func Example() {
 	// Working correlation
 	// form             QSTIC  deviance
 	// independence    2654.2    2419.9
+	//   warning: the effective number of sites is only 7.4 for density, 9.0 for police, so the sandwich standard errors may be too small; use ManclDeRouen
 	// 1-dependence    2981.6    2610.2
+	//   warning: the effective number of sites is only 6.7 for density, so the sandwich standard errors may be too small; use ManclDeRouen
 	//   warning: the estimated banded correlation was singular or not positive definite, and was shrunk towards independence
 	// exchangeable    3037.0    2758.8
+	//   warning: the effective number of sites is only 4.9 for police, 6.2 for density, 6.4 for arrest, so the sandwich standard errors may be too small; use ModelBased
 	// AR(1)           3290.3    2978.0
+	//   warning: the effective number of sites is only 3.1 for arrest, 5.1 for police, 6.1 for density, 9.6 for pi, so the sandwich standard errors may be too small; use ModelBased
 	// unstructured    3029.7    2795.3
+	//   warning: the effective number of sites is only 3.6 for police, 5.8 for density, 6.8 for pi, 7.5 for arrest, 7.8 for intercept, so the sandwich standard errors may be too small; use ModelBased
 	//   warning: the estimated unstructured correlation was singular or not positive definite, and was shrunk towards independence
 	//
 	// Table 1: the spatial error
@@ -82,6 +87,8 @@ func Example() {
 	// scale             4.543                            3.715
 	// pseudo-R²         0.444                            0.542
 	// converged          true                             true
+	//   warning: the effective number of sites is only 4.0 for police[1986], 4.9 for police[1984], 5.0 for police[1985], so the sandwich standard errors may be too small; use ModelBased, with the Exchangeable correlation if sites differ in level
+	//   warning: the effective number of sites is only 3.7 for police[1986], so the sandwich standard errors may be too small; use ModelBased, with the Exchangeable correlation if sites differ in level
 	//
 	// Is a coefficient of the reduced form the same in all years?
 	// pi       Wald =   1.9 on 6 df, p = 0.928
@@ -103,6 +110,7 @@ func Example() {
 	// psi          0.2730   0.0470  <0.0001
 	//
 	// scale 3.9352, QSTIC 2654.24, pseudo-R² 0.5113
+	// warning: the effective number of sites is only 7.4 for density, 9.0 for police, so the sandwich standard errors may be too small; use ManclDeRouen
 	//
 	// Whitened residuals
 	// test          statistic        p
@@ -118,18 +126,59 @@ func Example() {
 	// Moran[1987]     -0.0763   0.3734
 	// Random against fixed county effects: statistic = 19.4219, df = 3, p = 0.0002
 	//
+	// With county and year effects
+	// test          statistic       p
+	// error            1.3161  0.2513
+	// lag              1.7204  0.1896
+	// robust error     0.0026  0.9591
+	// robust lag       0.4070  0.5235
+	// both             1.7231  0.4225
+	//
+	// Poisson family, log link, independence correlation
+	// reduced-form GEE with sandwich standard errors
+	// 630 observations at 90 sites with fixed effects
+	//
+	// term         estimate  std err        p
+	// arrest        -0.1715   0.3160   0.5872
+	// police         0.2706   0.1081   0.0123
+	// density        0.0616   0.0978   0.5285
+	// period=1982    0.0008   0.0221   0.9725
+	// period=1983   -0.0899   0.0250   0.0003
+	// period=1984   -0.1473   0.0324  <0.0001
+	// period=1985   -0.1471   0.0451   0.0011
+	// period=1986   -0.0598   0.0368   0.1043
+	// period=1987   -0.0197   0.0347   0.5702
+	// pi            -0.0720   0.1411   0.6096
+	// psi           -0.0582   0.0561   0.2995
+	//
+	// scale 0.7350, QSTIC 435.54, pseudo-R² 0.9330
+	// warning: the effective number of sites is only 2.0 for police, 3.9 for density, 4.6 for pi, so the sandwich standard errors may be too small; use ModelBased
+	//
+	// Impacts on the log rate
+	// term              estimate  std err       p
+	// direct arrest      -0.1718   0.3166  0.5874
+	// direct police       0.2710   0.1083  0.0123
+	// direct density      0.0617   0.0979  0.5287
+	// indirect arrest     0.0117   0.0338  0.7281
+	// indirect police    -0.0185   0.0353  0.5999
+	// indirect density   -0.0042   0.0111  0.7045
+	// total arrest       -0.1600   0.2912  0.5826
+	// total police        0.2525   0.1061  0.0174
+	// total density       0.0575   0.0903  0.5242
+	// warning: the effective number of sites is only 2.0 for police, 3.9 for density, 4.6 for pi, so the sandwich standard errors may be too small; use ModelBased
+	//
 	// Held-out counties in 1987
 	// county  actual predicted  95% interval
-	// 37001     35.6      36.4  13.5 to  59.4
-	// 37021     43.7      42.6  16.2 to  68.9
-	// 37047     31.4      32.0  10.5 to  53.5
-	// 37067     61.4      74.8  39.2 to 110.4
-	// 37091     38.4      32.9  10.7 to  55.2
-	// 37115      5.5      14.3   0.0 to  31.5
-	// 37137     12.7      27.0   7.7 to  46.2
-	// 37157     30.6      28.0   6.7 to  49.3
-	// 37179     31.9      19.8   1.8 to  37.8
-	// Over all years the intervals hold 62 of 63 rates.
+	// 37001     35.6      36.8  17.3 to  63.7
+	// 37021     43.7      43.1  21.6 to  72.1
+	// 37047     31.4      32.4  14.1 to  58.2
+	// 37067     61.4      75.3  45.1 to 113.4
+	// 37091     38.4      33.5  14.8 to  59.7
+	// 37115      5.5      14.4   3.0 to  36.1
+	// 37137     12.7      27.2  10.7 to  51.4
+	// 37157     30.6      28.3  11.6 to  52.5
+	// 37179     31.9      20.1   6.9 to  40.4
+	// Over all years the intervals hold 58 of 63 rates.
 	//
 	// Mean: Poisson family, log link, independence correlation
 	// reduced-form GEE with sandwich standard errors
@@ -144,6 +193,7 @@ func Example() {
 	// psi          0.2847   0.0484  <0.0001
 	//
 	// scale 1.0439, QSTIC 685.76, pseudo-R² 0.5068
+	// warning: the effective number of sites is only 8.5 for density, so the sandwich standard errors may be too small; use ManclDeRouen
 	//
 	// Dispersion: gamma family, log link, independence correlation
 	// GEE with sandwich standard errors
@@ -156,6 +206,7 @@ func Example() {
 	// density     -0.2590   0.0764   0.0007
 	//
 	// scale 3.5613, QSTIC 1729.73, pseudo-R² 0.0598
+	// warning: the effective number of sites is only 6.2 for arrest, 9.8 for density, so the sandwich standard errors may be too small; use ManclDeRouen
 	//
 	// extended quasi-likelihood -2319.92
 	// with a constant dispersion -2356.88

@@ -106,17 +106,24 @@ func (f *Field) Fill(p Precision, x []float64) {
 	}
 }
 
-// Mul returns Q·x, over all cells.
-func (f *Field) Mul(p Precision, x []float64) []float64 {
-	filtered, product := slices.Clone(x), make([]float64, len(x))
-	f.Filter(p, filtered)
+// MulTime returns (Σ⁻¹ ⊗ I)·x.
+func (f *Field) MulTime(p Precision, x []float64) []float64 {
+	product := make([]float64, len(x))
 	for s := range f.periods {
 		interrupt.Check(f.ctx)
 		row := product[s*f.n:][:f.n]
 		for t, end := f.inBand(s); t < end; t++ {
-			kernel.AddScaled(row, row, p.Time[s*f.periods+t], filtered[t*f.n:])
+			kernel.AddScaled(row, row, p.Time[s*f.periods+t], x[t*f.n:])
 		}
 	}
+	return product
+}
+
+// Mul returns Q·x, over all cells.
+func (f *Field) Mul(p Precision, x []float64) []float64 {
+	filtered := slices.Clone(x)
+	f.Filter(p, filtered)
+	product := f.MulTime(p, filtered)
 	for k, w := range slices.Backward(f.transposes) {
 		Filter(w, p.Rho[k], product)
 	}

@@ -22,7 +22,17 @@ func (g good) gee() []call {
 	plain, brief := gee.Model{Family: gee.Poisson{}}, &gee.Options{MaxIterations: 30}
 	fit := testkit.Must(gee.FitGEE(g.ctx, model, data, nil))
 	truth := gee.Parameters{Beta: []float64{1, 0.2}, Pi: []float64{0.2}, Psi: []float64{0.3}, Alpha: []float64{0.2}, Sigma2: 0.1}
+	factor := gee.Covariate{Name: "g", Values: mat.NewDense(3, 1, []float64{1, 2, 2}), Factor: true}
+	crossed := gee.Data{Y: small.Y, X: []gee.Covariate{factor, gee.Interaction(factor, perPeriod.X[0])}}
+	mixed := gee.Model{Family: gee.NegativeBinomial{EstimateSize: true}, Correlation: gee.RandomIntercept{}}
+	restricted, full := testkit.Must(gee.FitML(g.ctx, plain, small, nil)), testkit.Must(gee.FitML(g.ctx, plain, crossed, nil))
 	return []call{
+		do(gee.FitGEE, g.ctx, gee.Model{Family: gee.Poisson{}, SiteEffects: true}, crossed, brief),
+		do(gee.FitML, g.ctx, mixed, small, &gee.MLOptions{Robust: true, MaxIterations: 5}),
+		do(gee.Interaction, factor, data.X[0]), do(gee.LikelihoodRatio, restricted, full), do(r.NoEffect, fit, "x"),
+		do(r.Impacts, fit, g.ctx), do((*gee.Impacts).String, testkit.Must(fit.Impacts(g.ctx))),
+		do(gee.Lagrange, g.ctx, plain, data, g.w[1], brief),
+		do((*gee.LagrangeTests).String, testkit.Must(gee.Lagrange(g.ctx, plain, data, g.w[1], nil))),
 		do(spacetime.Coef.Interval, fit.Coefs[1], 0.9), do(spacetime.Coef.Ratio, fit.Coefs[1], 0.9),
 		do(gee.FitGEE, g.ctx, model, data, brief), do(gee.FitML, g.ctx, gee.Model{Family: gee.Poisson{}, Error: g.w[1]}, small, &gee.MLOptions{MaxIterations: 5}),
 		do(gee.FitJoint, g.ctx, plain, data, gee.Dispersion{X: data.X}, brief), do(gee.Mundlak, g.ctx, plain, data, brief), do(gee.Simulate, model, data, truth, fixture.Seed(1)),
