@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/model"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/series"
@@ -30,10 +31,12 @@ import (
 // walk. If the t fits poorly, the burn-in refits it and gives the walk a larger
 // share. A proposal whose recursion overflows is rejected.
 //
+// The default prior is weakened where the data's scale would make it informative; see [Prior].
+//
 // The chains start near one optimum, and can miss a distant mode. The prior does not
 // confine Θ to stationary or invertible values; the warnings on those are about the
 // least-squares estimate.
-func FitExact(ctx context.Context, z mat.Matrix, w weights.Set, order stbl.Order, src rand.Source, opts *Options) (_ *Posterior, err error) {
+func FitExact(ctx context.Context, z mat.Matrix, w weights.Set, order stbl.Order, src rand.Source, opts *Options) (posterior *Posterior, err error) {
 	defer report.Wrap("bayes", &err)
 	r, err := method{exactSchedule, 1}.newRun(ctx, z, w, order, src, opts)
 	if err != nil {
@@ -43,7 +46,8 @@ func FitExact(ctx context.Context, z mat.Matrix, w weights.Set, order stbl.Order
 	if err != nil {
 		return nil, err
 	}
-	chains, err := r.startChains(ctx, fit.Model.Coefs)
+	r.prior = r.opts.Prior.scaledTo(r.prior, fit)
+	chains, err := r.startChains(ctx, fit)
 	if err != nil {
 		return nil, err
 	}
@@ -67,13 +71,26 @@ func FitExact(ctx context.Context, z mat.Matrix, w weights.Set, order stbl.Order
 
 // startChains centres a proposal on the posterior of the model as linearised at
 // the optimum, and starts each chain at a draw of it.
-func (r *run) startChains(ctx context.Context, optimum []float64) ([]*exactChain, error) {
-	gram, err := r.problem.Structure.NewFilter(r.problem.Sample).Normal(ctx, optimum)
+func (r *run) startChains(ctx context.Context, fit *model.Fit) ([]*exactChain, error) {
+	optimum, filter := fit.Model.Coefs, r.problem.Structure.NewFilter(r.problem.Sample)
+	gram, err := filter.Normal(ctx, optimum)
 	if err != nil {
 		return nil, err
 	}
-	n, k, sumSquares := r.problem.Observations, len(optimum), gram[len(gram)-1]
-	linear, err := newRegression(gram, optimum, r.prior, r.prior.tau(sumSquares, n).Mean())
+	l, k := likelihood{n: float64(r.problem.Observations)}, len(optimum)
+	if r.opts.Clustered {
+		var scores *mat.SymDense
+		if k > 0 {
+			if scores, err = filter.Scores(ctx, optimum); err != nil {
+				return nil, err
+			}
+		}
+		if l, err = newClustered(gram, optimum, scores, r.problem.Summed(fit.Residuals.RawMatrix().Data)); err != nil {
+			return nil, err
+		}
+		gram = l.gram(gram)
+	}
+	linear, err := newRegression(gram, optimum, r.prior, r.prior.tau(gram[len(gram)-1], l.n).Mean())
 	if err != nil {
 		return nil, err
 	}
@@ -81,8 +98,8 @@ func (r *run) startChains(ctx context.Context, optimum []float64) ([]*exactChain
 	chains := make([]*exactChain, r.chains)
 	for i := range chains {
 		c := &exactChain{
-			proposal: shared, filter: r.problem.Structure.NewFilter(r.problem.Sample), prior: r.prior, n: n, rng: r.streams[i],
-			stride: 2.38 / math.Sqrt(float64(k)), now: newPoint(k), next: newPoint(k),
+			proposal: shared, filter: r.problem.Structure.NewFilter(r.problem.Sample), prior: r.prior, likelihood: l, rng: r.streams[i],
+			stride: 2.38 / math.Sqrt(float64(k)), now: newPoint(k), next: newPoint(k), scratch: make([]float64, k),
 		}
 		if err := c.start(ctx); err != nil {
 			return nil, err
@@ -111,7 +128,8 @@ type exactChain struct {
 	*proposal
 	filter       *recursion.Filter
 	prior        prior
-	n            int
+	likelihood   likelihood
+	scratch      []float64
 	rng          *rand.Rand
 	stride       float64
 	now, next    point
@@ -151,10 +169,11 @@ func logJumpDensity(u []float64) float64 {
 }
 
 // evaluate completes a point from its coordinates.
-func (c *exactChain) evaluate(ctx context.Context, p *point) (err error) {
+func (c *exactChain) evaluate(ctx context.Context, p *point) error {
 	c.place(p.coefs, p.u)
-	p.sumSquares, err = c.filter.SumSquares(ctx, p.coefs)
-	p.logPosterior = c.prior.logPosterior(p.coefs, p.sumSquares, c.n)
+	sum, err := c.filter.SumSquares(ctx, c.likelihood.stretched(p.coefs, c.scratch))
+	p.sumSquares = c.likelihood.sumSquares(sum)
+	p.logPosterior = c.prior.logPosterior(p.coefs, p.sumSquares, c.likelihood.n)
 	return err
 }
 
@@ -182,7 +201,7 @@ func (c *exactChain) step(ctx context.Context) error {
 // store draws τ, which no step depends on.
 func (c *exactChain) store(row []float64) {
 	copy(row, c.now.coefs)
-	row[len(c.now.coefs)] = 1 / c.prior.drawTau(c.now.sumSquares, c.n, c.rng)
+	row[len(c.now.coefs)] = 1 / c.prior.drawTau(c.now.sumSquares, c.likelihood.n, c.rng)
 }
 
 // takeTallies returns the sums of the chains' tallies, and clears them.

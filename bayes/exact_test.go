@@ -89,7 +89,7 @@ func TestExactMatchesIntegrationAlongARidge(t *testing.T) {
 func TestBurnInRepairsAPoorProposal(t *testing.T) {
 	z, order := noise(1, 100, 3), stbl.Order{AR: []int{1}, MA: []int{-1, 0}}
 	r := testkit.Must(method{exactSchedule, 1}.newRun(t.Context(), z, unevenWeights(), order, seed(1), nil))
-	chains := testkit.Must(r.startChains(t.Context(), testkit.Must(r.problem.Fit(t.Context())).Model.Coefs))
+	chains := testkit.Must(r.startChains(t.Context(), testkit.Must(r.problem.Fit(t.Context()))))
 	shared := chains[0].proposal
 	shared.center[0] += 0.5
 	shared.axes.Scale(8, shared.axes)
@@ -114,7 +114,7 @@ func TestBurnInRepairsAPoorProposal(t *testing.T) {
 
 func TestProposalThatOverflowsIsRejected(t *testing.T) {
 	r := testkit.Must(method{exactSchedule, 1}.newRun(t.Context(), noise(1, 500, 1), oneSite(), stbl.Order{MA: []int{0}}, seed(1), nil))
-	c := testkit.Must(r.startChains(t.Context(), []float64{0}))[0]
+	c := testkit.Must(r.startChains(t.Context(), testkit.Must(r.problem.Fit(t.Context()))))[0]
 	c.jumpShare, c.stride = 0, 1e9
 	before := c.now.coefs[0]
 	for range 20 {

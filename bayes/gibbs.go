@@ -32,7 +32,7 @@ import (
 // For inference prefer [FitExact].
 //
 // The error wraps [spacetime.ErrDiverged] if the residuals overflow at a stage's estimate.
-func FitGibbs(ctx context.Context, z mat.Matrix, w weights.Set, order stbl.Order, src rand.Source, opts *Options) (_ *Posterior, err error) {
+func FitGibbs(ctx context.Context, z mat.Matrix, w weights.Set, order stbl.Order, src rand.Source, opts *Options) (posterior *Posterior, err error) {
 	defer report.Wrap("bayes", &err)
 	r, err := method{gibbsSchedule, 2}.newRun(ctx, z, w, order, src, opts)
 	if err != nil {
@@ -59,7 +59,8 @@ func FitGibbs(ctx context.Context, z mat.Matrix, w weights.Set, order stbl.Order
 	if e, err = r.stageResiduals(ctx, second, e); err != nil {
 		return nil, err
 	}
-	second.Stage1, second.Warnings = first, append(second.Warnings, e.warnings...)
+	second.Stage1 = first
+	second.Warnings = slices.Concat(second.Warnings, e.warnings, r.problem.InnovationWarnings(r.problem.Summed(e.values)))
 	return second, nil
 }
 
@@ -88,6 +89,10 @@ func (r *run) longResiduals(ctx context.Context) (residuals, error) {
 	if err != nil {
 		return residuals{}, err
 	}
+	// The last stage's residuals are the ones to judge the sites by.
+	fit.Warnings = slices.DeleteFunc(fit.Warnings, func(w spacetime.Warning) bool {
+		return w.Kind == spacetime.CorrelatedSites || w.Kind == spacetime.UnequalSites
+	})
 	for i := range fit.Warnings {
 		fit.Warnings[i].Message = longFit + ": " + fit.Warnings[i].Message
 	}
@@ -140,13 +145,22 @@ func (r *run) stage(ctx context.Context, name string, e residuals) (*Posterior, 
 	if err := gram.Factorize(0).Check(r.names); err != nil {
 		return nil, err
 	}
-	reg, err := newRegression(values, make([]float64, k), r.prior, r.prior.tau(e.meanSquare*float64(n), n).Mean())
+	l, origin, sumSquares := likelihood{n: float64(n)}, make([]float64, k), e.meanSquare*float64(n)
+	flat := newFlatFit(gram, n)
+	if r.opts.Clustered {
+		if l, err = r.clusteredRegression(ctx, sample, e.values, flat); err != nil {
+			return nil, err
+		}
+		values, origin, sumSquares = l.gram(flat.gram), flat.coefs, l.least-l.discount
+		flat.setErrors(values, l.n)
+	}
+	reg, err := newRegression(values, origin, r.prior, r.prior.tau(sumSquares, l.n).Mean())
 	if err != nil {
 		return nil, err
 	}
 	chains := make([]*gibbsChain, r.chains)
 	for i := range chains {
-		chains[i] = &gibbsChain{regression: reg, prior: r.prior, n: n, rng: r.streams[i], tau: reg.tau0, u: make([]float64, k)}
+		chains[i] = &gibbsChain{regression: reg, prior: r.prior, n: l.n, rng: r.streams[i], tau: reg.tau0, u: make([]float64, k)}
 	}
 	if err := walk(ctx, chains, r.burnIn, r.advance, nil); err != nil {
 		return nil, err
@@ -155,14 +169,58 @@ func (r *run) stage(ctx context.Context, name string, e residuals) (*Posterior, 
 	if err != nil {
 		return nil, err
 	}
-	return r.posterior(ctx, name, draws, n)
+	p, err := r.posterior(ctx, name, draws, n)
+	if err != nil {
+		return nil, err
+	}
+	p.Warnings = append(p.Warnings, r.opts.Prior.defaultWarnings(r.names, reg, flat, l.n)...)
+	return p, nil
+}
+
+// A flatFit is a stage's regression under a flat prior.
+type flatFit struct {
+	coefs, stdErrs []float64
+	// gram is that of the terms and the residuals.
+	gram []float64
+	// leastSquares is the sum of squares that the standard errors rest on.
+	leastSquares float64
+}
+
+func newFlatFit(gram lsq.Gram, n int) flatFit {
+	coefs, explained := gram.Regress()
+	f := flatFit{coefs: coefs, gram: slices.Clone(gram.Values)}
+	for j := range gram.K {
+		f.gram[j*(gram.K+1)+gram.K] = 0
+	}
+	f.gram[len(f.gram)-1] = max(gram.SumSquares()-explained, 1e-16*gram.SumSquares())
+	f.setErrors(f.gram, float64(n))
+	return f
+}
+
+// setErrors takes the standard errors from a Gram matrix at the optimum, over n rows.
+func (f *flatFit) setErrors(values []float64, n float64) {
+	gram := lsq.Gram{K: len(f.coefs), Values: values}
+	inverse := gram.Factorize(0).Inverse()
+	f.stdErrs, f.leastSquares = make([]float64, gram.K), gram.SumSquares()
+	for j := range f.stdErrs {
+		f.stdErrs[j] = math.Sqrt(inverse.At(j, j) * gram.SumSquares() / n)
+	}
+}
+
+// clusteredRegression returns the adjusted likelihood of the regression on the residuals e.
+func (r *run) clusteredRegression(ctx context.Context, sample recursion.Sample, e []float64, flat flatFit) (likelihood, error) {
+	scores, left, err := r.problem.Structure.RegressionScores(ctx, sample, e, flat.coefs)
+	if err != nil {
+		return likelihood{}, err
+	}
+	return newClustered(flat.gram, flat.coefs, scores, left)
 }
 
 // A gibbsChain draws the coefficients and τ of a regression on n rows in turn.
 type gibbsChain struct {
 	*regression
 	prior prior
-	n     int
+	n     float64
 	rng   *rand.Rand
 	u     []float64
 	tau   float64

@@ -9,7 +9,7 @@ import (
 
 // Options configures [FitGibbs] and [FitExact].
 type Options struct {
-	// Prior defaults to the vague prior of Lee and Kim.
+	// Prior defaults to a vague one.
 	Prior Prior
 	// Chains is the number of chains, which run in parallel. The default is 4, and
 	// the limit 1,000.
@@ -29,6 +29,11 @@ type Options struct {
 	// AllowMissing lets FitExact take NaN cells, each of which it replaces by its
 	// one-step prediction and leaves out of the likelihood. FitGibbs refuses them.
 	AllowMissing bool
+	// Clustered widens the posterior to match the covariance of [stbl.FitOptions].Clustered,
+	// so that its intervals hold when the sites are correlated or differ in variance. It
+	// adjusts the curvature of the likelihood about its optimum, and leaves the prior alone.
+	// Forecasts still draw independent innovations of one variance.
+	Clustered bool
 	// Progress counts the steps of all chains and stages.
 	Progress spacetime.Progress
 }

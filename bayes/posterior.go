@@ -67,7 +67,6 @@ func (r *run) posterior(ctx context.Context, method string, draws *mat.Dense, n 
 	p.Model = publicModel(model.ParamsOf(p.model))
 	p.Warnings = mixingWarnings(p.Summaries, r.chains)
 	p.Converged = len(p.Warnings) == 0
-	p.Warnings = append(p.Warnings, r.opts.Prior.defaultWarnings(p.Summaries, n)...)
 	return p, nil
 }
 

@@ -12,6 +12,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/model"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
@@ -24,8 +26,10 @@ const vague = 0.001
 //	Θ ~ N(Mean, Precision⁻¹)        τ ~ Gamma(Shape, Rate)
 //
 // The coefficients are in the order of [stbl.Result]. Each field left zero takes
-// its default. The defaults are vague for data of about unit size, and a fit warns
-// when they are not vague for its own.
+// its default. The defaults are Lee and Kim's, and are vague for data of about unit size.
+// [FitGibbs] keeps them, and warns of each parameter that they move. [FitExact] lowers the
+// default Precision and Rate until each moves the posterior by at most about a thousandth
+// of a standard deviation, so they are vague at any scale.
 type Prior struct {
 	// Mean defaults to zeros.
 	Mean []float64
@@ -85,7 +89,7 @@ func (p prior) pull(coefs []float64, i int) float64 {
 
 // logPosterior returns the log density of coefs, up to a constant and with τ
 // integrated out, given their sum of n squared residuals.
-func (p prior) logPosterior(coefs []float64, sumSquares float64, n int) float64 {
+func (p prior) logPosterior(coefs []float64, sumSquares, n float64) float64 {
 	quadratic := 0.0
 	for i, c := range coefs {
 		quadratic += (p.mean[i] - c) * p.pull(coefs, i)
@@ -95,29 +99,50 @@ func (p prior) logPosterior(coefs []float64, sumSquares float64, n int) float64 
 }
 
 // tau returns the distribution of τ given a sum of n squared residuals.
-func (p prior) tau(sumSquares float64, n int) distuv.Gamma {
-	return distuv.Gamma{Alpha: p.shape + float64(n)/2, Beta: p.rate + sumSquares/2}
+func (p prior) tau(sumSquares, n float64) distuv.Gamma {
+	return distuv.Gamma{Alpha: p.shape + n/2, Beta: p.rate + sumSquares/2}
 }
 
-func (p prior) drawTau(sumSquares float64, n int, src rand.Source) float64 {
+func (p prior) drawTau(sumSquares, n float64, src rand.Source) float64 {
 	tau := p.tau(sumSquares, n)
 	tau.Src = src
 	return tau.Rand()
 }
 
-// defaultWarnings warns where a part of p that was left to its default has
-// moved a posterior of n observations, whose last summary is that of σ².
-func (p Prior) defaultWarnings(summaries []Summary, n int) []spacetime.Warning {
-	const noticeable = 0.1 // of a posterior standard deviation
-	var moved []string
-	coefs, sigma2 := summaries[:len(summaries)-1], summaries[len(summaries)-1]
-	for _, s := range coefs {
-		if p.Mean == nil && series.IsNil(p.Precision) && vague*s.StdDev*max(math.Abs(s.Mean), s.StdDev) > noticeable {
-			moved = append(moved, s.Name)
+// scaledTo returns the resolved prior r, with the parts that p leaves to their defaults made
+// vague beside a least-squares fit. A precision v moves a coefficient by about v·distance·error
+// of its standard errors, and a rate b moves σ² by about b√n/SSR of its own.
+func (p Prior) scaledTo(r prior, fit *model.Fit) prior {
+	if k := len(fit.Coefs); series.IsNil(p.Precision) {
+		for j, c := range fit.Coefs {
+			r.precision[j*k+j] = vague / max(1, c.StdErr*max(math.Abs(c.Estimate-r.mean[j]), c.StdErr))
 		}
 	}
-	if p.Rate == 0 && 2*vague/float64(n) > noticeable*sigma2.StdDev {
-		moved = append(moved, sigma2.Name)
+	if p.Rate == 0 {
+		r.rate = vague * min(1, fit.Model.Sigma2*math.Sqrt(float64(fit.Observations)))
+	}
+	return r
+}
+
+// defaultWarnings names the parameters for which the defaults in p make the posterior of a
+// regression on n rows differ from its flat fit, in the centre or in the spread.
+func (p Prior) defaultWarnings(names []string, posterior *regression, flat flatFit, n float64) []spacetime.Warning {
+	const noticeable = 0.1 // of a standard error
+	var moved []string
+	k := len(flat.coefs)
+	for j := 0; j < k && p.Mean == nil && series.IsNil(p.Precision); j++ {
+		kept := 0.0 // the share of the variance that the prior leaves
+		for a, v := range posterior.axes.RawRowView(j) {
+			kept += v * v * posterior.share[a]
+		}
+		kept /= kernel.Dot(posterior.axes.RawRowView(j), posterior.axes.RawRowView(j))
+		if math.Abs(posterior.center[j]-flat.coefs[j]) > noticeable*flat.stdErrs[j] || kept < 1-2*noticeable {
+			moved = append(moved, names[j])
+		}
+	}
+	if (p.Rate == 0 && 2*vague > noticeable*flat.leastSquares*math.Sqrt(2/n)) ||
+		(moved != nil && posterior.sumSquares-flat.leastSquares > noticeable*flat.leastSquares*math.Sqrt(2/n)) {
+		moved = append(moved, names[k])
 	}
 	if moved == nil {
 		return nil

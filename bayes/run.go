@@ -49,7 +49,8 @@ func (m method) newRun(ctx context.Context, z mat.Matrix, w weights.Set, order s
 	}
 	r := &run{order: order, opts: series.OrZero(opts)}
 	var err error
-	if r.problem, err = internalOrder(order).Problem(z, w, model.FitOptions{Covariates: r.opts.Covariates, AllowMissing: r.opts.AllowMissing}); err != nil {
+	fitting := model.FitOptions{Covariates: r.opts.Covariates, AllowMissing: r.opts.AllowMissing, Clustered: r.opts.Clustered}
+	if r.problem, err = internalOrder(order).Problem(z, w, fitting); err != nil {
 		return nil, err
 	}
 	r.problem.Advice = model.PosteriorAdvice

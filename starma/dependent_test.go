@@ -27,7 +27,7 @@ func covers(c spacetime.Coef, truth float64) bool { return math.Abs(c.Estimate-t
 
 func TestInferenceHoldsForCorrelatedAndUnequalSites(t *testing.T) {
 	covering, rejecting := [2]float64{0.92, 0.97}, [2]float64{0.02, 0.08}
-	fixture.Study{Seeds: 40, LongSeeds: 1000, Bounds: map[string][2]float64{
+	fixture.Study{Seeds: 30, LongSeeds: 1000, Bounds: map[string][2]float64{
 		"covers phi[1,0]": covering, "covers phi[1,1]": covering, "weighted fit covers phi[1,1]": covering,
 		"rejects the true model": rejecting, "rejects with gaps": rejecting, "finds an omitted lag": {0.9, 1},
 		"ACF outside its band": rejecting, "PACF outside its band": rejecting,

@@ -182,15 +182,24 @@ func TestGapsAtTheFirstTimeDoNotBiasTrendingData(t *testing.T) {
 func TestADivergentFitIsNotCalledCollinear(t *testing.T) {
 	w, warned := testkit.Must(weights.Grid(1, 1, 0)), 0
 	for seed := range 100 {
-		fit, err := starma.Fit(t.Context(), fixture.Noise(seed, 30, 1), w, starma.Order{AR: []int{0}, MA: []int{0}, Intercept: true}, nil)
+		z := fixture.Noise(seed, 30, 1)
+		fit, err := starma.Fit(t.Context(), z, w, starma.Order{AR: []int{0}, MA: []int{0}, Intercept: true}, nil)
 		if err != nil {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
-		if testkit.Warns(fit.Warnings, spacetime.NotInvertible) {
+		phi, theta := fit.Model.Phi[0][0], fit.Model.Theta[0][0]
+		for kind, coef := range map[spacetime.WarningKind]float64{spacetime.NotStationary: phi, spacetime.NotInvertible: theta} {
+			if testkit.Warns(fit.Warnings, kind) != (math.Abs(coef) >= 1) {
+				t.Errorf("seed %d: the warnings do not match the estimate\n%v", seed, fit)
+			}
+		}
+		if math.Abs(theta) >= 1 {
 			warned++
 		}
 	}
-	testkit.Between(t, "fits that are not invertible", float64(warned), 1, 50)
+	if warned == 0 {
+		t.Error("no fit diverged, so the test has lost its subject")
+	}
 }
 
 func TestFitWarns(t *testing.T) {

@@ -109,6 +109,15 @@ func sandwich(outer mat.Matrix, inner mat.Symmetric) *mat.SymDense {
 	return mat.NewSymDense(inner.SymmetricDim(), product.RawMatrix().Data)
 }
 
+// centered returns the optimum as one of the centred problem, whose intercepts are the sites'
+// errors at their mean values of the terms.
+func (o *optimum) centered() *optimum {
+	c, fit, centering := *o, *o.sites, *o.sites.centering
+	centering.levels, centering.centers = nil, nil
+	fit.centering, c.sites = &centering, &fit
+	return &c
+}
+
 // responses returns how each site's coefficients, before centring, move. Column k holds their
 // response to the site's own score in term k if that is a site term, and otherwise minus their
 // response to the shared coefficient k.

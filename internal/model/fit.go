@@ -67,7 +67,9 @@ func (p *Problem) Fit(ctx context.Context) (*Fit, error) {
 	}
 	fit.SiteCoefs = o.siteCoefs(fit.Cov, p.IDs)
 	if p.opts.KeepUncertainty {
-		fit.Model.Uncertainty = o.uncertainty(fit.Cov)
+		if fit.Model.Uncertainty, err = p.uncertainty(ctx, o, fit.Cov); err != nil {
+			return nil, err
+		}
 	}
 	if fit.Warnings, err = p.warnings(ctx, fit); err != nil {
 		return nil, err

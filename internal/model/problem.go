@@ -80,8 +80,8 @@ func (p *Problem) isRegression() bool {
 	return p.Missing == 0 && !slices.ContainsFunc(p.Terms, recursion.Term.HasE) && len(p.Structure.CrossTerms()) == 0
 }
 
-// summed returns the rows that enter the sums, of values with the shape of z.
-func (p *Problem) summed(values []float64) series.Data {
+// Summed returns the rows that enter the sums, of values with the shape of z.
+func (p *Problem) Summed(values []float64) series.Data {
 	return series.Data{Times: p.Times, Sites: p.Sites, Values: values}.Slice(p.Sample.Start, p.Times)
 }
 

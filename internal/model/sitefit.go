@@ -66,7 +66,7 @@ func (p *Problem) optimizeBySite(ctx context.Context, residuals []float64) (*opt
 	if residuals == nil {
 		residuals = kernel.Make(len(p.Values))
 	}
-	e, estimator := p.summed(residuals), innovation.NewEstimator(p.Features, p.W)
+	e, estimator := p.Summed(residuals), innovation.NewEstimator(p.Features, p.W)
 	weighted, sumSquares := p.Features.Has(innovation.SiteVariances|innovation.MovingVariance), 0.0
 	for round := 0; ; round++ {
 		before, err := f.descend(ctx, weighted && round == 0)

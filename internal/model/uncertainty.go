@@ -77,13 +77,18 @@ func (m *Model) checkUncertainty() error {
 }
 
 // uncertainty returns that of the estimate, whose covariance is cov.
-func (o *optimum) uncertainty(cov *mat.SymDense) *Uncertainty {
+func (p *Problem) uncertainty(ctx context.Context, o *optimum, cov *mat.SymDense) (u *Uncertainty, err error) {
+	if o.hasSiteTerms() && o.sites.levels != nil {
+		if cov, err = p.covariance(ctx, o.centered()); err != nil {
+			return nil, err
+		}
+	}
 	terms := make([]TermError, len(o.model.Terms))
 	for k, root := range squareRoot(cov) {
 		terms[k] = TermError{Name: Name(o.model.Terms[k]), Root: root}
 	}
 	if !o.hasSiteTerms() {
-		return NewUncertainty(terms)
+		return NewUncertainty(terms), nil
 	}
 	for k, centers := range o.sites.centers {
 		terms[k].Centers = centers
@@ -93,7 +98,7 @@ func (o *optimum) uncertainty(cov *mat.SymDense) *Uncertainty {
 			terms[k].SiteSD = append(terms[k].SiteSD, math.Sqrt(o.dispersion*inverse))
 		}
 	}
-	return NewUncertainty(terms)
+	return NewUncertainty(terms), nil
 }
 
 // squareRoot returns the rows of a Cholesky factor of cov, which may be singular or nil.
@@ -132,10 +137,12 @@ func (m *Model) drawError(rng *rand.Rand) (shared []float64, site recursion.Site
 		for i, sd := range t.SiteSD {
 			own[i] = sd * rng.NormFloat64()
 		}
+		// The shared coefficient has the mean of these errors already.
+		floats.AddConst(-stat.Mean(own, nil), own)
 		if m.Terms[k].IsIntercept() {
 			kernel.AddScaled(intercepts[:len(own)], intercepts, 1, own)
 		} else if t.SiteSD != nil {
-			site.Set(m.Terms[k], lessMean(own))
+			site.Set(m.Terms[k], own)
 		}
 		for i, center := range t.Centers {
 			if intercepts[i] -= center * shared[k]; t.SiteSD != nil {
@@ -143,14 +150,8 @@ func (m *Model) drawError(rng *rand.Rand) (shared []float64, site recursion.Site
 			}
 		}
 	}
-	site.Intercepts = lessMean(intercepts)
+	site.Intercepts = intercepts
 	return shared, site
-}
-
-// lessMean subtracts the mean, whose error the shared coefficient already has.
-func lessMean(values []float64) []float64 {
-	floats.AddConst(-stat.Mean(values, nil), values)
-	return values
 }
 
 // A scenario is a value of the coefficients, with the past that it leads to.

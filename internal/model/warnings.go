@@ -58,8 +58,30 @@ func (p *Problem) warnings(ctx context.Context, fit *Fit) ([]spacetime.Warning, 
 		list = append(list, report.Warningf(spacetime.FewClusters,
 			"%d times are few for %d coefficients, so the clustered standard errors may be too small", times, len(p.Terms)))
 	}
+	if p.Features.Has(innovation.MovingVariance) {
+		if share := repeatedShare(p.Data); share > 0.5 {
+			list = append(list, report.Warningf(spacetime.Unreliable,
+				"%.0f%% of the values repeat the one before, as sparse counts do, which a moving variance describes poorly; use package counts", 100*share))
+		}
+	}
 	list = append(append(list, p.soundness(ctx, fit)...), p.biasWarnings(fit)...)
-	return append(list, p.InnovationWarnings(p.summed(fit.Residuals.RawMatrix().Data))...), ctx.Err()
+	return append(list, p.InnovationWarnings(p.Summed(fit.Residuals.RawMatrix().Data))...), ctx.Err()
+}
+
+// repeatedShare returns the share of values that equal their site's last, in a sample of the times.
+func repeatedShare(z series.Data) float64 {
+	const rows = 50
+	repeated, seen := 0, 0
+	for t := 1; t < z.Times; t += 1 + z.Times/rows {
+		before := z.Row(t - 1)
+		for i, v := range z.Row(t) {
+			if v == before[i] {
+				repeated++
+			}
+		}
+		seen += z.Sites
+	}
+	return float64(repeated) / float64(max(1, seen))
 }
 
 // InnovationWarnings warns if the residuals e are correlated across sites or very unequal in
