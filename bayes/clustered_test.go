@@ -72,7 +72,7 @@ func TestClusteredIntervalsCover(t *testing.T) {
 func TestDefaultPriorsAtOtherScales(t *testing.T) {
 	unit := testkit.Must(stbl.Model{W: oneSite(), Phi: [][]float64{{0.6}}, Intercept: 5, Sigma2: 1}.Simulate(72, fixture.Seed(1), nil))
 	order := stbl.Order{AR: []int{0}, Intercept: true}
-	for scale, moved := range map[float64]string{1e-6: "for sigma2 on", 1: "", 750: "for phi[1,0], intercept, sigma2 on", 1e9: "for phi[1,0], intercept, sigma2 on"} {
+	for scale, moved := range map[float64]string{1e-6: "for phi[1,0], intercept, sigma2 on", 1: "", 750: "for phi[1,0], intercept, sigma2 on", 1e9: "for phi[1,0], intercept, sigma2 on"} {
 		z := fixture.Map(unit, func(v float64) float64 { return scale * v })
 		want, got := testkit.Must(stbl.Fit(t.Context(), z, oneSite(), order, nil)), testkit.Must(FitExact(t.Context(), z, oneSite(), order, seed(1), nil))
 		for j, c := range want.Coefs {

@@ -42,7 +42,7 @@ func TestForecastsOfRealPanels(t *testing.T) {
 		{"wind", fixture.Map(roots, func(v float64) float64 { return v * v }), forecast.STARMA{
 			W: stations, Covariates: testkit.Must(starma.Harmonics(6574, 365.25, 2)),
 			Order: starma.Order{
-				AR: []int{1, 1, 1, 1}, MeanLags: []int{1}, SiteIntercepts: true, SiteLags: []int{1},
+				AR: []int{1, 1, 1}, MA: []int{0}, MeanLags: []int{1, 2, 3}, SiteIntercepts: true, SiteLags: []int{1, 2},
 				Innovations: starma.SiteVariances | starma.MovingVariance | starma.Resampled,
 			},
 		}, 5479, 5, 2.28},
