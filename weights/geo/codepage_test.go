@@ -37,6 +37,7 @@ func TestOtherCodePagesAreReadByTheirNameAndRefusedWithout(t *testing.T) {
 		{"Győr,Békés", charmap.Windows1250, "ANSI 1250"},
 		{"Plzeň,Třebíč", charmap.Windows1250, "\ufeffwindows-1250"},
 		{"Brašov,Žilina", charmap.ISO8859_2, "88592"},
+		{"Laško,Kočevje", charmap.Windows1250, "1250"},
 		{"Braşov", charmap.ISO8859_2, "ISO 8859-2"},
 		{"Muğla,Çorum", charmap.Windows1254, "1254"},
 		{"Rīga,Cēsis,Ķekava,Ādaži", charmap.Windows1257, "1257"},

@@ -39,7 +39,7 @@ var westernAlphabets = []string{
 	"àâäæçéèêëîïôöœùûüÿß", // French, German and Dutch
 	"àâäçéèêìíîòóôöùúü",   // Italian and the other languages of Switzerland
 	"áàâãçéèêíïñóòôúü",    // the languages of Spain and Portugal
-	"áàåäæéèóòôöøüšž",     // the Nordic languages
+	"áàåäæéèóòôöøü",       // the Nordic languages
 	"áæðéíóöøúýþ",         // Icelandic and Faroese
 	"äõöüšž",              // Estonian
 }

@@ -120,6 +120,8 @@ func jsonLayer(content string, guessed bool, name string) (*layer, error) {
 	})
 }
 
+const idMember = `the "id" member`
+
 // jsonAttributes holds the attributes of features as raw text, since a float64 would round a long id.
 type jsonAttributes struct {
 	members    []json.RawMessage // the "id" member of each feature, or nil if none has one
@@ -168,7 +170,7 @@ func featureLayer(name string, features []object, guessed bool, decode func(obje
 // it is "id", those stand in for a property that is absent.
 func (a jsonAttributes) column(name string) (c column, err error) {
 	useMembers := a.members != nil && (name == "" || name == "id")
-	c.origin = `the "id" member`
+	c.origin = idMember
 	switch {
 	case len(a.properties) == 0:
 		return c, nil

@@ -90,7 +90,7 @@ func (c *collector) addPolygons(geometry object, name string) error {
 }
 
 func (c *collector) addPoints(geometry object, name string) error {
-	if len(bytes.Trim(geometry.member("coordinates"), "[] \t\n")) == 0 {
+	if content := string(bytes.Trim(geometry.member("coordinates"), "[] \t\n")); content == "" || content == "null" {
 		return nil
 	}
 	positions, err := decodeParts[position](geometry, "coordinates", "Point", name == "MultiPoint")

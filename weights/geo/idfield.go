@@ -26,6 +26,13 @@ type candidate struct {
 
 // idColumn returns the ids that the options ask for, or else those that the file or the data point to.
 func (l *layer) idColumn(opts Options) (column, error) {
+	if opts.IDs != nil {
+		if len(opts.IDs) != len(l.numbers) {
+			return column{}, fmt.Errorf("%w: the file has %d sites and Options.IDs has %d",
+				spacetime.ErrShape, len(l.numbers), len(opts.IDs))
+		}
+		return column{ids: opts.IDs, origin: "the list that was given"}, nil
+	}
 	if opts.ID != "" {
 		c, err := l.column(opts.ID)
 		if err != nil && len(c.ids) == 0 {
@@ -49,7 +56,7 @@ func (l *layer) idColumn(opts Options) (column, error) {
 	if len(opts.Sites) > 0 {
 		choose = func(found []candidate) (column, error) { return l.bestMatch(found, opts.Sites) }
 	} else if unreadable != nil {
-		return column{}, fmt.Errorf("%w, or Options.ID to another %s", unreadable, l.fieldUnit)
+		return column{}, unreadable
 	}
 	c, err := choose(found)
 	if err != nil {
@@ -67,13 +74,15 @@ func (l *layer) onlyIdentifier(found []candidate) (column, error) {
 	if len(found) == 1 {
 		return found[0].column, nil
 	}
-	distinct := slices.DeleteFunc(slices.Clone(found), func(c candidate) bool { return series.CheckIDs(c.ids) != nil })
+	distinct := slices.DeleteFunc(slices.Clone(found), func(c candidate) bool {
+		return series.CheckIDs(c.ids) != nil || slices.ContainsFunc(c.ids, isFraction)
+	})
 	for _, c := range found {
-		if (c.field == "" || strings.EqualFold(c.field, "id")) && !isRowNumbers(c.ids) {
+		if (c.origin == idMember || strings.EqualFold(c.field, "id")) && !isRowNumbers(c.ids) {
 			return c.column, nil
 		}
 	}
-	if len(distinct) == 1 && !isRowNumbers(distinct[0].ids) && !slices.ContainsFunc(distinct[0].ids, isFraction) {
+	if len(distinct) == 1 && !isRowNumbers(distinct[0].ids) {
 		return distinct[0].column, nil
 	}
 	if len(distinct) > 1 {
@@ -154,7 +163,7 @@ func (c *candidate) conflicts(rival candidate) (n int) {
 // offer lists fields for an error, each with the id of the first feature.
 func offer(found []candidate) string {
 	if len(found) == 0 {
-		return "the file has no attributes"
+		return "the file has no attributes, so set Options.IDs"
 	}
 	return "set Options.ID to one of " + siteids.List(len(found), namesShown, func(k int) string {
 		return fmt.Sprintf("%.40q (%.20q, …)", cmp.Or(found[k].field, "id"), found[k].ids[0])

@@ -1,6 +1,7 @@
 package geo
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights/internal/format"
@@ -21,7 +23,7 @@ import (
 //	points               a CSV file with two columns of coordinates
 //	links                GAL, GWT, an R-INLA graph, Matrix Market
 //
-// The .dbf, .cpg and .prj files of a shapefile are found beside it. A file may be packed
+// The other files of a shapefile are found beside it. A file may be packed
 // with gzip, and the path may be a zip archive or a folder that holds the map. For another
 // known format, such as GeoPackage or KML, the error says how to convert it.
 //
@@ -104,7 +106,12 @@ func unpackAndRead(file text.File, beside func() []text.File, opts Options) (*Ma
 }
 
 // readMap reads a file that is not packed. beside lists the files round it.
-func readMap(file text.File, beside func() []text.File, opts Options) (*Map, error) {
+func readMap(file text.File, beside func() []text.File, opts Options) (m *Map, err error) {
+	defer func() {
+		if errors.Is(err, siteids.ErrCodePage) {
+			err = fmt.Errorf("%w, or set Options.Encoding", err)
+		}
+	}()
 	data, err := file.Bytes()
 	if err != nil {
 		return nil, err
@@ -143,7 +150,7 @@ func shapefileLayer(file text.File, shp []byte, files []text.File, opts Options)
 	for _, wanted := range []struct {
 		ext     string
 		content *[]byte
-	}{{".dbf", &parts.dbf}, {".cpg", &parts.cpg}, {".prj", &parts.prj}} {
+	}{{".dbf", &parts.dbf}, {".cpg", &parts.cpg}, {".prj", &parts.prj}, {".shx", &parts.shx}} {
 		if part, ok := findPart(files, file, wanted.ext); ok {
 			if *wanted.content, err = part.Bytes(); err != nil {
 				return nil, err

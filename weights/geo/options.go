@@ -32,8 +32,9 @@ type Options struct {
 	X, Y string
 	// GWTColumn says what the third column of a GWT file holds. There is no default.
 	GWTColumn weights.GWTColumn
-	// IDs names the sites of an R-INLA or Matrix Market file, in the order of their numbers.
-	// For a GWT file that leaves out its islands, it lists all the sites.
+	// IDs names the sites by position, for a file that has no ids: the nodes of an R-INLA graph,
+	// the rows of a matrix, or the features of a map. For a GWT file, it lists all the sites,
+	// of which the file may leave out the islands.
 	IDs []string
 }
 
@@ -50,6 +51,9 @@ const (
 func (o Options) check() error {
 	if o.Repeats < RefuseRepeats || o.Repeats > SkipRepeats {
 		return fmt.Errorf("%w: Options.Repeats is %d", spacetime.ErrInvalid, o.Repeats)
+	}
+	if o.ID != "" && o.IDs != nil {
+		return fmt.Errorf("%w: set Options.ID or Options.IDs, not both", spacetime.ErrInvalid)
 	}
 	if (o.X == "") != (o.Y == "") {
 		return fmt.Errorf("%w: set both Options.X and Options.Y, or neither", spacetime.ErrInvalid)

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"testing"
+	"testing/fstest"
 
 	"golang.org/x/text/encoding/charmap"
 
@@ -101,6 +102,20 @@ func TestShapefileHolesInEitherWinding(t *testing.T) {
 	}
 }
 
+func TestShapefilePointTypes(t *testing.T) {
+	withHeight := testkit.Must(binary.Append(little.AppendUint32(nil, 11), little, []float64{3, 4, 9, 9}))
+	pair := little.AppendUint32(append(little.AppendUint32(nil, 8), make([]byte, 32)...), 2)
+	pair = testkit.Must(binary.Append(pair, little, []float64{2, 3, 4, 5}))
+	for kind, record := range map[uint32][]byte{11: withHeight, 8: pair} {
+		m := testkit.Must(readShapefile(shapefileOf(kind, record), numberedTable(1)))
+		equal(t, "point", centroid(m, weights.Euclidean, 0), []float64{3, 4})
+		testkit.Fails(t, testkit.Err(readShapefile(shapefileOf(kind, record[:12]), numberedTable(1))), spacetime.ErrFormat, "cut short")
+	}
+	files := samplesAs("s.shp", "stations.shp", "s.dbf", "stations.dbf")
+	files["s.prj"] = &fstest.MapFile{Data: []byte(`PROJCS["local",GEOGCS["GCS_WGS_1984"]]`)}
+	equal(t, "projected", testkit.Must(read(zipped(files), geo.Options{})).Metric(), weights.Euclidean)
+}
+
 func TestShapefileIDs(t *testing.T) {
 	shp := shapefile([]ring{box(0, 0, 1, 1), box(1, 0, 2, 1), box(2, 0, 3, 1)})
 	for name, c := range map[string]struct {
@@ -166,9 +181,43 @@ func TestShapefileErrorsNameTheCause(t *testing.T) {
 	testkit.Fails(t, testkit.Err(geo.ReadShapefile(bytes.NewReader(shp), nil, "id", nil)), spacetime.ErrInvalid)
 }
 
+// edited returns a .shp file whose first record was rewritten at its end, and the .shx file that says so.
+func edited() (shp, shx []byte) {
+	shp = shapefile([]ring{box(5, 5, 6, 6), box(1, 0, 2, 1)})
+	moved := shapefile([]ring{box(0, 0, 1, 1)})[100:]
+	shx = slices.Clone(shp[:100])
+	for _, offset := range []int{len(shp), 100 + len(moved)} {
+		shx = big.AppendUint32(big.AppendUint32(shx, uint32(offset/2)), uint32(len(moved)-8)/2)
+	}
+	shp = append(shp, moved...)
+	big.PutUint32(shp[24:], uint32(len(shp)/2))
+	return shp, shx
+}
+
+func readIndexed(shp, shx []byte) (*geo.Map, error) {
+	return read(zipped(fstest.MapFS{"m.shp": {Data: shp}, "m.shx": {Data: shx}, "m.dbf": {Data: numberedTable(2)}}), geo.Options{})
+}
+
+func TestShapefileEditedInPlaceIsReadByItsIndex(t *testing.T) {
+	shp, shx := edited()
+	equal(t, "neighbours", usualNeighbors(readIndexed(shp, shx)), "0:1 1:0")
+	swapped := slices.Concat(shx[:100], shx[108:], shx[100:108])
+	testkit.Fails(t, testkit.Err(readIndexed(shp, swapped)), spacetime.ErrFormat, "edited in place")
+}
+
+func FuzzShapefileIndex(f *testing.F) {
+	shp, shx := edited()
+	f.Add(shp, shx)
+	f.Fuzz(func(t *testing.T, shp, shx []byte) {
+		m, err := readIndexed(shp, shx)
+		checkFuzzed(t, m, err)
+	})
+}
+
 func FuzzReadShapefile(f *testing.F) {
 	f.Add(shapefile([]ring{box(0, 0, 1, 1), box(1, 0, 2, 1)}), numberedTable(2))
 	f.Add(shapefileOf(15, shapeRecord(15, box(0, 0, 4, 4), box(1, 2, 2, 1)), shapeRecord(15)), table('C', 0xc9, " \xd3", "*b"))
+	f.Add(sample("stations.shp"), table('C', 0x57, " K\xf6ln", " b", " c"))
 	f.Fuzz(func(t *testing.T, shp, dbf []byte) {
 		m, err := readShapefile(shp, dbf)
 		checkFuzzed(t, m, err)

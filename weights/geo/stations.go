@@ -21,24 +21,22 @@ const (
 	titleRows        = 100 // how many rows may come before the header
 )
 
-// An axisNames holds the words that mark the columns of two coordinates.
-type axisNames [2]string
-
+// The words that mark the columns of coordinates.
 var (
-	degreeNames = axisNames{`lon|long|lng|\pL*longitude?|(geo)?l(ä|ae)nge(ngrad)?`, `lat|\pL*latitude?|(geo)?breite(ngrad)?`}
-	planeNames  = axisNames{`x|xcoord|easting`, `y|ycoord|northing`}
-
-	degreeAxes, planeAxes = degreeNames.compile(), planeNames.compile()
+	degreeAxes = [2]axis{
+		newAxis(`lon|long|lng|\pL*longitude?|(geo)?l(ä|ae)nge(ngrad)?`), newAxis(`lat|\pL*latitude?|(geo)?breite(ngrad)?`),
+	}
+	planeAxes = [2]axis{newAxis(`x|xcoord|easting`), newAxis(`y|ycoord|northing`)}
 )
 
 // An axis finds the column of a coordinate.
 type axis struct{ whole, word *regexp.Regexp }
 
-func (names axisNames) compile() (axes [2]axis) {
-	for k, words := range names {
-		axes[k] = axis{regexp.MustCompile(`(?i)^\PL*(` + words + `)\PL*$`), regexp.MustCompile(`(?i)(^|\PL)(` + words + `)(\PL|$)`)}
+func newAxis(words string) axis {
+	return axis{
+		whole: regexp.MustCompile(`(?i)^\PL*(` + words + `)\PL*$`),
+		word:  regexp.MustCompile(`(?i)(^|\PL)(` + words + `)(\PL|$)`),
 	}
-	return axes
 }
 
 // columns returns the cells of a header that are one of the axis's words, or else those that contain one.
@@ -62,7 +60,8 @@ func matching(cells []string, matches func(string) bool) (found []int) {
 type stationTable struct {
 	header sheet.Row
 	rows   []sheet.Row
-	axes   []int // the columns of x and y
+	axes   []int    // the columns of x and y
+	notes  []string // the lines of plain text among the rows, such as a footer
 }
 
 // stationLayer reads a table of points. guessed says that the encoding of content was a guess.
@@ -97,9 +96,13 @@ func stationLayer(content string, guessed bool, opts Options) (*layer, error) {
 		geometry:  func(i int) (shape, kind, error) { return stationShape(point(values[2*i:]), inDegrees) },
 	}
 	for j, name := range t.header.Cells {
-		if !slices.Contains(t.axes, j) {
+		if name != "" && !slices.Contains(t.axes, j) {
 			l.fields = append(l.fields, name)
 		}
+	}
+	if t.notes != nil {
+		l.warnings = append(l.warnings, report.Warningf(spacetime.Skipped,
+			"lines with a single cell were left out: %s", siteids.Quote(t.notes, idsShown)))
 	}
 	couldBeDegrees := true
 	for i, row := range t.rows {
@@ -170,6 +173,10 @@ func coordinateColumns(header []string, opts Options) (xs, ys []int) {
 // setRows keeps the rows after the header that hold a station, and checks that they line up with it.
 func (t *stationTable) setRows(rows []sheet.Row) error {
 	t.rows = slices.DeleteFunc(rows, func(row sheet.Row) bool {
+		if len(row.Cells) == 1 {
+			t.notes = append(t.notes, row.Cells[0])
+			return true
+		}
 		return row.IsComment() && !sheet.IsNumber(row.Cell(t.axes[1])) || slices.Equal(row.Cells, t.header.Cells)
 	})
 	width := len(t.header.Cells)

@@ -19,6 +19,7 @@ func TestStationTables(t *testing.T) {
 		{"id,lon,lat\n007,-8.25,51.8\nNA,1,2", geo.Options{}, weights.GreatCircle},
 		{"Stations of 2020\n\nLatitude (°N);Long_;Code\n51,8;-8,250;007\n2;1;NA", geo.Options{}, weights.GreatCircle},
 		{",stop_lat,stop_lon,x,y,stop\n0,51.8,-8.25,3.5,3.5,007\n1,2,1,4.5,4.5,NA", geo.Options{ID: "stop"}, weights.GreatCircle},
+		{"id,,lon,lat\n007,,-8.25,51.8\nNA,,1,2\nSource: a survey", geo.Options{}, weights.GreatCircle},
 		{"name\tY\tX\n007\t51.8\t-8.25\nNA\t2\t1", geo.Options{}, weights.Euclidean},
 		{"n,e,code\n51.8,-8.25,007\n2,1,NA", geo.Options{X: "E", Y: "N"}, weights.GreatCircle},
 	} {
@@ -50,7 +51,7 @@ func TestStationErrorsNameTheCause(t *testing.T) {
 		{"id,lon,lat\n1,2,3,4", spacetime.ErrFormat, "line 2 has more cells"},
 		{"id,lat_deg,lat_min,lon_deg,lon_min\na,1,2,3,4", spacetime.ErrAmbiguous, "Options.X"},
 		{"id,lon,lat\na,1,2\na,1,2", spacetime.ErrIDs, "lines 2 and 3"},
-		{"id,lon,lat\nK\xf6ln,1,2", spacetime.ErrAmbiguous, "UTF-8"},
+		{"id,lon,lat\nK\xf6ln,1,2", spacetime.ErrAmbiguous, "Options.Encoding"},
 		{"id,lon,lat", spacetime.ErrFormat, "no polygons or points"},
 	} {
 		testkit.Fails(t, testkit.Err(read(c.content, geo.Options{})), c.want, c.phrase)

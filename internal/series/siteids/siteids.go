@@ -47,12 +47,15 @@ func Locate(wanted, known []string, owner string) ([]int32, error) {
 	return found, nil
 }
 
+// ErrCodePage is the ErrAmbiguous of [CheckASCII].
+var ErrCodePage = fmt.Errorf("%w: the file is in an unknown code page", spacetime.ErrAmbiguous)
+
 // CheckASCII returns an error for the first id that is not ASCII. It is for a file
 // in an unknown code page, where the spelling of such an id is a guess.
 func CheckASCII(ids []string) error {
 	for _, id := range ids {
 		if strings.ContainsFunc(id, func(r rune) bool { return r > unicode.MaxASCII }) {
-			return fmt.Errorf("%w: the file is in an unknown code page, so the id %q may be misspelled; save it as UTF-8", spacetime.ErrAmbiguous, id)
+			return fmt.Errorf("%w, so the id %q may be misspelled; save it as UTF-8", ErrCodePage, id)
 		}
 	}
 	return nil
