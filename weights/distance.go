@@ -24,7 +24,8 @@ func Nearest(p Points, k int) (w *Matrix, err error) {
 	}
 	n := index.sites()
 	if k < 1 || k >= n {
-		return nil, fmt.Errorf("%w: k is %d, and must be at least 1 and less than the %d sites", spacetime.ErrInvalid, k, n)
+		return nil, fmt.Errorf("%w: k is %d, and must be at least 1 and less than the %d sites",
+			spacetime.ErrInvalid, k, n)
 	}
 	if k > linkLimit/n {
 		return nil, errTooManyLinks
@@ -113,9 +114,11 @@ func band(p Points, power, radius float64) (*Matrix, error) {
 // noInverse explains why the distance between two named sites gives no weight.
 func noInverse(from, to string, distance float64) error {
 	if distance == 0 {
-		return fmt.Errorf("%w: sites %s and %s are at the same spot, so their inverse distance is infinite", spacetime.ErrNotFinite, from, to)
+		return fmt.Errorf("%w: sites %s and %s are at the same spot, so their inverse distance is infinite",
+			spacetime.ErrNotFinite, from, to)
 	}
-	return fmt.Errorf("%w: sites %s and %s are %v apart, which gives no usable weight", spacetime.ErrInvalid, from, to, distance)
+	return fmt.Errorf("%w: sites %s and %s are %v apart, which gives no usable weight",
+		spacetime.ErrInvalid, from, to, distance)
 }
 
 // DistanceOrders returns the weights of orders 0 to len(bounds) by distance
@@ -167,7 +170,8 @@ func classLimits(bounds []float64) ([]float64, error) {
 	limits := make([]float64, len(bounds))
 	for k, bound := range bounds {
 		if !(bound >= 0) || (k > 0 && bound <= bounds[k-1]) {
-			return nil, fmt.Errorf("%w: bounds[%d] is %v; the bounds must increase from 0 or more", spacetime.ErrInvalid, k, bound)
+			return nil, fmt.Errorf("%w: bounds[%d] is %v; the bounds must increase from 0 or more",
+				spacetime.ErrInvalid, k, bound)
 		}
 		limits[k] = inclusive(bound)
 	}

@@ -75,7 +75,8 @@ func (f *weightsFile) readHeader() error {
 func (f *weightsFile) setSites(count, want string) error {
 	sites, _ := strconv.ParseUint(count, 10, 64) // 0 if it is no number, and the largest if it overflows
 	if sites > siteLimit {
-		return fmt.Errorf("%w: the header claims %.30s sites, which is more than %d", spacetime.ErrTooLarge, count, siteLimit)
+		return fmt.Errorf("%w: the header claims %.30s sites, which is more than %d",
+			spacetime.ErrTooLarge, count, siteLimit)
 	}
 	if sites == 0 {
 		return f.unexpected(want)
@@ -99,7 +100,8 @@ func (f *weightsFile) numberedLinker(ids []string, first int) (*linker, error) {
 // linker returns a linker for ids, which must be as many as the header claims.
 func (f *weightsFile) linker(ids []string) (*linker, error) {
 	if len(ids) != f.sites {
-		return nil, fmt.Errorf("%w: the header gives %d sites and there are %d ids", spacetime.ErrShape, f.sites, len(ids))
+		return nil, fmt.Errorf("%w: the header gives %d sites and there are %d ids",
+			spacetime.ErrShape, f.sites, len(ids))
 	}
 	return newLinker(ids)
 }
@@ -165,7 +167,8 @@ func (m *Matrix) fileIDs() ([]string, error) {
 	ids := m.raw().IDs()
 	for _, id := range ids {
 		if !utf8.ValidString(id) || strings.ContainsFunc(id, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }) {
-			return nil, fmt.Errorf("%w: id %q has a space or a character that the format cannot hold", spacetime.ErrInvalid, id)
+			return nil, fmt.Errorf("%w: id %q has a space or a character that the format cannot hold",
+				spacetime.ErrInvalid, id)
 		}
 	}
 	for i := len(ids); i < m.raw().Len(); i++ {

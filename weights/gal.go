@@ -68,7 +68,8 @@ func galIDs(file weightsFile) ([]string, error) {
 		return nil, err
 	}
 	if len(ids) < file.sites {
-		return nil, fmt.Errorf("%w: the header gives %d sites and the file has %d", spacetime.ErrFormat, file.sites, len(ids))
+		return nil, fmt.Errorf("%w: the header gives %d sites and the file has %d",
+			spacetime.ErrFormat, file.sites, len(ids))
 	}
 	return ids, file.checkSpelling(ids)
 }
@@ -105,7 +106,8 @@ func walkGAL(file weightsFile, site func(id string, line int) error, link func(f
 func (m *Matrix) WriteGAL(w io.Writer) (err error) {
 	defer report.Wrap("weights", &err)
 	if !m.isBinary() {
-		return fmt.Errorf("%w: a GAL file holds only binary weights; call Binary first, or use WriteGWT", spacetime.ErrInvalid)
+		return fmt.Errorf("%w: a GAL file holds only binary weights; call Binary first, or use WriteGWT",
+			spacetime.ErrInvalid)
 	}
 	return m.writeFile(w, func(out *bufio.Writer, ids []string, i int) {
 		cols, _ := m.raw().Row(i)

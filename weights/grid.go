@@ -49,7 +49,8 @@ func (l lattice) orders(maxOrder int) (Set, error) {
 		return nil, fmt.Errorf("%w: a %d×%d grid has no cells", spacetime.ErrInvalid, l.rows, l.cols)
 	}
 	if l.rows > siteLimit/l.cols {
-		return nil, fmt.Errorf("%w: a %d×%d grid has more than %d sites", spacetime.ErrTooLarge, l.rows, l.cols, siteLimit)
+		return nil, fmt.Errorf("%w: a %d×%d grid has more than %d sites",
+			spacetime.ErrTooLarge, l.rows, l.cols, siteLimit)
 	}
 	if err := checkMaxOrder(l.rows*l.cols, maxOrder); err != nil {
 		return nil, err

@@ -38,7 +38,8 @@ const (
 func ReadGWT(r io.Reader, column GWTColumn, ids []string) (m *Matrix, err error) {
 	defer report.Wrap("weights", &err)
 	if column < GWTWeight || column > GWTBinary {
-		return nil, fmt.Errorf("%w: say what the third column holds, with GWTWeight, GWTDistance or GWTBinary", spacetime.ErrAmbiguous)
+		return nil, fmt.Errorf("%w: say what the third column holds, with GWTWeight, GWTDistance or GWTBinary",
+			spacetime.ErrAmbiguous)
 	}
 	return readFile(r, func(file weightsFile) (*Matrix, error) { return parseGWT(file, column, ids) })
 }

@@ -16,7 +16,8 @@ import (
 // The format leaves out islands, so only the header vouches for them.
 const unlistedSiteLimit = 100_000
 
-var errMatrixMarket = fmt.Errorf("%w: the file is in Matrix Market format; read it with ReadMatrixMarket", spacetime.ErrFormat)
+var errMatrixMarket = fmt.Errorf("%w: the file is in Matrix Market format; read it with ReadMatrixMarket",
+	spacetime.ErrFormat)
 
 // ReadMatrixMarket reads weights from a square matrix in Matrix Market format, as R's
 // Matrix::writeMM and SciPy's mmwrite write it. Row i holds the weights that site i gives:

@@ -82,7 +82,8 @@ func (p Points) view() (series.Data, error) {
 		return coords, fmt.Errorf("%w: %v is unknown", spacetime.ErrInvalid, p.Metric)
 	}
 	if p.Metric == GreatCircle && coords.Sites != 2 {
-		return coords, fmt.Errorf("%w: great-circle distance needs 2 columns, longitude and latitude, not %d", spacetime.ErrShape, coords.Sites)
+		return coords, fmt.Errorf("%w: great-circle distance needs 2 columns, longitude and latitude, not %d",
+			spacetime.ErrShape, coords.Sites)
 	}
 	for i := range coords.Times {
 		if err := p.checkSite(i, coords.Row(i)); err != nil {
@@ -98,7 +99,8 @@ func (p Points) checkSite(i int, coords []float64) error {
 			return fmt.Errorf("%w: site %s has the coordinate %v", spacetime.ErrNotFinite, siteName(p.IDs, i), v)
 		}
 		if math.Abs(v) > coordinateLimit {
-			return fmt.Errorf("%w: site %s has the coordinate %v; rescale the coordinates", spacetime.ErrTooLarge, siteName(p.IDs, i), v)
+			return fmt.Errorf("%w: site %s has the coordinate %v; rescale the coordinates",
+				spacetime.ErrTooLarge, siteName(p.IDs, i), v)
 		}
 	}
 	if p.Metric == GreatCircle && !sphere.InRange(coords[0], coords[1]) {

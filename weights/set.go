@@ -98,7 +98,8 @@ func checkMaxOrder(n, maxOrder int) error {
 		return fmt.Errorf("%w: the highest order, %d, is negative", spacetime.ErrInvalid, maxOrder)
 	}
 	if limit := min(orderLimit, linkLimit/n); maxOrder > limit {
-		return fmt.Errorf("%w: the highest order is %d, and %d sites can have at most %d", spacetime.ErrTooLarge, maxOrder, n, limit)
+		return fmt.Errorf("%w: the highest order is %d, and %d sites can have at most %d",
+			spacetime.ErrTooLarge, maxOrder, n, limit)
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
 
@@ -20,11 +21,11 @@ import (
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
-const western = "1252"
+const defaultPage = "1252"
 
 // languagePages maps the language byte of a .dbf header to the number of its code page.
 var languagePages = map[byte]string{
-	0x03: western, 0x57: western, 0x58: western, 0x59: western,
+	0x03: defaultPage, 0x57: defaultPage, 0x58: defaultPage, 0x59: defaultPage,
 	0x01: "437", 0x02: "850", 0x13: "932", 0x26: "866", 0x4d: "936", 0x4e: "949", 0x4f: "950", 0x50: "874",
 	0x64: "852", 0x65: "866", 0x66: "865", 0x78: "950", 0x79: "949", 0x7a: "936", 0x7b: "932", 0x7c: "874",
 	0x7d: "1255", 0x7e: "1256", 0xc8: "1250", 0xc9: "1251", 0xca: "1254", 0xcb: "1253", 0xcc: "1257",
@@ -66,6 +67,7 @@ type codePage struct {
 	encoding encoding.Encoding // nil if it is unknown
 	origin   string            // what names the encoding, as a clause
 	doubtful bool              // whether it is the Windows-1252 that programs write by default
+	western  bool              // whether the file names a Western code page, whose names can be checked
 	option   string            // how the caller can choose another
 }
 
@@ -76,14 +78,15 @@ func newCodePage(chosen encoding.Encoding, cpg []byte, language byte, option str
 	}
 	name, _, _ := text.Decode(cpg, nil) // A file that is not text names nothing.
 	name = strings.TrimSpace(name)
+	p := codePage{origin: fmt.Sprintf("the encoding that the .cpg file names, %.30q,", name), option: option}
 	// These stand for the code page of the computer that wrote the file, whichever that was.
-	if !slices.Contains([]string{"", "system", "ansi", "oem", "ldid/87"}, strings.ToLower(name)) {
-		origin := fmt.Sprintf("the encoding that the .cpg file names, %.30q,", name)
-		return codePage{encoding: encodingNamed(name), origin: origin, option: option}
+	if slices.Contains([]string{"", "system", "ansi", "oem", "ldid/87"}, strings.ToLower(name)) {
+		name = languagePages[language]
+		p.origin, p.doubtful = fmt.Sprintf("the code page of its language byte, %#x,", language), name == defaultPage
 	}
-	number := languagePages[language]
-	origin := fmt.Sprintf("the code page of its language byte, %#x,", language)
-	return codePage{encoding: encodingNamed(number), origin: origin, doubtful: number == western, option: option}
+	p.encoding = encodingNamed(name)
+	p.western = slices.Contains([]encoding.Encoding{charmap.Windows1252, charmap.CodePage437, charmap.CodePage850}, p.encoding)
+	return p
 }
 
 // decode returns cells as text with no padding. They are UTF-8 if all can be. On an
@@ -109,8 +112,11 @@ func (p codePage) decode(cells [][]byte) (texts []string, warnings []spacetime.W
 		texts[i] = strings.TrimSpace(s)
 	}
 	garbled := find(texts, hasUndefinedByte)
+	if p.western {
+		garbled = cmp.Or(garbled, find(texts, isNotWestern))
+	}
 	if p.doubtful {
-		garbled = cmp.Or(garbled, find(texts, isNotWestern), fitsOtherCodePage(texts, raw))
+		garbled = cmp.Or(garbled, fitsOtherCodePage(texts, raw))
 	}
 	if garbled != "" {
 		return texts, nil, fmt.Errorf("%w: the .dbf file is not in UTF-8, and %s garbles %.60q; set %s",

@@ -75,6 +75,11 @@ func TestWesternNamesAreReadWithAWarning(t *testing.T) {
 	}
 }
 
+func TestAWrongWesternCodePageIsRefused(t *testing.T) {
+	testkit.Fails(t, testkit.Err(readNames("Łódź", charmap.Windows1250, 0, "ISO-8859-1")), spacetime.ErrAmbiguous, ".cpg", "£ódŸ")
+	testkit.Fails(t, testkit.Err(readNames("Liège", charmap.Windows1252, 0x01, "")), spacetime.ErrAmbiguous, "LiΦge")
+}
+
 func TestUTF8ThatIsCutShortOrMixed(t *testing.T) {
 	m := testkit.Must(readNames("Köln,Eleven charö", encoding.Nop, 0x57, ""))
 	equal(t, "a character cut by the field's width", m.IDs(), []string{"Köln", "Eleven char"})

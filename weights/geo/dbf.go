@@ -54,7 +54,8 @@ func newTable(data []byte) (*table, error) {
 	}
 	records := data[headerSize:]
 	if room := len(records) / recordSize; count > int64(room) {
-		return nil, fmt.Errorf("%w: the .dbf file has %d records and its header gives %d", spacetime.ErrFormat, room, count)
+		return nil, fmt.Errorf("%w: the .dbf file has %d records and its header gives %d",
+			spacetime.ErrFormat, room, count)
 	}
 	t := &table{count: int(count), language: data[dbfLanguageAt]}
 	for i := range t.count {
@@ -91,7 +92,8 @@ func (t *table) column(name string, names []string, page codePage) (c column, er
 	}
 	f := t.fields[k]
 	if !strings.ContainsRune("CNF", rune(f.kind)) {
-		return c, fmt.Errorf("%w: field %q has type %q, which is neither text nor a number", spacetime.ErrIDs, name, f.kind)
+		return c, fmt.Errorf("%w: field %q has type %q, which is neither text nor a number",
+			spacetime.ErrIDs, name, f.kind)
 	}
 	cells := make([][]byte, len(t.records))
 	for i, record := range t.records {

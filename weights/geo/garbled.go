@@ -17,7 +17,7 @@ const (
 	letter   = `[A-Za-zÀ-ÖØ-öø-ÿŠšŽžŒœŸ]`
 	capital  = `[À-ÖØ-ÞŠŽŒŸ]`
 	small    = `[a-zà-öø-ÿšžœ]`
-	symbol   = `[€‚ƒ†‡ˆ‰‹•˜›¢£¤¥¦§¨¬¯±µ¶¸¹¼½¾÷]`
+	symbol   = `[€‚ƒ†‡ˆ‰‹•˜›¢£¤¥¦§¨¬¯±µ¶¸¹¼½¾÷ⁿ\p{Greek}\x{2200}-\x{25ff}]` // the last two are from DOS
 	// edgeSymbol may stand at the start or the end of a word.
 	edgeSymbol = `[¡¿ªº²³©®™«»“”„…×]`
 )
@@ -30,7 +30,7 @@ var notWestern = regexp.MustCompile(strings.Join([]string{
 	accented + `{4}`, `(^|\PL)` + accented + `{3}(\PL|$)`, // Óôà for Уфа
 }, "|"))
 
-// isNotWestern reports whether id, decoded as Windows-1252, cannot be a name.
+// isNotWestern reports whether id, decoded by a Western code page, cannot be a name.
 func isNotWestern(id string) bool { return hasNonASCII(id) && notWestern.MatchString(id) }
 
 // westernAlphabets holds the accented letters of the languages that Windows-1252 serves.

@@ -76,7 +76,8 @@ func decodeMember[T any](o object, key string) (value T, err error) {
 	}
 	err = json.Unmarshal(raw, &value)
 	if misfit, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return value, fmt.Errorf("%w: %q has a JSON %.40s where the format allows none", spacetime.ErrFormat, key, misfit.Value)
+		return value, fmt.Errorf("%w: %q has a JSON %.40s where the format allows none",
+			spacetime.ErrFormat, key, misfit.Value)
 	}
 	if err != nil {
 		return value, fmt.Errorf("%w: %w", spacetime.ErrFormat, err)

@@ -34,7 +34,8 @@ func decodeGeometry(geometry object, coordinates coordinates) (s shape, k kind, 
 	case err != nil || len(c.rings) > 0:
 		return c.rings, polygonMap, err
 	case c.ignored != "":
-		return nil, polygonMap, fmt.Errorf("%w: the geometry is a %s, not a polygon or a point", spacetime.ErrFormat, c.ignored)
+		return nil, polygonMap, fmt.Errorf("%w: the geometry is a %s, not a polygon or a point",
+			spacetime.ErrFormat, c.ignored)
 	}
 	return c.points, pointMap, nil
 }

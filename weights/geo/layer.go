@@ -130,7 +130,8 @@ func (l *layer) group(c column, opts Options) (groups [][]int, warnings []spacet
 			"%ss that share an id were %s: %s", l.unit, outcome, siteids.Quote(repeated, idsShown)))
 	}
 	if len(groups) == 0 && len(c.ids) > 0 {
-		return nil, nil, fmt.Errorf("%w: no %s has an id of its own in %s; set Options.ID", spacetime.ErrIDs, l.unit, c.origin)
+		return nil, nil, fmt.Errorf("%w: no %s has an id of its own in %s; set Options.ID",
+			spacetime.ErrIDs, l.unit, c.origin)
 	}
 	return groups, warnings, nil
 }

@@ -50,19 +50,22 @@ func splitShapes(data []byte) ([][]byte, error) {
 	}
 	size := wordsAt(data[shpLengthAt:])
 	if size < shpHeaderSize || size > int64(len(data)) {
-		return nil, fmt.Errorf("%w: the .shp file has %d bytes and its header gives %d", spacetime.ErrFormat, len(data), size)
+		return nil, fmt.Errorf("%w: the .shp file has %d bytes and its header gives %d",
+			spacetime.ErrFormat, len(data), size)
 	}
 	const repack = "; a map that was edited in place needs Open and its .shx file"
 	var records [][]byte
 	for rest := data[shpHeaderSize:size]; len(rest) > 0; {
 		number := len(records) + 1
 		if len(rest) < shpFrameSize || wordsAt(rest[4:]) < 4 || wordsAt(rest[4:]) > int64(len(rest)-shpFrameSize) {
-			return nil, fmt.Errorf("%w: record %d of the .shp file is cut short or out of place%s", spacetime.ErrFormat, number, repack)
+			return nil, fmt.Errorf("%w: record %d of the .shp file is cut short or out of place%s",
+				spacetime.ErrFormat, number, repack)
 		}
 		// Some programs count from 0.
 		first := min(1, binary.BigEndian.Uint32(data[shpHeaderSize:]))
 		if got := binary.BigEndian.Uint32(rest); got != first+uint32(len(records)) {
-			return nil, fmt.Errorf("%w: record %d of the .shp file is numbered %d%s", spacetime.ErrFormat, number, got, repack)
+			return nil, fmt.Errorf("%w: record %d of the .shp file is numbered %d%s",
+				spacetime.ErrFormat, number, got, repack)
 		}
 		if err := checkSiteCount(int64(number)); err != nil {
 			return nil, err
@@ -145,7 +148,8 @@ func decodePolygon(record []byte) (shape, error) {
 			to = countAt(record[shpStartsAt+4*k:])
 		}
 		if to < from || to > points {
-			return nil, fmt.Errorf("%w: ring %d runs from point %d to point %d of %d", spacetime.ErrFormat, k, from, to, points)
+			return nil, fmt.Errorf("%w: ring %d runs from point %d to point %d of %d",
+				spacetime.ErrFormat, k, from, to, points)
 		}
 		parts, err := newRings(decodePoints(record[pointsAt+shpPointSize*from : pointsAt+shpPointSize*to]))
 		if err != nil {

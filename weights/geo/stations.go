@@ -72,7 +72,8 @@ func stationLayer(content string, guessed bool, opts Options) (*layer, error) {
 	}
 	x, y := t.header.Cells[t.axes[0]], t.header.Cells[t.axes[1]]
 	if degreeAxes[1].word.MatchString(x) && degreeAxes[0].word.MatchString(y) {
-		return nil, fmt.Errorf("%w: Options.X is the longitude and Options.Y the latitude, not %q and %q", spacetime.ErrInvalid, x, y)
+		return nil, fmt.Errorf("%w: Options.X is the longitude and Options.Y the latitude, not %q and %q",
+			spacetime.ErrInvalid, x, y)
 	}
 	inDegrees := degreeAxes[0].word.MatchString(x)
 	numbers := sheet.Format{Separator: separator}

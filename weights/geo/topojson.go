@@ -117,7 +117,8 @@ func (t *topology) join(arcs []arcIndex) (points []point, err error) {
 	for _, cited := range arcs {
 		index := int(max(cited, ^cited))
 		if index >= len(t.arcs) {
-			return nil, fmt.Errorf("%w: a ring cites arc %d, and the file has %d", spacetime.ErrFormat, cited, len(t.arcs))
+			return nil, fmt.Errorf("%w: a ring cites arc %d, and the file has %d",
+				spacetime.ErrFormat, cited, len(t.arcs))
 		}
 		if t.pointsLeft -= len(t.arcs[index]); t.pointsLeft < 0 {
 			return nil, fmt.Errorf("%w: the rings have more than %d points, or use each arc more than %d times",
