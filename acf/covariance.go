@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/spacetime-go/spacetime/internal/correlation"
 	"github.com/spacetime-go/spacetime/internal/numeric/covariance"
-	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/internal/text/table"
 	"github.com/spacetime-go/spacetime/weights"
@@ -25,11 +25,11 @@ type Covariance struct{ gamma covariance.Gamma }
 // where z has N sites and T times, and is first centred as opts says.
 func SpaceTimeCovariance(z mat.Matrix, w weights.Set, maxLag int, opts *Options) (gamma *Covariance, err error) {
 	defer report.Wrap("acf", &err)
-	e, err := newEstimate(z, w, maxLag, series.OrZero(opts), needAll)
+	e, err := opts.estimate(z, w, maxLag, correlation.NeedAll)
 	if err != nil {
 		return nil, err
 	}
-	return &Covariance{e.gamma}, nil
+	return &Covariance{e.Gamma}, nil
 }
 
 // At returns γ[earlierOrder, laterOrder](timeLag), or NaN if it was not computed.

@@ -1,15 +1,14 @@
 package acf
 
 import (
+	"context"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/numeric/covariance"
-	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/correlation"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights"
 )
@@ -26,16 +25,12 @@ import (
 // Models and Their Application".
 func SpaceTimeACF(z mat.Matrix, w weights.Set, maxLag int, opts *Options) (table *Table, err error) {
 	defer report.Wrap("acf", &err)
-	o := series.OrZero(opts)
-	e, err := newEstimate(z, w, maxLag, o, needACF)
+	e, err := opts.estimate(z, w, maxLag, correlation.NeedACF)
 	if err != nil {
 		return nil, err
 	}
-	rho, err := e.gamma.ACF()
-	if err != nil {
-		return nil, err
-	}
-	return &Table{Values: rho, Bands: e.fullBands(), Level: e.level, Squared: o.Squared}, nil
+	found, err := e.ACF()
+	return (*Table)(found), err
 }
 
 // SpaceTimePACF returns the sample partial autocorrelations of z. The value at
@@ -52,40 +47,12 @@ func SpaceTimeACF(z mat.Matrix, w weights.Set, maxLag int, opts *Options) (table
 // than a site does.
 func SpaceTimePACF(z mat.Matrix, w weights.Set, maxLag int, opts *Options) (table *Table, err error) {
 	defer report.Wrap("acf", &err)
-	o := series.OrZero(opts)
-	e, err := newEstimate(z, w, maxLag, o, needPACF)
+	e, err := opts.estimate(z, w, maxLag, correlation.NeedPACF)
 	if err != nil {
 		return nil, err
 	}
-	partial, definite, err := e.gamma.PACF()
-	if err != nil {
-		return nil, err
-	}
-	t := &Table{Values: partial, Bands: e.partialBands(), Level: e.level, Partial: true, Squared: o.Squared}
-	if !definite {
-		t.Warnings = append(t.Warnings, report.Warningf(spacetime.Unreliable,
-			"the sample covariances are not positive definite, so the later values are not correlations; use fewer lags, or remove a trend"))
-	}
-	return t, nil
-}
-
-func (e estimate) partialBands() *mat.Dense {
-	if e.lags != nil {
-		return e.clusteredBands(e.partialCombinations())
-	}
-	bands, spreads := e.fullBands(), covariance.PartialSpreads(e.w)
-	bands.Apply(func(_, h int, band float64) float64 { return band * spreads[h] }, bands)
-	return bands
-}
-
-func (e estimate) fullBands() *mat.Dense {
-	if e.lags != nil {
-		return e.clusteredBands(e.fullCombinations())
-	}
-	quantile := -distuv.UnitNormal.Quantile((1 - e.level) / 2)
-	bands := mat.NewDense(e.gamma.MaxLag, e.gamma.Orders, nil)
-	bands.Apply(func(row, h int, _ float64) float64 { return quantile / math.Sqrt(e.pairs.At(row+1, h)) }, bands)
-	return bands
+	found, err := e.PACF(context.Background())
+	return (*Table)(found), err
 }
 
 // Portmanteau tests whether z, usually the residuals of a fit, is white noise:
@@ -106,23 +73,13 @@ func Portmanteau(z mat.Matrix, w weights.Set, maxLag, fitted int, opts *Options)
 	if fitted < 0 {
 		return spacetime.Test{}, fmt.Errorf("%w: fitted is %d", spacetime.ErrInvalid, fitted)
 	}
-	e, err := newEstimate(z, w, maxLag, series.OrZero(opts), needACF)
+	e, err := opts.estimate(z, w, maxLag, correlation.NeedACF)
 	if err != nil {
 		return spacetime.Test{}, err
 	}
-	rho, err := e.gamma.ACF()
+	q, err := e.Portmanteau()
 	if err != nil {
 		return spacetime.Test{}, err
-	}
-	q := 0.0
-	for row := range maxLag {
-		if e.lags != nil {
-			q += e.lags[row].statistic()
-			continue
-		}
-		for h, r := range rho.RawRowView(row) {
-			q += e.pairs.At(row+1, h) * r * r
-		}
 	}
 	return chiSquaredTest(q, maxLag*len(w), fitted)
 }

@@ -80,7 +80,7 @@ func (m Model) correlations(ctx context.Context, maxLag int, partial bool) (_ *a
 	}
 	t := &acf.Table{Partial: partial}
 	if partial {
-		t.Values, _, err = gamma.PACF()
+		t.Values, _, err = gamma.PACF(ctx)
 	} else {
 		t.Values, err = gamma.ACF()
 	}

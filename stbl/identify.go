@@ -12,6 +12,9 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/acf"
+	"github.com/spacetime-go/spacetime/internal/correlation"
+	"github.com/spacetime-go/spacetime/internal/model"
+	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
@@ -76,7 +79,7 @@ type Identification struct {
 // Pass the order to [Search] to prune it.
 //
 // Any variance that drifts over time, as with the seasons, makes Q significant too.
-func Identify(ctx context.Context, z mat.Matrix, w weights.Set, opts *IdentifyOptions) (_ *Identification, err error) {
+func Identify(ctx context.Context, z mat.Matrix, w weights.Set, opts *IdentifyOptions) (id *Identification, err error) {
 	defer report.Wrap("stbl", &err)
 	if err := parallel.Ready(ctx); err != nil {
 		return nil, err
@@ -85,7 +88,7 @@ func Identify(ctx context.Context, z mat.Matrix, w weights.Set, opts *IdentifyOp
 	if err != nil {
 		return nil, err
 	}
-	id := new(Identification)
+	id = new(Identification)
 	if err := id.linearStage(ctx, z, w, o); err != nil {
 		return nil, err
 	}
@@ -95,7 +98,7 @@ func Identify(ctx context.Context, z mat.Matrix, w weights.Set, opts *IdentifyOp
 	return id, nil
 }
 
-func (o IdentifyOptions) resolve(z mat.Matrix) (_ IdentifyOptions, err error) {
+func (o IdentifyOptions) resolve(z mat.Matrix) (resolved IdentifyOptions, err error) {
 	const defaultLag, defaultPermutations, maxPermutations = 8, 199, 100_000
 	if o.MaxLag == 0 && !series.IsNil(z) {
 		times, _ := z.Dims()
@@ -119,28 +122,44 @@ func (o IdentifyOptions) resolve(z mat.Matrix) (_ IdentifyOptions, err error) {
 func (o IdentifyOptions) rejects(p float64) bool { return p <= 1-o.Level+1e-12 }
 
 func (id *Identification) linearStage(ctx context.Context, z mat.Matrix, w weights.Set, o IdentifyOptions) (err error) {
-	tables := &acf.Options{AllowMissing: o.AllowMissing, Level: o.Level, Clustered: o.Clustered}
-	if id.ACF, err = acf.SpaceTimeACF(z, w, o.MaxLag, tables); err != nil {
+	tables := correlation.Options{AllowMissing: o.AllowMissing, Level: o.Level, Clustered: o.Clustered}
+	e, err := correlation.New(ctx, z, w, o.MaxLag, tables, correlation.NeedPACF)
+	if err != nil {
 		return err
 	}
-	if id.PACF, err = acf.SpaceTimePACF(z, w, o.MaxLag, tables); err != nil {
+	if id.ACF, id.PACF, err = bothTables(ctx, e); err != nil {
 		return err
 	}
 	if o.Limit == nil {
 		o.Limit = linearReach(id.PACF)
 	}
+	linear := *o.Limit
+	limit := model.Order{
+		AR: linear.AR, MA: linear.MA, Intercept: linear.Intercept, ARTerms: linear.ARTerms, MATerms: linear.MATerms,
+		MeanLags: linear.MeanLags, SiteIntercepts: linear.SiteIntercepts, SiteLags: linear.SiteLags,
+		Innovations: innovation.Features(linear.Innovations),
+		SeasonalAR:  linear.SeasonalAR, SeasonalMA: linear.SeasonalMA, Period: linear.Period,
+	}
 	fitting := FitOptions{Covariates: o.Covariates, AllowMissing: o.AllowMissing, Clustered: o.Clustered}
-	found, err := starma.Search(ctx, z, w, *o.Limit, &SearchOptions{FitOptions: fitting})
+	best, warnings, err := model.BestOrder(ctx, z, w, limit, model.FitOptions(fitting))
 	if err != nil {
 		return err
 	}
-	id.Linear, id.Warnings = found.Best, slices.Concat(found.Warnings, found.Best.Warnings)
-	linear := found.Candidates[0].Order
-	id.Order = Order{
-		AR: linear.AR, MA: linear.MA, Intercept: linear.Intercept, ARTerms: linear.ARTerms, MATerms: linear.MATerms,
-		MeanLags: linear.MeanLags, SiteIntercepts: linear.SiteIntercepts, SiteLags: linear.SiteLags, Innovations: linear.Innovations,
+	linear.AR, linear.MA = best.AR, best.MA
+	if id.Linear, err = starma.Fit(ctx, z, w, linear, &fitting); err != nil {
+		return err
 	}
+	id.Order, id.Warnings = orderOf(best), slices.Concat(warnings, id.Linear.Warnings)
 	return nil
+}
+
+func bothTables(ctx context.Context, e *correlation.Estimate) (full, partial *acf.Table, err error) {
+	first, err := e.ACF()
+	if err != nil {
+		return nil, nil, err
+	}
+	second, err := e.PACF(ctx)
+	return (*acf.Table)(first), (*acf.Table)(second), err
 }
 
 // linearReach returns an order that reaches the last lag and the highest spatial

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/acf"
+	"github.com/spacetime-go/spacetime/internal/correlation"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/numeric/random"
 	"github.com/spacetime-go/spacetime/internal/numeric/sample"
@@ -21,76 +22,90 @@ import (
 const maxPeaks = 3
 
 func (id *Identification) bilinearStage(ctx context.Context, w weights.Set, o IdentifyOptions) error {
-	// Element 0 of each list is for the residuals in their own order.
-	full, partial := make([]*acf.Table, 1+o.Permutations), make([]*acf.Table, 1+o.Permutations)
-	streams, count := random.Streams(random.OrFixed(o.Source), len(full)), report.Counter(o.Progress, len(full))
 	times, sites := id.Linear.Residuals.Dims()
-	times -= id.Linear.Start
-	shuffled := make([]*mat.Dense, parallel.Workers(len(full)))
-	tables := &acf.Options{Squared: true, AllowMissing: o.AllowMissing, Level: o.Level}
-	err := parallel.For(ctx, len(shuffled), len(full), func(worker, i int) (err error) {
-		defer count(1)
-		if shuffled[worker] == nil {
-			shuffled[worker] = mat.NewDense(times, sites, nil)
-		}
-		for to, from := range streams[i].Perm(times) {
-			if i == 0 {
-				from = to
-			}
-			shuffled[worker].SetRow(to, id.Linear.Residuals.RawRowView(id.Linear.Start+from))
-		}
-		if full[i], err = acf.SpaceTimeACF(shuffled[worker], w, o.MaxLag, tables); err != nil {
-			return err
-		}
-		partial[i], err = acf.SpaceTimePACF(shuffled[worker], w, o.MaxLag, tables)
-		return err
-	})
+	residuals := id.Linear.Residuals.Slice(id.Linear.Start, times, 0, sites)
+	tables := correlation.Options{Squared: true, AllowMissing: o.AllowMissing, Level: o.Level}
+	e, err := correlation.New(ctx, residuals, w, o.MaxLag, tables, correlation.NeedPACF)
 	if err != nil {
 		return err
 	}
-	id.SquaredACF, id.SquaredPACF, id.Test = calibrated(full), calibrated(partial), permutationTest(full)
-	if o.rejects(id.Test.P) {
-		id.Order.BilinearAR = peaks(id.SquaredPACF, partial[1:])
+	if id.SquaredACF, id.SquaredPACF, err = bothTables(ctx, e); err != nil {
+		return err
+	}
+	full, partial, err := shuffledTables(ctx, e, times-id.Linear.Start, o)
+	if err != nil {
+		return err
+	}
+	calibrate(id.SquaredACF, full)
+	calibrate(id.SquaredPACF, partial)
+	if id.Test = permutationTest(id.SquaredACF.Values, full); o.rejects(id.Test.P) {
+		id.Order.BilinearAR = peaks(id.SquaredPACF, partial)
 		id.Order.BilinearMA = slices.Clone(id.Order.BilinearAR)
 	}
 	return nil
 }
 
-// permutationTest ranks the first table among all, by its sum of squares.
-func permutationTest(tables []*acf.Table) spacetime.Test {
-	observed, asLarge := mat.Norm(tables[0].Values, 2), 0
-	for _, t := range tables {
-		if mat.Norm(t.Values, 2) >= observed {
+// shuffledTables returns the ACF and the PACF for each permutation of the times.
+func shuffledTables(
+	ctx context.Context, e *correlation.Estimate, times int, o IdentifyOptions,
+) (full, partial []*mat.Dense, err error) {
+	covariances, err := e.Reorderable(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	// The times in their own order count as the first permutation, with a stream that is not used.
+	streams := random.Streams(random.OrFixed(o.Source), 1+o.Permutations)[1:]
+	count := report.Counter(o.Progress, 1+o.Permutations)
+	count(1)
+	full, partial = make([]*mat.Dense, o.Permutations), make([]*mat.Dense, o.Permutations)
+	err = parallel.For(ctx, parallel.Workers(len(full)), len(full), func(_, i int) error {
+		defer count(1)
+		gamma, err := covariances(streams[i].Perm(times))
+		if err != nil {
+			return err
+		}
+		if full[i], err = gamma.ACF(); err != nil {
+			return err
+		}
+		partial[i], _, err = gamma.PACF(ctx)
+		return err
+	})
+	return full, partial, err
+}
+
+// permutationTest ranks the observed table among the shuffled ones, by its sum of squares.
+func permutationTest(observed *mat.Dense, shuffled []*mat.Dense) spacetime.Test {
+	size, asLarge := mat.Norm(observed, 2), 1
+	for _, t := range shuffled {
+		if mat.Norm(t, 2) >= size {
 			asLarge++
 		}
 	}
-	return spacetime.Test{Statistic: observed * observed, P: float64(asLarge) / float64(len(tables))}
+	return spacetime.Test{Statistic: size * size, P: float64(asLarge) / float64(1+len(shuffled))}
 }
 
-// calibrated returns the first table, with a band for each spatial order from the others.
-func calibrated(tables []*acf.Table) *acf.Table {
-	first := tables[0]
-	lags, orders := first.Values.Dims()
+// calibrate gives a table a band for each spatial order from the shuffled ones.
+func calibrate(observed *acf.Table, shuffled []*mat.Dense) {
+	lags, orders := observed.Values.Dims()
 	for h := range orders {
 		var sizes []float64
-		for _, t := range tables[1:] {
+		for _, t := range shuffled {
 			for row := range lags {
-				sizes = append(sizes, math.Abs(t.Values.At(row, h)))
+				sizes = append(sizes, math.Abs(t.At(row, h)))
 			}
 		}
-		slices.Sort(sizes)
-		first.Bands.SetCol(h, slices.Repeat([]float64{sample.Quantile(sizes, first.Level)}, lags))
+		sample.Select(sizes, observed.Level)
+		observed.Bands.SetCol(h, slices.Repeat([]float64{sample.Quantile(sizes, observed.Level)}, lags))
 	}
-	return first
 }
 
 // peaks returns, by time lag, the highest spatial order that stands out, or −1.
 // A value stands out if it passes its band by as much as the largest in a shuffled
 // table seldom does. The largest value always counts.
-func peaks(observed *acf.Table, shuffled []*acf.Table) []int {
-	heights := func(t *acf.Table) *mat.Dense {
+func peaks(observed *acf.Table, shuffled []*mat.Dense) []int {
+	heights := func(t *mat.Dense) *mat.Dense {
 		var ratios mat.Dense
-		ratios.DivElem(t.Values, observed.Bands)
+		ratios.DivElem(t, observed.Bands)
 		return &ratios
 	}
 	var tallest []float64
@@ -98,7 +113,7 @@ func peaks(observed *acf.Table, shuffled []*acf.Table) []int {
 		tallest = append(tallest, mat.Max(heights(t)))
 	}
 	slices.Sort(tallest)
-	height := heights(observed)
+	height := heights(observed.Values)
 	threshold := min(sample.Quantile(tallest, observed.Level), mat.Max(height))
 
 	lags, _ := height.Dims()

@@ -98,7 +98,11 @@ func (m *Model) Covariances(ctx context.Context, maxLag int) (sum covariance.Gam
 		if _, err := simulator.Run(ctx, m.Coefs, recursion.State{}, 0, response.Times, shocks, response.Values); err != nil {
 			return sum, false, err
 		}
-		kernel.AddScaled(sum.Values, sum.Values, 1, covariance.Request{W: m.W, MaxLag: maxLag, Full: true}.Sums(response).Values)
+		part, err := covariance.Request{W: m.W, MaxLag: maxLag, Full: true}.Sums(ctx, response)
+		if err != nil {
+			return sum, false, err
+		}
+		kernel.AddScaled(sum.Values, sum.Values, 1, part.Values)
 	}
 	return sum, exact, nil
 }

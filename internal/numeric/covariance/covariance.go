@@ -3,6 +3,7 @@
 package covariance
 
 import (
+	"context"
 	"fmt"
 	"math"
 
@@ -68,7 +69,7 @@ func CheckPartialSize(maxLag, orders int) error {
 
 // PACF returns the last coefficient of each Yule-Walker system, laid out as the
 // ACF is, and whether the system was positive definite.
-func (g Gamma) PACF() (partial *mat.Dense, definite bool, err error) {
+func (g Gamma) PACF(ctx context.Context) (partial *mat.Dense, definite bool, err error) {
 	if err := g.checkVariances(); err != nil {
 		return nil, false, err
 	}
@@ -81,7 +82,10 @@ func (g Gamma) PACF() (partial *mat.Dense, definite bool, err error) {
 			system[i*n+j] = g.At(j/g.Orders-lag, j%g.Orders, order)
 		}
 	}
-	factor := lsq.FactorizeIndefinite(system, n)
+	factor, err := lsq.FactorizeIndefinite(ctx, system, n)
+	if err != nil {
+		return nil, false, err
+	}
 	if definite = factor.IsDefinite(); !definite {
 		names := make([]string, n)
 		for i := range names {

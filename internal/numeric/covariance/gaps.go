@@ -1,6 +1,7 @@
 package covariance
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -10,55 +11,71 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/series/orders"
 )
 
-// SampleWithGaps is [Request.Sample] over the pairs of cells that are present.
+// gaps holds what turns sums over the cells that are present into covariances.
 //
 // Each covariance is a weighted sum of products of two cells. It is estimated by
 // the weighted mean of the products that are present, times the total weight
 // that complete data would have. At lag 0, the products of a cell with itself are
 // more often present than the others, so they get a mean of their own.
-func (r Request) SampleWithGaps(z series.Data) (g Gamma, pairs *mat.Dense, err error) {
+type gaps struct {
+	present  source
+	complete Gamma      // the weights of the products of one time
+	own      []products // by pair of orders
+}
+
+// newGaps takes the two parts that [Split] returns.
+func (r Request) newGaps(ctx context.Context, values, present series.Data) (g *gaps, err error) {
 	for h, w := range r.W {
-		for i := range w.Len() {
-			if _, values := w.Row(i); slices.ContainsFunc(values, func(v float64) bool { return v < 0 }) {
-				return g, nil, fmt.Errorf("%w: gaps cannot be passed over when order %d has negative weights", spacetime.ErrInvalid, h)
-			}
+		if slices.ContainsFunc(w.Compressed().Values, func(v float64) bool { return v < 0 }) {
+			return nil, fmt.Errorf("%w: gaps cannot be passed over when order %d has negative weights", spacetime.ErrInvalid, h)
 		}
 	}
-	values, present := Split(z, r.Center)
-	r.Center, r.Full = nil, true
-	g, weight := r.Sums(values), r.Sums(present)
-	complete := Request{W: r.W, Full: true}.Sums(series.Data{Times: 1, Sites: z.Sites, Values: slices.Repeat([]float64{1}, z.Sites)})
-	if pairs, err = r.effectivePairs(present, weight, complete); err != nil {
-		return g, nil, err
-	}
+	g = &gaps{present: r.newSource(present)}
 	squares, counts := columnSquares(values), columnSquares(present)
-	for h := range r.W {
-		for k := range r.W {
-			own := ownProducts(r.W[h], r.W[k], squares, counts)
-			for s := range r.MaxLag + 1 {
-				all := products{g.At(s, h, k), weight.At(s, h, k), complete.At(0, h, k)}
-				total := all.scaled()
-				if s == 0 {
-					total = own.scaled() + products{all.sum - own.sum, all.weight - own.weight, all.complete - own.complete}.scaled()
-				}
-				g.Values[g.index(s, h, k)] = total / float64(z.Sites)
-			}
+	for _, a := range r.W {
+		for _, b := range r.W {
+			g.own = append(g.own, ownProducts(a, b, squares, counts))
 		}
 	}
-	return g, pairs, nil
+	g.complete, err = Complete(ctx, r.W)
+	return g, err
+}
+
+// Complete returns the sums over one time at which every cell is 1.
+func Complete(ctx context.Context, w orders.Set) (Gamma, error) {
+	ones := series.Data{Times: 1, Sites: w.Sites(), Values: slices.Repeat([]float64{1}, w.Sites())}
+	return Request{W: w, Full: true}.Sums(ctx, ones)
+}
+
+// scale turns the sums of the values into covariances, given the sums of the cells present.
+func (g *gaps) scale(sums, weight Gamma) {
+	for i, sum := range sums.Values {
+		pair := i % len(g.own)
+		all := products{sum, weight.Values[i], g.complete.Values[pair]}
+		total := all.scaled()
+		if own := g.own[pair]; i < len(g.own) {
+			total = own.scaled() + products{all.sum - own.sum, all.weight - own.weight, all.complete - own.complete}.scaled()
+		}
+		sums.Values[i] = total / float64(g.present.Sites)
+	}
 }
 
 // effectivePairs returns, by time lag and order, how many pairs of complete data
 // would give an autocorrelation of white noise the variance that it has with
 // these gaps. That variance is proportional to Σw²/(Σw)² over the links present.
-func (r Request) effectivePairs(present series.Data, weight, complete Gamma) (*mat.Dense, error) {
+func (r Request) effectivePairs(ctx context.Context, present series.Data, weight, complete Gamma) (*mat.Dense, error) {
 	squared := Request{MaxLag: r.MaxLag}
 	for _, w := range r.W {
 		squared.W = append(squared.W, w.Squared())
 	}
-	presentSquares, pairs := squared.Sums(present), mat.NewDense(r.MaxLag+1, len(r.W), nil)
+	presentSquares, err := squared.Sums(ctx, present)
+	if err != nil {
+		return nil, err
+	}
+	pairs := mat.NewDense(r.MaxLag+1, len(r.W), nil)
 	for h, w := range r.W {
 		allSquares := 0.0
 		eachShared(w, w, func(_ int32, square float64) { allSquares += square })

@@ -4,8 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/series"
@@ -19,6 +17,8 @@ const (
 	patchCells = 1 << 13
 	// Patches are dealt into at most maxJobs runs, whatever the number of cores.
 	maxJobs = 64
+	// Long lags make long patches, within which the context is polled every pollCells cells.
+	pollCells = 1 << 14
 )
 
 // A Request says which sums of products to take.
@@ -32,28 +32,47 @@ type Request struct {
 	Full bool
 }
 
-// Sums returns Σₜ (W⁽ʰ⁾z(t))·(W⁽ᵏ⁾z(t+s)). z must be finite.
-func (r Request) Sums(z series.Data) Gamma {
-	tiles, width := kernel.Split(z.Sites, patchSites)
-	rows := min(z.Times, max(patchCells/width, 4*r.MaxLag))
-	patches := tiles * ((z.Times + rows - 1) / rows)
+// A source is a series as the sums read it.
+type source struct {
+	series.Data
+	centers [][]float64 // by order: the spatial lag of the center
+	// lags is nil, or holds the centred spatial lag of each order, which is then read at the listed times.
+	lags  [][]float64
+	times []int
+}
+
+func (r Request) newSource(z series.Data) source {
 	centers := make([][]float64, len(r.W))
 	for h, w := range r.W {
 		if centers[h] = make([]float64, z.Sites); r.Center != nil {
 			w.MulVec(centers[h], r.Center)
 		}
 	}
+	return source{Data: z, centers: centers}
+}
 
+// Sums returns Σₜ (W⁽ʰ⁾z(t))·(W⁽ᵏ⁾z(t+s)). z must be finite.
+func (r Request) Sums(ctx context.Context, z series.Data) (Gamma, error) {
+	return r.sums(ctx, r.newSource(z))
+}
+
+func (r Request) sums(ctx context.Context, z source) (Gamma, error) {
+	tiles, width := kernel.Split(z.Sites, patchSites)
+	rows := min(z.Times, max(patchCells/width, 4*r.MaxLag))
+	patches := tiles * ((z.Times + rows - 1) / rows)
 	jobs := min(patches, maxJobs)
 	parts, summers := make([]Gamma, jobs), make([]*summer, parallel.Workers(jobs))
-	_ = parallel.For(context.Background(), len(summers), jobs, func(worker, job int) error {
+	err := parallel.For(ctx, len(summers), jobs, func(worker, job int) error {
 		if summers[worker] == nil {
-			summers[worker] = r.newSummer(z, centers, (rows+r.MaxLag)*width)
+			summers[worker] = r.newSummer(z, (rows+r.MaxLag)*width)
 		}
 		parts[job] = NewGamma(r.MaxLag, len(r.W))
 		for patch := job * patches / jobs; patch < (job+1)*patches/jobs; patch++ {
 			time, first := patch/tiles*rows, patch%tiles*width
-			summers[worker].add(parts[job], time, min(rows, z.Times-time), first, min(width, z.Sites-first))
+			err := summers[worker].add(ctx, parts[job], time, min(rows, z.Times-time), first, min(width, z.Sites-first))
+			if err != nil {
+				return err
+			}
 		}
 		return nil
 	})
@@ -62,39 +81,42 @@ func (r Request) Sums(z series.Data) Gamma {
 			kernel.Return(s.buffer)
 		}
 	}
+	if err != nil {
+		return Gamma{}, err
+	}
 	for _, part := range parts[1:] {
 		kernel.AddScaled(parts[0].Values, parts[0].Values, 1, part.Values)
 	}
-	return parts[0]
+	return parts[0], nil
 }
 
 // A summer is one goroutine's scratch space.
 type summer struct {
 	Request
-	z        series.Data
-	centers  [][]float64 // by order: the spatial lag of Center
-	lagged   [][]float64 // by order: the patch, and MaxLag rows after it
-	later    [][]float64 // views of lagged, by time lag and then order
-	products []float64
-	buffer   *[]float64 // behind lagged
+	z      source
+	lagged [][]float64 // by order: the patch, and MaxLag rows after it
+	// earlier and later are views of lagged: by order, and by time lag and then order.
+	earlier, later [][]float64
+	products       []float64
+	buffer         *[]float64 // behind lagged
 	// laterOrders is how many orders are needed at the later time.
 	laterOrders int
 }
 
-func (r Request) newSummer(z series.Data, centers [][]float64, cells int) *summer {
-	s := &summer{Request: r, z: z, centers: centers, laterOrders: 1}
+func (r Request) newSummer(z source, cells int) *summer {
+	s := &summer{Request: r, z: z, laterOrders: 1}
 	if r.Full {
 		s.laterOrders = len(r.W)
 	}
 	s.buffer = kernel.Borrow(len(r.W) * cells) // on a small series, making it anew would take a fifth of the time
 	s.lagged = slices.Collect(slices.Chunk(*s.buffer, cells))
-	s.later = make([][]float64, (r.MaxLag+1)*s.laterOrders)
+	s.earlier, s.later = make([][]float64, len(r.W)), make([][]float64, (r.MaxLag+1)*s.laterOrders)
 	s.products = make([]float64, len(r.W)*len(s.later))
 	return s
 }
 
 // add adds the products whose earlier cell lies in one patch.
-func (s *summer) add(g Gamma, time, rows, first, width int) {
+func (s *summer) add(ctx context.Context, g Gamma, time, rows, first, width int) error {
 	for h, buffer := range s.lagged {
 		needed := rows
 		if h < s.laterOrders {
@@ -104,11 +126,19 @@ func (s *summer) add(g Gamma, time, rows, first, width int) {
 		s.load(buffer, h, time, filled, first, width)
 		clear(buffer[filled*width : needed*width])
 	}
-	for i := range s.later {
-		s.later[i] = s.lagged[i%s.laterOrders][i/s.laterOrders*width:]
-	}
 	clear(s.products)
-	kernel.Cross(s.products, s.lagged, s.later, rows*width)
+	for from := 0; from < rows*width; from += pollCells {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		for h, buffer := range s.lagged {
+			s.earlier[h] = buffer[from:]
+		}
+		for i := range s.later {
+			s.later[i] = s.earlier[i%s.laterOrders][i/s.laterOrders*width:]
+		}
+		kernel.Cross(s.products, s.earlier, s.later, min(pollCells, rows*width-from))
+	}
 	for h, buffer := range s.lagged {
 		for i, sum := range s.products[h*len(s.later):][:len(s.later)] {
 			g.Values[g.index(i/s.laterOrders, h, i%s.laterOrders)] += sum
@@ -117,6 +147,7 @@ func (s *summer) add(g Gamma, time, rows, first, width int) {
 			g.Values[g.index(0, h, h)] += kernel.Dot(buffer[:rows*width], buffer)
 		}
 	}
+	return nil
 }
 
 // load fills buffer with rows of the centred spatial lag of order h.
@@ -124,6 +155,11 @@ func (s *summer) load(buffer []float64, h, time, rows, first, width int) {
 	dst, sites := kernel.Vectors{Data: buffer, Stride: width}, kernel.Rows{First: first, Count: width}
 	src := kernel.Vectors{Data: s.z.Values[time*s.z.Sites:], Stride: s.z.Sites}
 	switch {
+	case s.z.lags != nil:
+		for row, t := range s.z.times[time:][:rows] {
+			kernel.Affine(buffer[row*width:][:width], 0, 1, s.z.lags[h][t*s.z.Sites+first:])
+		}
+		return
 	case h == 0:
 		src.Data = src.Data[first:]
 	case width == s.z.Sites: // order 0 holds every neighbour, already centred
@@ -134,18 +170,6 @@ func (s *summer) load(buffer []float64, h, time, rows, first, width int) {
 		src = dst
 	}
 	for row := range rows {
-		kernel.AddScaled(buffer[row*width:][:width], src.Data[row*src.Stride:], -1, s.centers[h][first:])
+		kernel.AddScaled(buffer[row*width:][:width], src.Data[row*src.Stride:], -1, s.z.centers[h][first:])
 	}
-}
-
-// Sample returns the sample covariances of a series with no gaps, and the number
-// of pairs behind them, by time lag from 0 and spatial order.
-func (r Request) Sample(z series.Data) (g Gamma, pairs *mat.Dense) {
-	g, pairs = r.Sums(z), mat.NewDense(r.MaxLag+1, len(r.W), nil)
-	pairs.Apply(func(s, _ int, _ float64) float64 { return float64(z.Sites * (z.Times - s)) }, pairs)
-	for s := range r.MaxLag + 1 {
-		block := g.Values[g.index(s, 0, 0):g.index(s+1, 0, 0)]
-		kernel.Affine(block, 0, 1/pairs.At(s, 0), block)
-	}
-	return g, pairs
 }

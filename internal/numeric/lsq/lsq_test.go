@@ -11,7 +11,7 @@ import (
 
 func TestSequentialEqualsSolvingEachIndefiniteSystem(t *testing.T) {
 	a, b := mat.NewDense(3, 3, []float64{1, 2, 0.5, 2, 1, -1, 0.5, -1, 3}), []float64{1, -2, 0.3}
-	factor := FactorizeIndefinite(a.RawMatrix().Data, 3)
+	factor := testkit.Must(FactorizeIndefinite(t.Context(), a.RawMatrix().Data, 3))
 	for k := 1; k <= 3; k++ {
 		var x mat.VecDense
 		testkit.Must(0, x.SolveVec(a.Slice(0, k, 0, k), mat.NewVecDense(k, b[:k])))

@@ -2,6 +2,7 @@
 package lsq
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -31,19 +32,23 @@ type Factor struct {
 // Factorize factorises the leading k×k block of a row-major Gram matrix, reading
 // its upper triangle, with the diagonal multiplied by 1+damping.
 func Factorize(gram []float64, stride, k int, damping float64) *Factor {
-	return factorize(gram, stride, k, damping, false)
+	f, _ := factorize(context.Background(), gram, stride, k, damping, false)
+	return f
 }
 
 // FactorizeIndefinite is [Factorize] for a k×k matrix of estimated covariances,
-// which may have negative pivots.
-func FactorizeIndefinite(covariances []float64, k int) *Factor {
-	return factorize(covariances, k, k, 0, true)
+// which may have negative pivots. Its only error is the context's.
+func FactorizeIndefinite(ctx context.Context, covariances []float64, k int) (*Factor, error) {
+	return factorize(ctx, covariances, k, k, 0, true)
 }
 
-func factorize(gram []float64, stride, k int, damping float64, indefinite bool) *Factor {
+func factorize(ctx context.Context, gram []float64, stride, k int, damping float64, indefinite bool) (*Factor, error) {
 	f := &Factor{k: k, lower: make([]float64, k*k), inverse: make([]float64, k), norms: make([]float64, k)}
 	scaled := make([]float64, k) // row i of LD
 	for i := range k {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		row := f.lower[i*k:][:i]
 		for j := range i {
 			scaled[j] = gram[j*stride+i] - kernel.Dot(scaled[:j], f.lower[j*k:])
@@ -58,7 +63,7 @@ func factorize(gram []float64, stride, k int, damping float64, indefinite bool) 
 			f.dropped = append(f.dropped, i)
 		}
 	}
-	return f
+	return f, nil
 }
 
 // IsDefinite reports whether every pivot is positive.

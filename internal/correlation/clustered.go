@@ -1,6 +1,8 @@
-package acf
+package correlation
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -29,7 +31,7 @@ type lagSample struct {
 func (l lagSample) times() float64 { return l.gram.SumSquares() }
 
 // newLagSamples returns a sample for each time lag from 1.
-func newLagSamples(r covariance.Request, z series.Data, hasGaps bool) ([]lagSample, error) {
+func newLagSamples(ctx context.Context, r covariance.Request, z series.Data, hasGaps bool) ([]lagSample, error) {
 	values, present := covariance.Split(z, r.Center)
 	// In these units the fourth powers of the values neither overflow nor vanish.
 	unit := floats.Norm(values.Values, math.Inf(1))
@@ -45,6 +47,9 @@ func newLagSamples(r covariance.Request, z series.Data, hasGaps bool) ([]lagSamp
 	spatial := slices.Collect(slices.Chunk(make([]float64, orders*z.Sites), z.Sites))
 	products, q := make([]float64, r.MaxLag*orders), make([]float64, orders+1)
 	for t, row := range rows {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		for h, w := range r.W {
 			w.MulVec(spatial[h], row)
 		}
@@ -62,8 +67,12 @@ func newLagSamples(r covariance.Request, z series.Data, hasGaps bool) ([]lagSamp
 	}
 	var weight, complete covariance.Gamma
 	if r.Center = nil; hasGaps {
-		weight = r.Sums(present)
-		complete = r.Sums(series.Data{Times: 1, Sites: z.Sites, Values: slices.Repeat([]float64{1}, z.Sites)})
+		var errs [2]error
+		weight, errs[0] = r.Sums(ctx, present)
+		complete, errs[1] = covariance.Complete(ctx, r.W)
+		if err := cmp.Or(errs[:]...); err != nil {
+			return nil, err
+		}
 	}
 	for s := range samples {
 		if times := samples[s].times(); times < float64(orders+2) {
@@ -100,26 +109,27 @@ func (l lagSample) statistic() float64 {
 
 // clusteredBands returns the bands of the statistics that are, at each time lag, the given
 // combinations of its covariances: a row for each spatial order.
-func (e estimate) clusteredBands(combinations *mat.Dense) *mat.Dense {
-	bands := mat.NewDense(e.gamma.MaxLag, e.gamma.Orders, nil)
-	bands.Apply(func(row, h int, _ float64) float64 { return e.lags[row].band(combinations.RawRowView(h), e.level) }, bands)
+func (e *Estimate) clusteredBands(combinations *mat.Dense) *mat.Dense {
+	bands := mat.NewDense(e.Gamma.MaxLag, e.Gamma.Orders, nil)
+	bands.Apply(func(row, h int, _ float64) float64 { return e.lags[row].band(combinations.RawRowView(h), e.opts.Level) }, bands)
 	return bands
 }
 
 // fullCombinations returns those of the ACF.
-func (e estimate) fullCombinations() *mat.Dense {
-	m := mat.NewDense(e.gamma.Orders, e.gamma.Orders, nil)
-	for h := range e.gamma.Orders {
-		m.Set(h, h, 1/math.Sqrt(e.gamma.At(0, h, h))/math.Sqrt(e.gamma.At(0, 0, 0)))
+func (e *Estimate) fullCombinations() *mat.Dense {
+	m := mat.NewDense(e.Gamma.Orders, e.Gamma.Orders, nil)
+	for h := range e.Gamma.Orders {
+		m.Set(h, h, 1/math.Sqrt(e.Gamma.At(0, h, h))/math.Sqrt(e.Gamma.At(0, 0, 0)))
 	}
 	return m
 }
 
 // partialCombinations returns those of the PACF of white noise, in which each time lag has
 // a Yule-Walker system of its own.
-func (e estimate) partialCombinations() *mat.Dense {
-	n := e.gamma.Orders
-	m, factor := mat.NewDense(n, n, nil), lsq.FactorizeIndefinite(e.gamma.Values[:n*n], n)
+func (e *Estimate) partialCombinations() *mat.Dense {
+	n := e.Gamma.Orders
+	m := mat.NewDense(n, n, nil)
+	factor, _ := lsq.FactorizeIndefinite(context.Background(), e.Gamma.Values[:n*n], n)
 	for h := range n {
 		unit := make([]float64, n)
 		unit[h] = 1
