@@ -12,14 +12,16 @@ import (
 
 var shrunkParts = counts.Order{
 	AR: []int{1}, Period: 52,
-	Endemic: counts.Part{Harmonics: 1, Sites: counts.Shrunk}, Own: counts.Part{Sites: counts.Shrunk}, Neighbor: counts.Part{Sites: counts.Shrunk},
+	Endemic: counts.Part{Harmonics: 1, Sites: counts.Shrunk}, Own: counts.Part{Sites: counts.Shrunk},
+	Neighbor: counts.Part{Sites: counts.Shrunk},
 }
 
 func BenchmarkFlu(b *testing.B) {
 	y, w := disease("flu", 5)
 	powerLaw := shrunkParts
 	powerLaw.AR, powerLaw.PowerLaw = []int{5}, true
-	for name, order := range map[string]counts.Order{"plain": {AR: []int{1}, Period: 52, Endemic: counts.Part{Harmonics: 1}}, "power law, shrunk": powerLaw} {
+	plain := counts.Order{AR: []int{1}, Period: 52, Endemic: counts.Part{Harmonics: 1}}
+	for name, order := range map[string]counts.Order{"plain": plain, "power law, shrunk": powerLaw} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				b.ReportMetric(float64(testkit.Must(counts.Fit(b.Context(), y, w, order, nil)).Iterations), "iterations")
@@ -34,11 +36,13 @@ func BenchmarkSiteEffects(b *testing.B) {
 			m := simple(3)
 			m.W = testkit.Must(weights.Grid(rows, 50, 1))
 			for seed, p := range []*counts.Predictor{&m.Endemic, &m.Own, &m.Neighbor} {
-				p.Sites = fixture.Cells(fixture.Map(fixture.Noise(seed, 1, 50*rows), func(v float64) float64 { return v / 8 }))
+				p.Sites = fixture.Cells(fixture.Map(fixture.Noise(seed, 1, 50*rows),
+					func(v float64) float64 { return v / 8 }))
 			}
 			y := testkit.Must(m.Simulate(1000, fixture.Seed(1), nil))
 			for b.Loop() {
-				b.ReportMetric(float64(testkit.Must(counts.Fit(b.Context(), y, m.W, shrunkParts, nil)).Iterations), "iterations")
+				fit := testkit.Must(counts.Fit(b.Context(), y, m.W, shrunkParts, nil))
+				b.ReportMetric(float64(fit.Iterations), "iterations")
 			}
 		})
 	}

@@ -83,6 +83,10 @@ type optimum struct {
 	values, scales []float64
 	cells          int
 	aic, bic       float64
+	// iterations is summed over the rounds that fill the gaps, and lastChange is how far the
+	// last round moved the log-likelihood.
+	iterations int
+	lastChange float64
 }
 
 // optimize fits a complete order, from start or the first row that it can predict.
@@ -93,10 +97,12 @@ func (p *problem) optimize(ctx context.Context, order Order, start int, onStep f
 	o = &optimum{}
 	var cases float64
 	if o.cells, cases = p.observations(start); o.cells == 0 {
-		return nil, fmt.Errorf("%w: the likelihood starts at row %d, and y has no count from there on in its %d times", spacetime.ErrTooFew, start, p.y.Times)
+		return nil, fmt.Errorf("%w: the likelihood starts at row %d, and y has no count from there on in its %d times",
+			spacetime.ErrTooFew, start, p.y.Times)
 	}
 	if cases == 0 {
-		return nil, fmt.Errorf("%w: y has no case from row %d on, where the likelihood starts", spacetime.ErrConstant, start)
+		return nil, fmt.Errorf("%w: y has no case from row %d on, where the likelihood starts",
+			spacetime.ErrConstant, start)
 	}
 	filled := carryForward(p.y)
 	for round := 1; ; round++ {
@@ -112,7 +118,10 @@ func (p *problem) optimize(ctx context.Context, order Order, start int, onStep f
 		if err := o.store(); err != nil {
 			return nil, err
 		}
-		if p.y.Missing == 0 || round == rounds || (previous != nil && math.Abs(o.estimate.LogLik-previous.LogLik) < settled) {
+		if o.iterations += o.estimate.Iterations; previous != nil {
+			o.lastChange = math.Abs(o.estimate.LogLik - previous.LogLik)
+		}
+		if p.y.Missing == 0 || round == rounds || (previous != nil && o.lastChange < settled) {
 			break
 		}
 		if filled, err = o.fillGaps(ctx); err != nil {
@@ -147,7 +156,8 @@ func (o *optimum) checkParameters() error {
 		seen[param.Name] = true
 	}
 	if times := o.Times - o.Start; o.opts.Clustered && times <= len(o.Shared) {
-		return fmt.Errorf("%w: Clustered needs more times (%d) than coefficients (%d)", spacetime.ErrTooFew, times, len(o.Shared))
+		return fmt.Errorf("%w: Clustered needs more times (%d) than coefficients (%d)",
+			spacetime.ErrTooFew, times, len(o.Shared))
 	}
 	if o.cells <= free {
 		return fmt.Errorf("%w: %d cells are present for %d coefficients", spacetime.ErrTooFew, o.cells, free)
@@ -163,7 +173,8 @@ func (o *optimum) store() error {
 	}
 	for part, shift := range shifts {
 		if part != endemic && math.Abs(shift) > 300 {
-			return fmt.Errorf("%w: the %s part overflows where its covariates are zero; centre them", spacetime.ErrDiverged, partNames[part])
+			return fmt.Errorf("%w: the %s part overflows where its covariates are zero; centre them",
+				spacetime.ErrDiverged, partNames[part])
 		}
 	}
 	o.values, o.scales = slices.Clone(o.estimate.Shared), slices.Repeat([]float64{1}, len(o.params))
@@ -201,7 +212,14 @@ func (o *optimum) absorbsCentring(param parameter) bool {
 }
 
 func (o *optimum) process() (*process, error) {
-	return newProcess(o.model, o.w[:len(o.model.W)], o.known)
+	// A candidate of a search that lacks a part lacks its covariates too.
+	used := known{series.Covariates{}, o.exposure}
+	for _, part := range o.order.parts() {
+		for _, name := range part.Covariates {
+			used.covariates[name] = o.covariates[name]
+		}
+	}
+	return newProcess(o.model, o.w[:len(o.model.W)], used)
 }
 
 // fillGaps returns y with the model's one-step means in its gaps.

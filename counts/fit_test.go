@@ -39,7 +39,8 @@ func families(sites int) map[string]family {
 			func(x []float64) counts.Model {
 				return counts.Model{
 					W: w, Endemic: counts.Predictor{Intercept: x[0], Season: x[5:7], Exposed: true}, Period: 13.5,
-					Lambda: [][]float64{{x[1], x[2]}, {x[3]}}, Total: x[4:5], Own: counts.Predictor{Level: x[7], Growth: x[8:9]},
+					Lambda: [][]float64{{x[1], x[2]}, {x[3]}}, Total: x[4:5],
+					Own:      counts.Predictor{Level: x[7], Growth: x[8:9]},
 					Neighbor: counts.Predictor{Effects: map[string]float64{"x": x[9]}}, Size: []float64{math.Exp(x[10])},
 				}
 			},
@@ -49,8 +50,10 @@ func families(sites int) map[string]family {
 			[]float64{0, 0.15, 0.3, 0.4, 0.6, 1.5, 0.4, 2.5},
 			func(x []float64) counts.Model {
 				return counts.Model{
-					W: w, Endemic: counts.Predictor{Intercept: x[0], Exposed: true}, Lambda: [][]float64{{x[1]}}, Kappa: [][]float64{x[2:4]},
-					Decays: x[4:5], Power: x[5], Neighbor: counts.Predictor{Effects: map[string]float64{"x": x[6]}}, Size: []float64{math.Exp(x[7])},
+					W: w, Endemic: counts.Predictor{Intercept: x[0], Exposed: true}, Lambda: [][]float64{{x[1]}},
+					Kappa:  [][]float64{x[2:4]},
+					Decays: x[4:5], Power: x[5], Neighbor: counts.Predictor{Effects: map[string]float64{"x": x[6]}},
+					Size: []float64{math.Exp(x[7])},
 				}
 			},
 		},
@@ -61,7 +64,8 @@ func families(sites int) map[string]family {
 func (f family) simulate(times, sites, seed int) (*mat.Dense, *counts.FitOptions) {
 	x := fixture.Map(fixture.Noise(1000+seed, times, sites), func(v float64) float64 { return 0.1 + v/2 })
 	opts := &counts.FitOptions{Covariates: []spacetime.Covariate{{Name: "x", Values: x}}, Exposure: unequal(sites)}
-	return testkit.Must(f.model(f.truth).Simulate(times, fixture.Seed(seed), &counts.SimulateOptions{Covariates: opts.Covariates, Exposure: opts.Exposure})), opts
+	return testkit.Must(f.model(f.truth).Simulate(times, fixture.Seed(seed),
+		&counts.SimulateOptions{Covariates: opts.Covariates, Exposure: opts.Exposure})), opts
 }
 
 func TestFitIsTheMaximumOfASlowLikelihoodAndCovItsCurvature(t *testing.T) {
@@ -77,17 +81,21 @@ func TestFitIsTheMaximumOfASlowLikelihoodAndCovItsCurvature(t *testing.T) {
 			testkit.Near(t, "that of the returned model", fit.LogLik, logLikelihood(fit.Model, y, fit.Start, given), 1e-7)
 			testkit.Near(t, "AIC", fit.AIC, 2*float64(len(x))-2*fit.LogLik, 1e-9)
 			testkit.Near(t, "BIC", fit.BIC, math.Log(float64((times-fit.Start)*sites))*float64(len(x))-2*fit.LogLik, 1e-9)
-			testkit.AllNear(t, "the residuals", fixture.Cells(fit.Residuals), fixture.Cells(testkit.Must(fit.Model.Residuals(y, given))), 1e-10)
+			testkit.AllNear(t, "the residuals", fixture.Cells(fit.Residuals),
+				fixture.Cells(testkit.Must(fit.Model.Residuals(y, given))), 1e-10)
 			var hessian mat.SymDense
 			var inverse mat.Dense
 			fd.Hessian(&hessian, slow, x, &fd.Settings{Formula: fd.Central, Step: 1e-4})
 			testkit.Must(0, inverse.Inverse(&hessian))
 			var step mat.VecDense
-			step.MulVec(fit.Cov, mat.NewVecDense(len(x), fd.Gradient(nil, slow, x, &fd.Settings{Formula: fd.Central, Step: 1e-5})))
+			step.MulVec(fit.Cov,
+				mat.NewVecDense(len(x), fd.Gradient(nil, slow, x, &fd.Settings{Formula: fd.Central, Step: 1e-5})))
 			for i := range x {
-				testkit.Near(t, "the scaled distance to the maximum in "+fit.Coefs[i].Name, step.AtVec(i)/stdErrs[i], 0, 1e-4)
+				testkit.Near(t, "the scaled distance to the maximum in "+fit.Coefs[i].Name, step.AtVec(i)/stdErrs[i], 0,
+					1e-4)
 				for j := range x {
-					testkit.Near(t, fmt.Sprint("the scaled covariance at ", i, j), (fit.Cov.At(i, j)+inverse.At(i, j))/stdErrs[i]/stdErrs[j], 0, 2e-3)
+					testkit.Near(t, fmt.Sprint("the scaled covariance at ", i, j),
+						(fit.Cov.At(i, j)+inverse.At(i, j))/stdErrs[i]/stdErrs[j], 0, 2e-3)
 				}
 			}
 		})
@@ -131,7 +139,8 @@ func TestClusteredIntervalsCoverUnderASharedShock(t *testing.T) {
 	cover := func(clustered bool, seeds int) []float64 {
 		return coverage(t, truth, seeds, func(seed int) *counts.Result {
 			y := testkit.Must(m.Simulate(300, fixture.Seed(seed), nil))
-			return testkit.Must(counts.Fit(t.Context(), y, m.W, counts.Order{AR: []int{1}}, &counts.FitOptions{Clustered: clustered}))
+			return testkit.Must(counts.Fit(t.Context(), y, m.W, counts.Order{AR: []int{1}},
+				&counts.FitOptions{Clustered: clustered}))
 		})
 	}
 	for _, share := range cover(true, 500) {
@@ -143,7 +152,8 @@ func TestClusteredIntervalsCoverUnderASharedShock(t *testing.T) {
 func TestAShockIsRecoveredOrElseWarnedOf(t *testing.T) {
 	m := simple(30)
 	fit := func(order counts.Order, opts *counts.FitOptions) *counts.Result {
-		return testkit.Must(counts.Fit(t.Context(), testkit.Must(m.Simulate(1500, fixture.Seed(1), nil)), m.W, order, opts))
+		y := testkit.Must(m.Simulate(1500, fixture.Seed(1), nil))
+		return testkit.Must(counts.Fit(t.Context(), y, m.W, order, opts))
 	}
 	if quiet := fit(counts.Order{AR: []int{1}, Shock: true}, nil); quiet.Model.Shock > 0.003 || quiet.Warnings != nil {
 		t.Errorf("with no shock:\n%v", quiet)
@@ -153,7 +163,8 @@ func TestAShockIsRecoveredOrElseWarnedOf(t *testing.T) {
 	testkit.Near(t, "the shock", allowed.Model.Shock, 0.1, 0.012)
 	// Under a shock a count has the negative binomial's variance, but only nearly its shape.
 	testkit.Near(t, "the size", allowed.Model.Size[0], 3, 0.3)
-	if ignored := fit(counts.Order{AR: []int{1}}, nil); !testkit.Warns(ignored.Warnings, spacetime.Unreliable) || allowed.Warnings != nil {
+	ignored := fit(counts.Order{AR: []int{1}}, nil)
+	if !testkit.Warns(ignored.Warnings, spacetime.Unreliable) || allowed.Warnings != nil {
 		t.Errorf("only the first should warn:\n%v%v", ignored, allowed)
 	}
 }
@@ -168,7 +179,8 @@ func TestShrunkEffectsAndTheirVariancesAreRecovered(t *testing.T) {
 	m.Endemic.Sites, m.Own.Sites = effects(1, 0.7), effects(2, 0.25)
 	shrunk := counts.Part{Sites: counts.Shrunk}
 	y := testkit.Must(m.Simulate(300, fixture.Seed(3), nil))
-	fit := testkit.Must(counts.Fit(t.Context(), y, m.W, counts.Order{AR: []int{1}, Endemic: shrunk, Own: shrunk, Neighbor: shrunk}, nil))
+	fit := testkit.Must(counts.Fit(t.Context(), y, m.W,
+		counts.Order{AR: []int{1}, Endemic: shrunk, Own: shrunk, Neighbor: shrunk}, nil))
 	testkit.Near(t, "the endemic variance", fit.Variances[0], stat.Variance(m.Endemic.Sites, nil), 0.05)
 	testkit.Near(t, "the own variance", fit.Variances[1], stat.Variance(m.Own.Sites, nil), 0.02)
 	testkit.Near(t, "the neighbour variance", fit.Variances[2], 0, 0.03)
@@ -207,7 +219,8 @@ func TestGapsLeaveTheCoefficientsUnbiased(t *testing.T) {
 	testkit.Fails(t, testkit.Err(counts.Fit(t.Context(), y, m.W, order, nil)), spacetime.ErrMissing, "AllowMissing")
 	fit := testkit.Must(counts.Fit(t.Context(), y, m.W, order, &counts.FitOptions{AllowMissing: true}))
 	testkit.AllNear(t, "λ", fit.Model.Lambda[0], m.Lambda[0], 0.02)
-	testkit.Near(t, "the log-likelihood", fit.LogLik, logLikelihood(fit.Model, y, 1, &counts.ResidualOptions{AllowMissing: true}), 0.01)
+	testkit.Near(t, "the log-likelihood", fit.LogLik,
+		logLikelihood(fit.Model, y, 1, &counts.ResidualOptions{AllowMissing: true}), 0.01)
 	for k, v := range fixture.Cells(y)[40:] {
 		if math.IsNaN(v) != math.IsNaN(fit.Residuals.At(1+k/40, k%40)) {
 			t.Fatalf("cell %d is %v, and its residual %v", k, v, fit.Residuals.At(1+k/40, k%40))
@@ -228,7 +241,8 @@ func TestEigenvaluesEqualThoseOfTheDenseMatrix(t *testing.T) {
 	for time := 1; time < len(values); time++ {
 		dense := mat.NewDense(sites, sites, nil)
 		dense.Apply(func(i, j int, _ float64) float64 {
-			return math.Exp(0.3*math.Sin(2*math.Pi*float64(time)/8))*0.5*m.W[0].At(i, j) + math.Exp(m.Neighbor.Sites[i])*(0.27*m.W[1].At(i, j)+0.04/sites)
+			own := math.Exp(0.3*math.Sin(2*math.Pi*float64(time)/8)) * 0.5 * m.W[0].At(i, j)
+			return own + math.Exp(m.Neighbor.Sites[i])*(0.27*m.W[1].At(i, j)+0.04/sites)
 		}, dense)
 		var eigen mat.Eigen
 		eigen.Factorize(dense, mat.EigenNone)
@@ -250,7 +264,8 @@ func TestSearchFindsTheOrder(t *testing.T) {
 			m.Shock = 0.1
 		}
 		found := testkit.Rate(t, 10, func(seed int) bool {
-			s := testkit.Must(counts.Search(t.Context(), testkit.Must(m.Simulate(400, fixture.Seed(seed), nil)), m.W, limit, &opts))
+			s := testkit.Must(counts.Search(t.Context(), testkit.Must(m.Simulate(400, fixture.Seed(seed), nil)), m.W,
+				limit, &opts))
 			return s.Best.Order.String() == "negative binomial AR(1,-1,0) + endemic(harmonics 1)"
 		})
 		testkit.Between(t, "the share found", found, 0.9, 1)
@@ -262,7 +277,8 @@ func TestSearchRanksByItsCriterionOverSharedTimes(t *testing.T) {
 	limit := counts.Order{AR: []int{1, 0}, Memory: []int{0}, Decays: []float64{0.7}, Total: true}
 	s := testkit.Must(counts.Search(t.Context(), y, w, limit, &counts.SearchOptions{Criterion: starma.AIC}))
 	for i, c := range s.Candidates {
-		testkit.Near(t, c.Order.String(), c.AIC, testkit.Must(counts.Fit(t.Context(), y, w, c.Order, &counts.FitOptions{Start: 2})).AIC, 1e-6)
+		testkit.Near(t, c.Order.String(), c.AIC,
+			testkit.Must(counts.Fit(t.Context(), y, w, c.Order, &counts.FitOptions{Start: 2})).AIC, 1e-6)
 		if i > 0 && c.AIC < s.Candidates[i-1].AIC {
 			t.Errorf("candidate %d is out of order:\n%v", i, s)
 		}
@@ -274,7 +290,8 @@ func TestResultsDoNotDependOnTheCores(t *testing.T) {
 	run := func(cores int) (coefs []spacetime.Coef, upper []float64) {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
 		fit := testkit.Must(counts.Fit(t.Context(), y, w, shrunkParts, &counts.FitOptions{Clustered: true}))
-		return slices.Concat(fit.Coefs, fit.SiteCoefs), fixture.Cells(testkit.Must(fit.Model.Forecast(t.Context(), y, 3, &counts.ForecastOptions{Paths: 50})).Upper)
+		return slices.Concat(fit.Coefs, fit.SiteCoefs),
+			fixture.Cells(testkit.Must(fit.Model.Forecast(t.Context(), y, 3, &counts.ForecastOptions{Paths: 50})).Upper)
 	}
 	coefs, upper := run(1)
 	moreCoefs, moreUpper := run(3)

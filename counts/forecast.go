@@ -49,7 +49,9 @@ type ForecastOptions struct {
 //
 // No mean passes 10¹⁵. If the model is explosive, or the paths grow far past anything in y,
 // the forecast has a [spacetime.NotStationary] warning.
-func (m Model) Forecast(ctx context.Context, y mat.Matrix, horizon int, opts *ForecastOptions) (f *spacetime.Forecast, err error) {
+func (m Model) Forecast(
+	ctx context.Context, y mat.Matrix, horizon int, opts *ForecastOptions,
+) (f *spacetime.Forecast, err error) {
 	defer report.Wrap("counts", &err)
 	o := series.OrZero(opts)
 	if err := cmp.Or(parallel.Ready(ctx), paths.CheckHorizon(horizon, 1)); err != nil {
@@ -60,7 +62,8 @@ func (m Model) Forecast(ctx context.Context, y mat.Matrix, horizon int, opts *Fo
 		return nil, err
 	}
 	request, err := paths.Request{
-		Horizon: horizon, Sites: p.sites, Level: o.Level, Paths: o.Paths, KeepPaths: o.KeepPaths, Source: o.Source, Progress: o.Progress,
+		Horizon: horizon, Sites: p.sites, Level: o.Level, Paths: o.Paths, KeepPaths: o.KeepPaths, Source: o.Source,
+		Progress: o.Progress,
 	}.Check()
 	if err != nil {
 		return nil, err
@@ -78,7 +81,8 @@ func (m Model) Forecast(ctx context.Context, y mat.Matrix, horizon int, opts *Fo
 	}
 	var capped atomic.Bool
 	if exact < horizon || o.KeepPaths {
-		if err := request.Run(ctx, f, exact, func() paths.Sampler { return past.sampler(ctx, in.Data, &capped) }); err != nil {
+		newSampler := func() paths.Sampler { return past.sampler(ctx, in.Data, &capped) }
+		if err := request.Run(ctx, f, exact, newSampler); err != nil {
 			return nil, err
 		}
 	}
@@ -153,11 +157,14 @@ func (s *state) setFirstStep(f *spacetime.Forecast) (capped bool) {
 }
 
 // explosionWarnings says whether the forecast grows without limit.
-func (p *process) explosionWarnings(ctx context.Context, f *spacetime.Forecast, y series.Input, capped bool) ([]spacetime.Warning, error) {
+func (p *process) explosionWarnings(
+	ctx context.Context, f *spacetime.Forecast, y series.Input, capped bool,
+) ([]spacetime.Warning, error) {
 	const farPast = 20
 	warn := func(evidence string) []spacetime.Warning {
 		return []spacetime.Warning{report.Warningf(spacetime.NotStationary,
-			"the forecast is explosive: %s; nothing in the model stops an epidemic, so trust only the first steps", evidence)}
+			"the forecast is explosive: %s; nothing in the model stops an epidemic, so trust only the first steps",
+			evidence)}
 	}
 	if capped {
 		return warn(fmt.Sprintf("some means were held at %g", maxCount)), nil

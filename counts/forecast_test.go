@@ -37,7 +37,8 @@ func TestTheFirstStepEqualsRsQuantiles(t *testing.T) {
 			m.Size = c[1:2]
 		}
 		f := testkit.Must(m.Forecast(t.Context(), mat.NewDense(1, 3, nil), 1, nil))
-		testkit.AllNear(t, "the quantiles", []float64{f.Lower.At(0, 0), f.Median.At(0, 0), f.Upper.At(0, 0)}, c[2:], 1e-6*c[0])
+		testkit.AllNear(t, "the quantiles", []float64{f.Lower.At(0, 0), f.Median.At(0, 0), f.Upper.At(0, 0)}, c[2:],
+			1e-6*c[0])
 		testkit.Near(t, "the standard deviation", f.StdDev.At(0, 0), math.Sqrt(c[0]+c[0]*c[0]/c[1]), 1e-9*c[0])
 	}
 }
@@ -59,7 +60,8 @@ func TestPathsHaveTheMomentsOfTheRecursion(t *testing.T) {
 		first, second = append(first, path.At(0, 0)), append(second, path.At(0, 1))
 	}
 	testkit.Near(t, "a site's spread", stat.StdDev(first, nil)/f.StdDev.At(0, 0), 1, 0.03)
-	testkit.Near(t, "the covariance over the means", stat.Covariance(first, second, nil)/f.Mean.At(0, 0)/f.Mean.At(0, 1), m.Shock, 0.015)
+	testkit.Near(t, "the covariance over the means", stat.Covariance(first, second, nil)/f.Mean.At(0, 0)/f.Mean.At(0, 1),
+		m.Shock, 0.015)
 	for _, values := range append(f.Paths[:50], f.Lower, f.Median, f.Upper) {
 		if slices.ContainsFunc(fixture.Cells(values), func(v float64) bool { return v < 0 || v != math.Round(v) }) {
 			t.Fatalf("these are not counts: %v", fixture.Cells(values))
@@ -70,7 +72,8 @@ func TestPathsHaveTheMomentsOfTheRecursion(t *testing.T) {
 func TestAGapAtTheEndWidensTheForecast(t *testing.T) {
 	m := simple(5)
 	m.Lambda = [][]float64{{0.9}}
-	y, opts := fixture.Map(mat.NewDense(10, 5, nil), func(float64) float64 { return 20 }), &counts.ForecastOptions{AllowMissing: true, Paths: 20_000}
+	y := fixture.Map(mat.NewDense(10, 5, nil), func(float64) float64 { return 20 })
+	opts := &counts.ForecastOptions{AllowMissing: true, Paths: 20_000}
 	twoSteps := testkit.Must(m.Forecast(t.Context(), y, 2, opts))
 	f := testkit.Must(m.Forecast(t.Context(), fixture.WithCell(y, 9, 0, math.NaN()), 1, opts))
 	testkit.Near(t, "the spread after the gap", f.StdDev.At(0, 0)/twoSteps.StdDev.At(1, 0), 1, 0.05)
@@ -87,7 +90,8 @@ func TestAnExplosiveForecastSaysSoAndStaysFinite(t *testing.T) {
 		m.Lambda[0][0] = lambda
 		for _, horizon := range []int{1, 500} {
 			f := testkit.Must(m.Forecast(t.Context(), y, horizon, &counts.ForecastOptions{Paths: 20}))
-			if size := mat.Sum(f.Mean) + mat.Sum(f.Upper) + mat.Sum(f.StdDev); !testkit.Warns(f.Warnings, spacetime.NotStationary) || !(size < 1e20) {
+			size := mat.Sum(f.Mean) + mat.Sum(f.Upper) + mat.Sum(f.StdDev)
+			if !testkit.Warns(f.Warnings, spacetime.NotStationary) || !(size < 1e20) {
 				t.Errorf("λ = %v gives\n%v", lambda, f)
 			}
 		}
@@ -101,9 +105,13 @@ func TestQuantileResidualsAreNormalOnlyUnderTheTrueModel(t *testing.T) {
 	y := testkit.Must(m.Simulate(10_000, fixture.Seed(1), nil))
 	residuals := fixture.Cells(testkit.Must(m.QuantileResiduals(y, fixture.Seed(2), nil)))[20:]
 	testkit.AllNear(t, "the mean, spread, skew and excess kurtosis",
-		[]float64{stat.Mean(residuals, nil), stat.StdDev(residuals, nil), stat.Skew(residuals, nil), stat.ExKurtosis(residuals, nil)}, []float64{0, 1, 0, 0}, 0.03)
+		[]float64{
+			stat.Mean(residuals, nil), stat.StdDev(residuals, nil), stat.Skew(residuals, nil),
+			stat.ExKurtosis(residuals, nil),
+		}, []float64{0, 1, 0, 0}, 0.03)
 	m.Size = nil
-	testkit.Between(t, "the skew under Poisson", stat.Skew(fixture.Cells(testkit.Must(m.QuantileResiduals(y, fixture.Seed(2), nil))), nil), 0.2, 5)
+	testkit.Between(t, "the skew under Poisson",
+		stat.Skew(fixture.Cells(testkit.Must(m.QuantileResiduals(y, fixture.Seed(2), nil))), nil), 0.2, 5)
 }
 
 // everyField returns a model that sets all the fields but Power, which excludes Scale.
@@ -115,8 +123,10 @@ func everyField() counts.Model {
 		}
 	}
 	return counts.Model{
-		W: fixture.OneWay(4), Lambda: [][]float64{{0.3, 0.1}}, Kappa: [][]float64{{0.2, 0.05}}, Decays: []float64{0.7}, Total: []float64{0.04, 0.02},
-		Scale: []float64{1, 2, 3, 4}, Endemic: predictor(0.5), Own: predictor(0.25), Neighbor: predictor(0.125), Period: 52.18, Size: []float64{3}, Shock: 0.1,
+		W: fixture.OneWay(4), Lambda: [][]float64{{0.3, 0.1}}, Kappa: [][]float64{{0.2, 0.05}}, Decays: []float64{0.7},
+		Total: []float64{0.04, 0.02},
+		Scale: []float64{1, 2, 3, 4}, Endemic: predictor(0.5), Own: predictor(0.25), Neighbor: predictor(0.125),
+		Period: 52.18, Size: []float64{3}, Shock: 0.1,
 	}
 }
 
@@ -131,7 +141,8 @@ func TestEveryFieldSurvivesSaving(t *testing.T) {
 		var file bytes.Buffer
 		testkit.Must(0, m.Save(&file))
 		testkit.Fails(t, testkit.Err(starma.Load(bytes.NewReader(file.Bytes()))), spacetime.ErrFormat, "counts.Load")
-		testkit.Fails(t, testkit.Err(counts.Load(bytes.NewReader(bytes.Replace(file.Bytes(), []byte("0.7"), []byte("0.8"), 1)))), spacetime.ErrFormat, "checksum")
+		edited := bytes.Replace(file.Bytes(), []byte("0.7"), []byte("0.8"), 1)
+		testkit.Fails(t, testkit.Err(counts.Load(bytes.NewReader(edited))), spacetime.ErrFormat, "checksum")
 		if difference := cmp.Diff(m, testkit.Must(counts.Load(&file)), sameWeights); difference != "" {
 			t.Error(difference)
 		}

@@ -31,16 +31,22 @@ func TestBadInputIsNamed(t *testing.T) {
 	testkit.Fails(t, fit(fixture.WithCell(y, 7, 2, 1e16), first, none), spacetime.ErrTooLarge)
 	testkit.Fails(t, fit(mat.NewDense(50, 5, nil), first, none), spacetime.ErrConstant)
 	testkit.Fails(t, fit(fixture.Rows(y, 0, 1), first, none), spacetime.ErrTooFew)
-	testkit.Fails(t, fit(y, first, counts.FitOptions{Exposure: fixture.WithCell(unequal(5), 0, 3, 0)}), spacetime.ErrInvalid, "site 3", "Exposure is 0")
-	testkit.Fails(t, fit(y, first, counts.FitOptions{Exposure: fixture.WithCell(unequal(5), 0, 3, -2)}), spacetime.ErrInvalid, "negative")
+	testkit.Fails(t, fit(y, first, counts.FitOptions{Exposure: fixture.WithCell(unequal(5), 0, 3, 0)}),
+		spacetime.ErrInvalid, "site 3", "Exposure is 0")
+	testkit.Fails(t, fit(y, first, counts.FitOptions{Exposure: fixture.WithCell(unequal(5), 0, 3, -2)}),
+		spacetime.ErrInvalid, "negative")
 	testkit.Fails(t, fit(y, counts.Order{AR: []int{2}}, none), spacetime.ErrShape, "order 2")
 	testkit.Fails(t, fit(y, counts.Order{AR: []int{1}, PowerLaw: true}, none), spacetime.ErrInvalid, "PowerLaw")
 	testkit.Fails(t, fit(y, counts.Order{Endemic: counts.Part{Harmonics: 1}}, none), spacetime.ErrInvalid, "Period")
-	testkit.Fails(t, fit(y, counts.Order{AR: []int{0}, Neighbor: counts.Part{Growth: 1}}, none), spacetime.ErrInvalid, "neighbor", "no lag")
-	testkit.Fails(t, fit(y, counts.Order{Endemic: counts.Part{Covariates: []string{"x"}}}, none), spacetime.ErrInvalid, `"x"`)
+	testkit.Fails(t, fit(y, counts.Order{AR: []int{0}, Neighbor: counts.Part{Growth: 1}}, none), spacetime.ErrInvalid,
+		"neighbor", "no lag")
+	testkit.Fails(t, fit(y, counts.Order{Endemic: counts.Part{Covariates: []string{"x"}}}, none), spacetime.ErrInvalid,
+		`"x"`)
 	testkit.Fails(t, fit(y, first, covariate("intercept", bySite)), spacetime.ErrInvalid, "endemic intercept")
-	testkit.Fails(t, fit(y, first, covariate("x", fixture.Map(y, func(float64) float64 { return 0.1 }))), spacetime.ErrCollinear, "endemic x", "constant")
-	testkit.Fails(t, fit(y, counts.Order{Endemic: counts.Part{Sites: counts.Fixed}}, covariate("x", bySite)), spacetime.ErrCollinear, "endemic x", "site effects")
+	testkit.Fails(t, fit(y, first, covariate("x", fixture.Map(y, func(float64) float64 { return 0.1 }))),
+		spacetime.ErrCollinear, "endemic x", "constant")
+	testkit.Fails(t, fit(y, counts.Order{Endemic: counts.Part{Sites: counts.Fixed}}, covariate("x", bySite)),
+		spacetime.ErrCollinear, "endemic x", "site effects")
 	m.W = testkit.Must(weights.NewSet(testkit.Must(weights.FromDense(fixture.WithCell(m.W[1], 0, 2, -1), nil))))
 	testkit.Fails(t, fit(y, first, none), spacetime.ErrInvalid, "negative weight")
 }
@@ -48,7 +54,8 @@ func TestBadInputIsNamed(t *testing.T) {
 // usable fails the test unless a fit converged, warns of the phrase and forecasts finite values.
 func usable(t *testing.T, fit *counts.Result, y mat.Matrix, phrase string) *spacetime.Forecast {
 	t.Helper()
-	if !fit.Converged || strings.Contains(fit.String(), "NaN") || !strings.Contains(fit.String(), phrase) || (phrase == "") != (fit.Warnings == nil) {
+	if !fit.Converged || strings.Contains(fit.String(), "NaN") || !strings.Contains(fit.String(), phrase) ||
+		(phrase == "") != (fit.Warnings == nil) {
 		t.Errorf("want a converged fit that warns of %q:\n%v", phrase, fit)
 	}
 	f := testkit.Must(fit.Model.Forecast(t.Context(), y, 3, &counts.ForecastOptions{Paths: 200}))
@@ -77,7 +84,8 @@ func TestATermAtZeroIsCalledThat(t *testing.T) {
 	m := simple(8)
 	m.Lambda, m.Period, m.Endemic.Season = [][]float64{nil, {0.5}}, 2.001, []float64{0, 1}
 	y := testkit.Must(m.Simulate(200, fixture.Seed(1), nil))
-	fit := testkit.Must(counts.Fit(t.Context(), y, m.W, counts.Order{AR: []int{0, 0}}, &counts.FitOptions{Clustered: true}))
+	fit := testkit.Must(counts.Fit(t.Context(), y, m.W, counts.Order{AR: []int{0, 0}},
+		&counts.FitOptions{Clustered: true}))
 	fit.Warnings = fit.Warnings[:1]
 	usable(t, fit, y, "at zero, and the model is the same without them: lambda[1,0]")
 	without := testkit.Must(counts.Fit(t.Context(), y, m.W, counts.Order{AR: []int{-1, 0}}, nil))
@@ -92,7 +100,8 @@ func TestUnderdispersedCountsReachThePoissonFit(t *testing.T) {
 	y := fixture.Map(fixture.Noise(1, 200, 6), func(v float64) float64 { return math.Round(50 + 2*v) })
 	fit := testkit.Must(counts.Fit(t.Context(), y, w, counts.Order{}, nil))
 	usable(t, fit, y, "Poisson")
-	testkit.Near(t, "the log-likelihood", fit.LogLik, testkit.Must(counts.Fit(t.Context(), y, w, counts.Order{Family: counts.Poisson}, nil)).LogLik, 1e-6)
+	testkit.Near(t, "the log-likelihood", fit.LogLik,
+		testkit.Must(counts.Fit(t.Context(), y, w, counts.Order{Family: counts.Poisson}, nil)).LogLik, 1e-6)
 }
 
 func TestHugeCountsAndFarCovariatesKeepTheirDigits(t *testing.T) {
@@ -104,7 +113,8 @@ func TestHugeCountsAndFarCovariatesKeepTheirDigits(t *testing.T) {
 	covariates := []spacetime.Covariate{{Name: "year", Values: years}}
 	y := testkit.Must(m.Simulate(300, fixture.Seed(1), &counts.SimulateOptions{Covariates: covariates}))
 	for _, sites := range []counts.SiteEffects{counts.NoEffects, counts.Fixed, counts.Shrunk} {
-		fit := testkit.Must(counts.Fit(t.Context(), y, m.W, counts.Order{AR: []int{1}, Endemic: counts.Part{Sites: sites}}, &counts.FitOptions{Covariates: covariates}))
+		fit := testkit.Must(counts.Fit(t.Context(), y, m.W,
+			counts.Order{AR: []int{1}, Endemic: counts.Part{Sites: sites}}, &counts.FitOptions{Covariates: covariates}))
 		if testkit.Near(t, "the trend", fit.Model.Endemic.Effects["year"], 0.02, 0.001); !fit.Converged {
 			t.Error(fit)
 		}
@@ -117,7 +127,8 @@ func TestCellsWithNoExposureHaveNoCases(t *testing.T) {
 	m.Endemic.Exposed = true
 	exposure := fixture.WithCell(unequal(5), 0, 1, 0)
 	y := testkit.Must(m.Simulate(100, fixture.Seed(1), &counts.SimulateOptions{Exposure: exposure}))
-	fit := testkit.Must(counts.Fit(t.Context(), y, m.W, counts.Order{AR: []int{1}}, &counts.FitOptions{Exposure: exposure}))
+	fit := testkit.Must(counts.Fit(t.Context(), y, m.W, counts.Order{AR: []int{1}},
+		&counts.FitOptions{Exposure: exposure}))
 	f := testkit.Must(fit.Model.Forecast(t.Context(), y, 2, &counts.ForecastOptions{Exposure: exposure}))
 	if fit.Observations != 99*4 || slices.Max(mat.Col(nil, 1, f.Upper)) != 0 {
 		t.Errorf("%v%v", fit, f)

@@ -34,7 +34,8 @@ func hhh4[T any](data, key string) (value T) {
 // ourName translates the name of one of hhh4's coefficients.
 func ourName(name string) string {
 	for _, rule := range [][2]string{
-		{`^end\.(1|ri\(iid\))$`, "endemic intercept"}, {`^ar\.(1|ri\(iid\))$`, "lambda[1,0]"}, {`^ne\.(1|ri\(iid\))$`, "lambda[1,1]"},
+		{`^end\.(1|ri\(iid\))$`, "endemic intercept"}, {`^ar\.(1|ri\(iid\))$`, "lambda[1,0]"},
+		{`^ne\.(1|ri\(iid\))$`, "lambda[1,1]"},
 		{`^neweights\.d$`, "power"}, {`^-log\(overdisp\)$`, "log size"}, {`^-log\(overdisp\.(\d+)\)$`, "log size[$1]"},
 		{`\.(1|ri\(iid\))\.(\d+)$`, "[$2]"}, {`\.(sin|cos)\(2 \*.*`, " ${1}1/52"}, {`\.(sin|cos)\(4 \*.*`, " ${1}2/52"},
 		{`\.(t|logpop)$`, " $1"}, {`^end\b`, "endemic"}, {`^ar\b`, "own"}, {`^ne\b`, "neighbor"},
@@ -57,7 +58,8 @@ func (a answer) compare(t *testing.T, fit *counts.Result, tolerance, logLikToler
 		}
 		testkit.Near(t, name, coef.Estimate, a.Estimates[k], tolerance)
 		testkit.Near(t, "the standard error of "+name, coef.StdErr, a.StdErrs[k], tolerance)
-		if part := slices.Index([]string{"endemic", "own", "neighbor"}, strings.Split(coef.Name, "[")[0]); part >= 0 && fit.Variances[part] > 0 {
+		part := slices.Index([]string{"endemic", "own", "neighbor"}, strings.Split(coef.Name, "[")[0])
+		if part >= 0 && fit.Variances[part] > 0 {
 			penalty += coef.Estimate * coef.Estimate / fit.Variances[part] / 2
 		}
 	}
@@ -70,7 +72,8 @@ func TestFitEqualsHHH4(t *testing.T) {
 		y, w := disease(name, 5)
 		times, sites := y.Dims()
 		population := mat.NewDense(1, sites, hhh4[[]float64](name, "population"))
-		trend, logPopulation, ahead := mat.NewDense(times, 1, nil), mat.NewDense(times, sites, nil), mat.NewDense(sites, sites, nil)
+		trend, logPopulation := mat.NewDense(times, 1, nil), mat.NewDense(times, sites, nil)
+		ahead := mat.NewDense(sites, sites, nil)
 		trend.Apply(func(t, _ int, _ float64) float64 { return float64(t) }, trend)
 		logPopulation.Apply(func(_, i int, _ float64) float64 { return math.Log(population.At(0, i)) }, logPopulation)
 		w[1].DoNonZero(func(i, j int, _ float64) {
@@ -85,17 +88,27 @@ func TestFitEqualsHHH4(t *testing.T) {
 			order counts.Order
 			opts  counts.FitOptions
 		}{
-			"plain":   {w, counts.Order{AR: first}, counts.FitOptions{}},
-			"poisson": {w, counts.Order{AR: first, Endemic: seasonal, Period: 52, Family: counts.Poisson}, counts.FitOptions{Exposure: population}},
+			"plain": {w, counts.Order{AR: first}, counts.FitOptions{}},
+			"poisson": {
+				w, counts.Order{AR: first, Endemic: seasonal, Period: 52, Family: counts.Poisson},
+				counts.FitOptions{Exposure: population},
+			},
 			"oneWay": {
 				oneWay, counts.Order{AR: first, Endemic: counts.Part{Harmonics: 2}, Own: seasonal, Period: 52},
 				counts.FitOptions{Exposure: population, Covariates: []spacetime.Covariate{{Name: "t", Values: trend}}},
 			},
 			"powerLaw": {
-				w, counts.Order{AR: []int{5}, PowerLaw: true, Endemic: seasonal, Neighbor: counts.Part{Covariates: []string{"logpop"}}, Period: 52},
-				counts.FitOptions{Exposure: population, Covariates: []spacetime.Covariate{{Name: "logpop", Values: logPopulation}}},
+				w, counts.Order{
+					AR: []int{5}, PowerLaw: true, Endemic: seasonal,
+					Neighbor: counts.Part{Covariates: []string{"logpop"}}, Period: 52,
+				},
+				counts.FitOptions{
+					Exposure: population, Covariates: []spacetime.Covariate{{Name: "logpop", Values: logPopulation}},
+				},
 			},
-			"exposedNeighbors": {w, counts.Order{AR: first, Neighbor: counts.Part{Harmonics: 1, Exposed: true}, Period: 52}, counts.FitOptions{Exposure: population}},
+			"exposedNeighbors": {w, counts.Order{
+				AR: first, Neighbor: counts.Part{Harmonics: 1, Exposed: true}, Period: 52,
+			}, counts.FitOptions{Exposure: population}},
 		} {
 			t.Run(name+"/"+key, func(t *testing.T) {
 				want, fit := hhh4[answer](name, key), testkit.Must(counts.Fit(t.Context(), y, c.w, c.order, &c.opts))
@@ -109,19 +122,24 @@ func TestFitEqualsHHH4(t *testing.T) {
 }
 
 func TestFixedEffectsAndSizesBySiteEqualHHH4(t *testing.T) {
-	all, _ := disease("flu", 0)
-	ids := hhh4[[]string]("busiest", "sites")
-	y, everyOther := testkit.Must(all.Align(ids)), mat.NewDense(len(ids), len(ids), nil)
-	everyOther.Apply(func(i, j int, _ float64) float64 { return min(1, math.Abs(float64(i-j))) }, everyOther)
-	w := testkit.Must(weights.NewSet(testkit.Must(weights.FromDense(everyOther, ids)).RowStandardize()))
-	seasonal := counts.Part{Harmonics: 1, Sites: counts.Fixed}
-	for key, order := range map[string]counts.Order{
-		"fixed":        {AR: []int{1}, Own: seasonal, Neighbor: counts.Part{Sites: counts.Fixed}, Period: 52, Family: counts.SiteNegativeBinomial},
-		"fixedEndemic": {AR: []int{0}, Endemic: seasonal, Period: 52},
-	} {
-		t.Run(key, func(t *testing.T) {
-			hhh4[answer]("busiest", key).compare(t, testkit.Must(counts.Fit(t.Context(), y, w, order, nil)), 1e-4, 1e-3)
-		})
+	for _, name := range []string{"flu", "measles"} {
+		all, _ := disease(name, 0)
+		ids := hhh4[[]string](name, "sites")
+		y, everyOther := testkit.Must(all.Align(ids)), mat.NewDense(len(ids), len(ids), nil)
+		everyOther.Apply(func(i, j int, _ float64) float64 { return min(1, math.Abs(float64(i-j))) }, everyOther)
+		w := testkit.Must(weights.NewSet(testkit.Must(weights.FromDense(everyOther, ids)).RowStandardize()))
+		seasonal := counts.Part{Harmonics: 1, Sites: counts.Fixed}
+		for key, order := range map[string]counts.Order{
+			"fixed": {
+				AR: []int{1}, Own: seasonal, Neighbor: counts.Part{Sites: counts.Fixed}, Period: 52,
+				Family: counts.SiteNegativeBinomial,
+			},
+			"fixedEndemic": {AR: []int{0}, Endemic: seasonal, Period: 52},
+		} {
+			t.Run(name+"/"+key, func(t *testing.T) {
+				hhh4[answer](name, key).compare(t, testkit.Must(counts.Fit(t.Context(), y, w, order, nil)), 1e-4, 1e-3)
+			})
+		}
 	}
 }
 
@@ -134,11 +152,13 @@ func TestShrunkEffectsAgreeWithHHH4(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			y, w := disease(name, 5)
 			population := hhh4[[]float64](name, "population")
-			fit := testkit.Must(counts.Fit(t.Context(), y, w, order, &counts.FitOptions{Exposure: mat.NewDense(1, len(population), population)}))
+			fit := testkit.Must(counts.Fit(t.Context(), y, w, order,
+				&counts.FitOptions{Exposure: mat.NewDense(1, len(population), population)}))
 			want := hhh4[answer](name, "shrunk")
 			// Both stop when the variances have three digits.
 			want.compare(t, fit, 5e-3, 0.05)
-			got := slices.DeleteFunc([]float64{fit.Variances[1], fit.Variances[2], fit.Variances[0]}, func(v float64) bool { return v == 0 })
+			got := slices.DeleteFunc([]float64{fit.Variances[1], fit.Variances[2], fit.Variances[0]},
+				func(v float64) bool { return v == 0 })
 			testkit.AllNear(t, "the variances", got, want.Variances, 0.01)
 		})
 	}

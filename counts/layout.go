@@ -60,7 +60,9 @@ const (
 
 func (p *problem) newLayout(order Order, start int, from *sources) *layout {
 	l := &layout{problem: p, order: order, sources: from, model: &Model{Period: order.Period}}
-	l.Design = likelihood.Design{Times: p.y.Times, Sites: p.y.Sites, Start: start, Y: p.response, Parts: make([]likelihood.Part, 3)}
+	l.Design = likelihood.Design{
+		Times: p.y.Times, Sites: p.y.Sites, Start: start, Y: p.response, Parts: make([]likelihood.Part, 3),
+	}
 	l.model.W, l.model.Scale = p.weightsUpTo(order.highest()), slices.Clone(from.scale)
 	l.addIntercept()
 	l.addTerms()
@@ -118,7 +120,8 @@ func (l *layout) addTerms() {
 	}
 	for i, row := range m.Lambda {
 		for order := range row {
-			l.addTerm(fmt.Sprintf("lambda[%d,%d]", i+1, order), &row[order], order, likelihood.Term{Lag: i + 1, Smooth: likelihood.None})
+			term := likelihood.Term{Lag: i + 1, Smooth: likelihood.None}
+			l.addTerm(fmt.Sprintf("lambda[%d,%d]", i+1, order), &row[order], order, term)
 		}
 	}
 	for k, row := range m.Kappa {
@@ -135,8 +138,10 @@ func (l *layout) addTerms() {
 		if decay == 0 {
 			// Several estimated decays start apart, each slower than the one before.
 			start := min(1-0.4*math.Pow(0.25, float64(k)), maxDecay)
-			smooth.Slot = l.add(likelihood.Param{Name: fmt.Sprintf("decay[%d]", k), Start: start, Lower: minDecay, Upper: maxDecay, MaxStep: 0.15},
-				parameter{store: func(v float64) { m.Decays[k] = v }})
+			param := likelihood.Param{
+				Name: fmt.Sprintf("decay[%d]", k), Start: start, Lower: minDecay, Upper: maxDecay, MaxStep: 0.15,
+			}
+			smooth.Slot = l.add(param, parameter{store: func(v float64) { m.Decays[k] = v }})
 		}
 		l.Smooths = append(l.Smooths, smooth)
 	}
@@ -220,10 +225,12 @@ func (l *layout) addCovariates(index int) {
 	}
 	for i := range predictor.Season {
 		name := fmt.Sprintf("%s%d/%g", [...]string{"sin", "cos"}[i%2], i/2+1, l.order.Period)
-		l.addCovariate(index, name, overTime(0, func(t int) float64 { return wave(i, t, l.order.Period) }), func(v float64) { predictor.Season[i] = v })
+		l.addCovariate(index, name, overTime(0, func(t int) float64 { return wave(i, t, l.order.Period) }),
+			func(v float64) { predictor.Season[i] = v })
 	}
 	if part.Level {
-		l.addCovariate(index, "level", overTime(1, func(t int) float64 { return level(totals[t-1]) }), func(v float64) { predictor.Level = v })
+		l.addCovariate(index, "level", overTime(1, func(t int) float64 { return level(totals[t-1]) }),
+			func(v float64) { predictor.Level = v })
 	}
 	if part.Growth > 0 {
 		predictor.Growth = make([]float64, part.Growth)

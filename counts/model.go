@@ -126,19 +126,23 @@ func (m *Model) check() (orders.Set, error) {
 		highest = min(highest, 1)
 	}
 	if len(m.Lambda) > maxLag || len(m.Kappa) > maxTerms {
-		return nil, fmt.Errorf("%w: the model has more than %d lags or %d memories", spacetime.ErrTooLarge, maxLag, maxTerms)
+		return nil, fmt.Errorf("%w: the model has more than %d lags or %d memories",
+			spacetime.ErrTooLarge, maxLag, maxTerms)
 	}
 	for _, row := range slices.Concat(m.Lambda, m.Kappa) {
 		if len(row) > highest+1 {
-			return nil, fmt.Errorf("%w: Lambda or Kappa has spatial order %d, and the weights stop at %d", spacetime.ErrShape, len(row)-1, highest)
+			return nil, fmt.Errorf("%w: Lambda or Kappa has spatial order %d, and the weights stop at %d",
+				spacetime.ErrShape, len(row)-1, highest)
 		}
 	}
 	sites := w.Sites()
 	switch {
 	case len(m.Decays) != len(m.Kappa) || len(m.Total) > 1+len(m.Kappa):
-		return nil, fmt.Errorf("%w: %d rows of Kappa go with %d Decays and %d values of Total", spacetime.ErrShape, len(m.Kappa), len(m.Decays), len(m.Total))
+		return nil, fmt.Errorf("%w: %d rows of Kappa go with %d Decays and %d values of Total",
+			spacetime.ErrShape, len(m.Kappa), len(m.Decays), len(m.Total))
 	case len(m.Size) > 1 && len(m.Size) != sites, len(m.Scale) > 0 && len(m.Scale) != sites:
-		return nil, fmt.Errorf("%w: Size has %d values and Scale has %d, for %d sites", spacetime.ErrShape, len(m.Size), len(m.Scale), sites)
+		return nil, fmt.Errorf("%w: Size has %d values and Scale has %d, for %d sites",
+			spacetime.ErrShape, len(m.Size), len(m.Scale), sites)
 	case m.Power != 0 && len(m.Scale) > 0:
 		return nil, fmt.Errorf("%w: set Power or Scale, not both", spacetime.ErrInvalid)
 	}
@@ -148,12 +152,15 @@ func (m *Model) check() (orders.Set, error) {
 		values    []float64
 		low, high float64
 	}{
-		{"Lambda", slices.Concat(m.Lambda...), 0, math.MaxFloat64}, {"Kappa", slices.Concat(m.Kappa...), 0, math.MaxFloat64},
+		{"Lambda", slices.Concat(m.Lambda...), 0, math.MaxFloat64},
+		{"Kappa", slices.Concat(m.Kappa...), 0, math.MaxFloat64},
 		{"Total", m.Total, 0, math.MaxFloat64}, {"Decays", m.Decays, 0, 1}, {"Power", []float64{m.Power}, 0, maxPower},
 		{"Scale", m.Scale, least, most}, {"Size", m.Size, least, most}, {"Shock", []float64{m.Shock}, 0, 1e6},
 	} {
-		if i := slices.IndexFunc(field.values, func(v float64) bool { return !(v >= field.low && v <= field.high) }); i >= 0 {
-			return nil, fmt.Errorf("%w: %s holds %v, outside %.3g to %.3g", spacetime.ErrInvalid, field.name, field.values[i], field.low, field.high)
+		isOutside := func(v float64) bool { return !(v >= field.low && v <= field.high) }
+		if i := slices.IndexFunc(field.values, isOutside); i >= 0 {
+			return nil, fmt.Errorf("%w: %s holds %v, outside %.3g to %.3g",
+				spacetime.ErrInvalid, field.name, field.values[i], field.low, field.high)
 		}
 	}
 	for i, p := range m.predictors() {
@@ -165,7 +172,8 @@ func (m *Model) check() (orders.Set, error) {
 }
 
 func (p *Predictor) check(sites int, period float64) error {
-	values := slices.Concat([]float64{p.Intercept, p.Level}, p.Season, p.Growth, p.Sites, slices.Collect(maps.Values(p.Effects)))
+	values := slices.Concat([]float64{p.Intercept, p.Level}, p.Season, p.Growth, p.Sites,
+		slices.Collect(maps.Values(p.Effects)))
 	switch {
 	case slices.ContainsFunc(values, func(v float64) bool { return !series.IsFinite(v) }):
 		return fmt.Errorf("%w: a coefficient is NaN or infinite", spacetime.ErrNotFinite)
@@ -186,7 +194,8 @@ func checkWeights(set weights.Set) (orders.Set, error) {
 	for m, order := range w {
 		for i := range w.Sites() {
 			if _, values := order.Row(i); len(values) > 0 && slices.Min(values) < 0 {
-				return nil, fmt.Errorf("%w: row %d of spatial order %d has a negative weight, which could make a mean negative", spacetime.ErrInvalid, i, m)
+				return nil, fmt.Errorf("%w: row %d of spatial order %d has a negative weight, "+
+					"which could make a mean negative", spacetime.ErrInvalid, i, m)
 			}
 		}
 	}

@@ -95,7 +95,9 @@ func (o *Order) parts() [3]*Part { return [...]*Part{&o.Endemic, &o.Own, &o.Neig
 // String returns the family and the lags, such as "negative binomial AR(2,0) + memory(1)".
 func (o Order) String() string {
 	list := func(orders []int) string { return strings.ReplaceAll(strings.Trim(fmt.Sprint(orders), "[]"), " ", ",") }
-	title := map[Family]string{NegativeBinomial: "negative binomial", SiteNegativeBinomial: "negative binomial by site", Poisson: "Poisson"}[o.Family]
+	title := map[Family]string{
+		NegativeBinomial: "negative binomial", SiteNegativeBinomial: "negative binomial by site", Poisson: "Poisson",
+	}[o.Family]
 	title += " AR(" + list(o.AR) + ")"
 	add := func(present bool, words ...string) {
 		if present {
@@ -175,18 +177,26 @@ func (o Order) check() error {
 	case o.Family < NegativeBinomial || o.Family > Poisson:
 		return fmt.Errorf("%w: unknown Family %d", spacetime.ErrInvalid, o.Family)
 	case o.Shock && o.Family == Poisson:
-		return fmt.Errorf("%w: a Shock is a share of the overdispersion, so it needs a negative binomial Family", spacetime.ErrInvalid)
+		return fmt.Errorf("%w: a Shock is a share of the overdispersion, so it needs a negative binomial Family",
+			spacetime.ErrInvalid)
 	case o.PowerLaw && o.highest() < 2:
 		return fmt.Errorf("%w: a PowerLaw needs spatial order 2 or higher in AR or Memory", spacetime.ErrInvalid)
 	case o.PowerLaw && o.Scaled:
-		return fmt.Errorf("%w: set PowerLaw or Scaled, not both; under a power law use Neighbor.Exposed or Neighbor.Sites", spacetime.ErrInvalid)
+		return fmt.Errorf("%w: set PowerLaw or Scaled, not both; under a power law use Neighbor.Exposed or Neighbor.Sites",
+			spacetime.ErrInvalid)
+	}
+	for k, top := range o.Memory {
+		if estimated := k >= len(o.Decays) || o.Decays[k] == 0; estimated && top < 0 && !o.Total {
+			return fmt.Errorf("%w: memory %d has no term, so its decay cannot be estimated", spacetime.ErrInvalid, k)
+		}
 	}
 	for i, part := range o.parts() {
 		if err := part.check(o.Period); err != nil {
 			return fmt.Errorf("%w, in the %s part", err, partNames[i])
 		}
 		if !o.hasTerms(i) && !part.isEmpty() {
-			return fmt.Errorf("%w: the %s part has settings, but AR and Memory give it no lag", spacetime.ErrInvalid, partNames[i])
+			return fmt.Errorf("%w: the %s part has settings, but AR and Memory give it no lag",
+				spacetime.ErrInvalid, partNames[i])
 		}
 	}
 	return nil
@@ -195,7 +205,8 @@ func (o Order) check() error {
 func (p Part) check(period float64) error {
 	switch {
 	case p.Harmonics < 0 || p.Growth < 0:
-		return fmt.Errorf("%w: Harmonics (%d) and Growth (%d) must not be negative", spacetime.ErrInvalid, p.Harmonics, p.Growth)
+		return fmt.Errorf("%w: Harmonics (%d) and Growth (%d) must not be negative",
+			spacetime.ErrInvalid, p.Harmonics, p.Growth)
 	case p.Harmonics > maxTerms || p.Growth > maxTerms || len(p.Covariates) > maxTerms:
 		return fmt.Errorf("%w: there are more than %d terms", spacetime.ErrTooLarge, maxTerms)
 	case p.Sites < NoEffects || p.Sites > Shrunk:
@@ -206,7 +217,8 @@ func (p Part) check(period float64) error {
 
 func checkSeason(period float64, pairs int) error {
 	if !(period >= 0) || math.IsInf(period, 1) || (pairs > 0 && period <= 2*float64(pairs)) {
-		return fmt.Errorf("%w: Period is %v, and must be finite and more than twice the %d harmonics", spacetime.ErrInvalid, period, pairs)
+		return fmt.Errorf("%w: Period is %v, and must be finite and more than twice the %d harmonics",
+			spacetime.ErrInvalid, period, pairs)
 	}
 	return nil
 }

@@ -75,25 +75,30 @@ func (p *problem) complete(order Order) (Order, error) {
 	}
 	order = order.clone()
 	if order.highest() >= len(p.w) {
-		return order, fmt.Errorf("%w: the order needs spatial order %d, and the weights stop at %d", spacetime.ErrShape, order.highest(), len(p.w)-1)
+		return order, fmt.Errorf("%w: the order needs spatial order %d, and the weights stop at %d",
+			spacetime.ErrShape, order.highest(), len(p.w)-1)
 	}
 	for m := 1; m <= order.highest(); m++ {
 		if p.w[m].Links() == 0 && (!order.PowerLaw || m <= 2) {
-			return order, fmt.Errorf("%w: spatial order %d is empty: no site has such a neighbour", spacetime.ErrInvalid, m)
+			return order, fmt.Errorf("%w: spatial order %d is empty: no site has such a neighbour",
+				spacetime.ErrInvalid, m)
 		}
 	}
 	var named []string
 	for i, part := range order.parts() {
 		for _, name := range part.Covariates {
 			if _, given := p.covariates[name]; !given {
-				return order, fmt.Errorf("%w: the %s part names covariate %q, which is not in Covariates", spacetime.ErrInvalid, partNames[i], name)
+				return order, fmt.Errorf("%w: the %s part names covariate %q, which is not in Covariates",
+					spacetime.ErrInvalid, partNames[i], name)
 			}
 		}
 		if named = append(named, part.Covariates...); part.Exposed && p.exposure.Values == nil {
-			return order, fmt.Errorf("%w: the %s part is Exposed, and no Exposure is given", spacetime.ErrInvalid, partNames[i])
+			return order, fmt.Errorf("%w: the %s part is Exposed, and no Exposure is given",
+				spacetime.ErrInvalid, partNames[i])
 		}
 		if part.Sites == Shrunk && p.y.Sites < 3 {
-			return order, fmt.Errorf("%w: Shrunk site effects need at least 3 sites to estimate their variance", spacetime.ErrTooFew)
+			return order, fmt.Errorf("%w: Shrunk site effects need at least 3 sites to estimate their variance",
+				spacetime.ErrTooFew)
 		}
 	}
 	for _, c := range p.opts.Covariates {

@@ -227,7 +227,7 @@ func (p *process) filter(ctx context.Context, y series.Input, times int, visit f
 		}
 		if y.Missing > 0 && slices.ContainsFunc(row, math.IsNaN) {
 			if t >= p.depth && s.predict() {
-				return nil, errOverflow(y.Data, t)
+				return nil, errOverflow(y, t)
 			}
 			s.fill(row, y.Data)
 		}
@@ -264,6 +264,12 @@ func firstCount(y series.Data, site int) float64 {
 	return 0
 }
 
-func errOverflow(y series.Data, time int) error {
-	return fmt.Errorf("%w: the model is explosive: a mean passes %g in row %d of %d", spacetime.ErrDiverged, maxCount, time, y.Times)
+func errOverflow(y series.Input, time int) error {
+	err := fmt.Errorf("%w: the model is explosive: a mean passes %g in row %d of %d",
+		spacetime.ErrDiverged, maxCount, time, y.Times)
+	if y.Missing > 0 {
+		return fmt.Errorf("%w; means feed on each other across a long gap, so try fewer terms or leave such sites out",
+			err)
+	}
+	return err
 }

@@ -34,7 +34,8 @@ func (m *Model) open(y mat.Matrix, steps int, o ResidualOptions) (*process, seri
 		return nil, in, err
 	}
 	if in.Times < m.depth() {
-		return nil, in, fmt.Errorf("%w: the model needs at least %d times, and y has %d", spacetime.ErrTooFew, m.depth(), in.Times)
+		return nil, in, fmt.Errorf("%w: the model needs at least %d times, and y has %d",
+			spacetime.ErrTooFew, m.depth(), in.Times)
 	}
 	span := "the times of y"
 	if steps > 0 {
@@ -55,7 +56,7 @@ func (m *Model) open(y mat.Matrix, steps int, o ResidualOptions) (*process, seri
 func (p *process) eachPrediction(ctx context.Context, y series.Input, visit func(s *state)) (err error) {
 	_, stopped := p.filter(ctx, y, y.Times, func(s *state) {
 		if s.predict() && err == nil {
-			err = errOverflow(y.Data, s.time)
+			err = errOverflow(y, s.time)
 		}
 		visit(s)
 	})
@@ -132,7 +133,9 @@ func (m Model) QuantileResiduals(y mat.Matrix, src rand.Source, opts *ResidualOp
 	})
 }
 
-func (m *Model) residuals(y mat.Matrix, o ResidualOptions, residual func(d distribution, y float64) float64) (*mat.Dense, error) {
+func (m *Model) residuals(
+	y mat.Matrix, o ResidualOptions, residual func(d distribution, y float64) float64,
+) (*mat.Dense, error) {
 	p, in, err := m.open(y, 0, o)
 	if err != nil {
 		return nil, err

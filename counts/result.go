@@ -57,7 +57,7 @@ func (o *optimum) result(ctx context.Context) (*Result, error) {
 	r := &Result{
 		Model: *o.model, Cov: o.covariance(), Order: o.order.clone(), Residuals: o.pearson(means),
 		LogLik: o.estimate.LogLik, AIC: o.aic, BIC: o.bic, Start: o.Start, Observations: o.cells,
-		Converged: o.estimate.Converged, Iterations: o.estimate.Iterations,
+		Converged: o.estimate.Converged, Iterations: o.iterations,
 	}
 	for slot, param := range o.Shared {
 		variance := r.Cov.At(slot, slot)

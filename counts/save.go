@@ -72,7 +72,8 @@ func Load(r io.Reader) (m Model, err error) {
 		return Model{}, err
 	}
 	m = Model{
-		Lambda: saved.Lambda, Kappa: saved.Kappa, Decays: saved.Decays, Total: saved.Total, Power: saved.Power, Scale: saved.Scale,
+		Lambda: saved.Lambda, Kappa: saved.Kappa, Decays: saved.Decays, Total: saved.Total,
+		Power: saved.Power, Scale: saved.Scale,
 		Endemic: Predictor(saved.Endemic), Own: Predictor(saved.Own), Neighbor: Predictor(saved.Neighbor),
 		Period: saved.Period, Size: saved.Size, Shock: saved.Shock,
 	}

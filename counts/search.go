@@ -46,12 +46,15 @@ const maxCandidates = 1000
 
 // Search finds the best order within limit. It chooses the highest spatial order at each lag
 // and in each memory, whether to keep Total, and each part's Harmonics, Level and Growth. The
-// family, covariates and site effects are the limit's.
+// family, covariates and site effects are the limit's, but a part that is left with no lag
+// loses them: give the best model only the covariates that its order names.
 //
 // It starts from the endemic part alone and changes one choice at a time, or then two, until
 // nothing improves. Candidates are fitted in parallel, and summed over the same times. One
 // that cannot be fitted is left out, with a warning.
-func Search(ctx context.Context, y mat.Matrix, w weights.Set, limit Order, opts *SearchOptions) (found *Selection, err error) {
+func Search(
+	ctx context.Context, y mat.Matrix, w weights.Set, limit Order, opts *SearchOptions,
+) (found *Selection, err error) {
 	defer report.Wrap("counts", &err)
 	o := series.OrZero(opts)
 	if o.Criterion != starma.BIC && o.Criterion != starma.AIC {
@@ -232,10 +235,12 @@ func (s *search) selection(ctx context.Context) (found *Selection, err error) {
 	}
 	found = &Selection{}
 	if n := len(s.failures); n > 0 {
-		found.Warnings = append(found.Warnings, report.Warningf(spacetime.Skipped, "%d candidates were left out; the first: %v", n, s.failures[0]))
+		found.Warnings = append(found.Warnings,
+			report.Warningf(spacetime.Skipped, "%d candidates were left out; the first: %v", n, s.failures[0]))
 	}
 	if len(s.tried) >= maxCandidates {
-		found.Warnings = append(found.Warnings, report.Warningf(spacetime.NotConverged, "the search stopped at %d candidates; narrow the limit", maxCandidates))
+		found.Warnings = append(found.Warnings, report.Warningf(spacetime.NotConverged,
+			"the search stopped at %d candidates; narrow the limit", maxCandidates))
 	}
 	for _, c := range s.fitted {
 		found.Candidates = append(found.Candidates, c.Candidate)
@@ -251,5 +256,6 @@ func (s *Selection) String() string {
 	if s == nil {
 		return report.Empty
 	}
-	return model.Ranking(s.Candidates, func(c Candidate) (fmt.Stringer, float64, float64) { return c.Order, c.AIC, c.BIC }, s.Warnings)
+	return model.Ranking(s.Candidates,
+		func(c Candidate) (fmt.Stringer, float64, float64) { return c.Order, c.AIC, c.BIC }, s.Warnings)
 }

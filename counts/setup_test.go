@@ -35,7 +35,8 @@ func coefNamed(t *testing.T, fit *counts.Result, name string) spacetime.Coef {
 // simple is a stationary model on one-way weights with an island.
 func simple(sites int) counts.Model {
 	return counts.Model{
-		W: fixture.OneWay(sites), Lambda: [][]float64{{0.45, 0.25}}, Endemic: counts.Predictor{Intercept: math.Log(2)}, Size: []float64{3},
+		W: fixture.OneWay(sites), Lambda: [][]float64{{0.45, 0.25}}, Endemic: counts.Predictor{Intercept: math.Log(2)},
+		Size: []float64{3},
 	}
 }
 

@@ -32,7 +32,8 @@ func (m Model) Simulate(times int, src rand.Source, opts *SimulateOptions) (y *m
 		return nil, err
 	}
 	if times < 1 || o.BurnIn < -1 {
-		return nil, fmt.Errorf("%w: times (%d) must be positive and BurnIn (%d) at least -1", spacetime.ErrInvalid, times, o.BurnIn)
+		return nil, fmt.Errorf("%w: times (%d) must be positive and BurnIn (%d) at least -1",
+			spacetime.ErrInvalid, times, o.BurnIn)
 	}
 	if err := cmp.Or(series.CheckSize(max(times, o.BurnIn), w.Sites()), random.Require(src)); err != nil {
 		return nil, err
@@ -49,7 +50,8 @@ func (m Model) Simulate(times int, src rand.Source, opts *SimulateOptions) (y *m
 	y = mat.NewDense(times, p.sites, nil)
 	for s, rng := p.newState(-burnIn), rand.New(src); s.time < times; {
 		if s.predict() {
-			return nil, fmt.Errorf("%w: the model is explosive: a mean passes %g after %d steps", spacetime.ErrDiverged, maxCount, s.time+burnIn)
+			return nil, fmt.Errorf("%w: the model is explosive: a mean passes %g after %d steps",
+				spacetime.ErrDiverged, maxCount, s.time+burnIn)
 		}
 		row := y.RawRowView(max(0, s.time))
 		s.draw(row, rng)

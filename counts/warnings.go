@@ -18,6 +18,10 @@ const (
 	timesPerCoef = 10
 	// unboundedStdErr is the standard error, on a log scale, of an estimate that is running to infinity.
 	unboundedStdErr = 30
+	// unboundedWeight is a λ so far above the 1 of a Fixed part's first term that the data put that term at zero.
+	unboundedWeight = 30
+	// unsettled is a change in the log-likelihood, between fillings of the gaps, that could sway a test.
+	unsettled = 0.5
 	// listed is how many names a warning shows.
 	listed = 5
 )
@@ -26,22 +30,31 @@ const (
 func (o *optimum) warnings(r *Result, sums siteSums) (list []spacetime.Warning) {
 	if !r.Converged {
 		list = append(list, report.Warningf(spacetime.NotConverged,
-			"the fit stopped after %d iterations without converging, so its estimates and standard errors are unreliable; try fewer terms or raise MaxIterations", r.Iterations))
+			"the fit stopped after %d iterations without converging, so its estimates and standard errors are unreliable; "+
+				"try fewer terms or raise MaxIterations", r.Iterations))
 	} else if !o.inference.Definite {
-		list = append(list, report.Warningf(spacetime.Unreliable, "the likelihood is flat in some direction, so the standard errors are unreliable; try fewer terms"))
+		list = append(list, report.Warningf(spacetime.Unreliable,
+			"the likelihood is flat in some direction, so the standard errors are unreliable; try fewer terms"))
 	}
-	list = slices.Concat(list, o.boundaryWarnings(r), o.siteWarnings(r))
+	list = slices.Concat(list, o.boundaryWarnings(r), o.fixedPartWarnings(), o.siteWarnings(r))
 	if r.Eigenvalue >= 1 {
 		list = append(list, report.Warningf(spacetime.NotStationary,
-			"the dominant eigenvalue is %.3f, so the epidemic part sustains itself and long forecasts grow without limit", r.Eigenvalue))
+			"the dominant eigenvalue is %.3f, so the epidemic part sustains itself and long forecasts grow without limit",
+			r.Eigenvalue))
 	}
 	if share := float64(o.y.Missing) / float64(len(o.y.Values)); share >= manyMissing {
 		list = append(list, report.Warningf(spacetime.MissingCells,
-			"%.1f%% of the cells are missing; their means stand in for them at later times, which overstates the dispersion", 100*share))
+			"%.1f%% of the cells are missing; their means stand in for them at later times, which overstates the dispersion",
+			100*share))
+	}
+	if o.lastChange > unsettled {
+		list = append(list, report.Warningf(spacetime.Unreliable,
+			"the means in the gaps did not settle: their last update moved the log-likelihood by %.1f", o.lastChange))
 	}
 	if times := o.Times - o.Start; o.opts.Clustered && times < timesPerCoef*len(o.Shared) {
 		list = append(list, report.Warningf(spacetime.FewClusters,
-			"%d times are few for %d coefficients, so the clustered standard errors may be too small", times, len(o.Shared)))
+			"%d times are few for %d coefficients, so the clustered standard errors may be too small",
+			times, len(o.Shared)))
 	}
 	return append(list, o.correlationWarnings(sums)...)
 }
@@ -53,7 +66,8 @@ func (o *optimum) boundaryWarnings(r *Result) (list []spacetime.Warning) {
 		held, param := o.inference.Held[slot], o.Shared[slot]
 		switch {
 		case slot == o.Size && coef.Estimate > 0 && (held || coef.StdErr > unboundedStdErr):
-			list = append(list, report.Warningf(spacetime.Boundary, "the counts vary no more than Poisson counts do, so the size has no upper limit; use the Poisson Family"))
+			list = append(list, report.Warningf(spacetime.Boundary,
+				"the counts vary no more than Poisson counts do, so the size has no upper limit; use the Poisson Family"))
 		case held && param.Weight:
 			zeros = append(zeros, coef.Name)
 		case held && (coef.Estimate <= param.Lower || coef.Estimate >= param.Upper):
@@ -76,7 +90,26 @@ func (o *optimum) boundaryWarnings(r *Result) (list []spacetime.Warning) {
 	}
 	for part, variance := range r.Variances {
 		if variance > 0 && variance < 10*likelihood.MinVariance {
-			list = append(list, report.Warningf(spacetime.Boundary, "the sites do not differ in the %s part: the variance of its effects is next to zero", partNames[part]))
+			list = append(list, report.Warningf(spacetime.Boundary,
+				"the sites do not differ in the %s part: the variance of its effects is next to zero", partNames[part]))
+		}
+	}
+	return list
+}
+
+// fixedPartWarnings names the parts whose first coefficient belongs at zero, but is held at 1 by Fixed effects.
+func (o *optimum) fixedPartWarnings() (list []spacetime.Warning) {
+	var largest [3]float64
+	for slot, param := range o.params {
+		if param.role == weight && !o.absorbsCentring(param) {
+			largest[param.part] = max(largest[param.part], o.values[slot])
+		}
+	}
+	for part, value := range largest {
+		if value > unboundedWeight {
+			list = append(list, report.Warningf(spacetime.Boundary,
+				"the first term of the %s part, which Fixed effects hold at 1, is negligible beside the others; "+
+					"leave it out or use Shrunk effects", partNames[part]))
 		}
 	}
 	return list
@@ -94,7 +127,8 @@ func (o *optimum) siteWarnings(r *Result) []spacetime.Warning {
 		return nil
 	}
 	return []spacetime.Warning{report.Warningf(spacetime.Boundary,
-		"the data do not determine %s, as at a site with no cases or no neighbours; prefer Shrunk effects and one size", siteids.Quote(names, listed))}
+		"the data do not determine %s, as at a site with no cases or no neighbours; prefer Shrunk effects and one size",
+		siteids.Quote(names, listed))}
 }
 
 // correlationWarnings says if the sites move together, and the fit does not allow for it.
@@ -108,7 +142,8 @@ func (o *optimum) correlationWarnings(sums siteSums) []spacetime.Warning {
 	}
 	if ratio, stdErr := sums.inflation(); len(remedies) > 0 && ratio > max(1.25, 1+2*stdErr) {
 		return []spacetime.Warning{report.Warningf(spacetime.Unreliable,
-			"the sums over sites vary %.1f times as much as the model expects; set %s", ratio, strings.Join(remedies, ", and "))}
+			"the sums over sites vary %.1f times as much as the model expects; set %s",
+			ratio, strings.Join(remedies, ", and "))}
 	}
 	return nil
 }

@@ -35,7 +35,9 @@ func (e *Estimate) Infer(ctx context.Context, clustered bool) (*Inference, error
 	k, locals := len(d.Shared), len(d.Locals)
 	p := e.quadratic.eliminate(locals, e.precisions(), false)
 	s := newSystem(d.Shared, e.Shared, p)
-	in := &Inference{Cov: s.covariance(k), Held: slices.Repeat([]bool{true}, k), SharedCount: float64(k), Definite: s.definite}
+	in := &Inference{
+		Cov: s.covariance(k), Held: slices.Repeat([]bool{true}, k), SharedCount: float64(k), Definite: s.definite,
+	}
 	modelCov := in.Cov
 	for _, count := range e.effectiveCounts(p.localVariances(modelCov, locals)) {
 		in.LocalCount += count
@@ -49,7 +51,11 @@ func (e *Estimate) Infer(ctx context.Context, clustered bool) (*Inference, error
 			return nil, err
 		}
 		for i := range k {
-			in.HeldVariances = append(in.HeldVariances, 1/math.Abs(q.information[i*k+i]))
+			variance := 1 / math.Abs(q.information[i*k+i])
+			if math.IsNaN(variance) { // some means have underflowed
+				variance = math.Inf(1)
+			}
+			in.HeldVariances = append(in.HeldVariances, variance)
 		}
 	}
 	if clustered && k > 0 {

@@ -134,7 +134,9 @@ type evaluator struct {
 }
 
 func newEvaluator(d *Design) *evaluator {
-	e := &evaluator{Design: d, counts: make([][]tally, d.Sites), jobs: max(1, min(maxJobs, d.Sites, d.Sites*d.Times/cellsPerJob))}
+	e := &evaluator{
+		Design: d, counts: make([][]tally, d.Sites), jobs: max(1, min(maxJobs, d.Sites, d.Sites*d.Times/cellsPerJob)),
+	}
 	e.workers = make([]worker, parallel.Workers(e.jobs))
 	for site := range d.Sites {
 		var sum float64

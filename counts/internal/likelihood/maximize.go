@@ -23,6 +23,8 @@ const (
 	maxVariance, startVariance = 100, 0.5
 	// maxLocalMove bounds the change of any site's parameter in one trial.
 	maxLocalMove = 10
+	// undampedSteps is how many iterations pass before a variance that oscillates is damped.
+	undampedSteps = 30
 )
 
 // Settings control a search.
@@ -46,6 +48,22 @@ type Estimate struct {
 
 	evaluator *evaluator
 	quadratic *quadratic
+	dampers   [MaxLocals]damper
+}
+
+// A damper shortens the steps of an iteration that keeps reversing. The effective number of
+// effects jumps when a λ leaves zero, so Schall's rule may circle a jump with no fixed point.
+type damper struct{ last, halvings float64 }
+
+// shorten returns the part of a step to take.
+func (d *damper) shorten(step float64) float64 {
+	if step*d.last < 0 {
+		d.halvings++
+	} else {
+		d.halvings = max(0, d.halvings-0.25)
+	}
+	d.last = step
+	return step * math.Exp2(-d.halvings)
 }
 
 func (e *Estimate) precisions() (p precisions) {
@@ -74,7 +92,8 @@ func Maximize(ctx context.Context, d *Design, settings Settings) (*Estimate, err
 		return nil, err
 	}
 	if !e.quadratic.isFinite() {
-		return nil, fmt.Errorf("%w: the likelihood overflows at its starting values; rescale the covariates or the exposure", spacetime.ErrDiverged)
+		return nil, fmt.Errorf("%w: the likelihood overflows at its starting values; "+
+			"rescale the covariates or the exposure", spacetime.ErrDiverged)
 	}
 	if scoring > 0 {
 		if err := e.checkIdentified(); err != nil {
@@ -189,7 +208,11 @@ func (e *Estimate) updateVariances() (settled bool) {
 			for _, values := range predicted.Locals {
 				squares += values[l] * values[l]
 			}
-			next[l] = min(max(squares/max(effective[l], 1e-8), before[l]/maxChange, MinVariance), before[l]*maxChange, maxVariance)
+			low, high := max(before[l]/maxChange, MinVariance), min(before[l]*maxChange, maxVariance)
+			next[l] = min(max(squares/max(effective[l], 1e-8), low), high)
+			if e.Iterations >= undampedSteps {
+				next[l] = e.Variances[l] + e.dampers[l].shorten(next[l]-e.Variances[l])
+			}
 			gain += math.Abs((squares/e.Variances[l] - effective[l]) * math.Log(next[l]/e.Variances[l]) / 2)
 		}
 		if gain < varianceTolerance {

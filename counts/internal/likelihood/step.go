@@ -66,7 +66,8 @@ func (s system) step(params []Param, at, gradient []float64, loss float64) (step
 	g, lower, upper := make([]float64, n), make([]float64, n), make([]float64, n)
 	for i, slot := range s.free {
 		param := params[slot]
-		g[i], lower[i], upper[i] = gradient[slot], max(param.Lower-at[slot], -param.MaxStep), min(param.Upper-at[slot], param.MaxStep)
+		g[i] = gradient[slot]
+		lower[i], upper[i] = max(param.Lower-at[slot], -param.MaxStep), min(param.Upper-at[slot], param.MaxStep)
 		if param.Weight {
 			lower[i] *= loss
 		}
@@ -95,7 +96,8 @@ func maximizeInBox(h, g, lower, upper []float64) []float64 {
 		direction := lsq.Factorize(submatrix(h, n, free), len(free), len(free), 0).Solve(slopes)
 		share, blocking, stop := 1.0, None, 0.0
 		for j, i := range free {
-			if end := min(max(x[i]+direction[j], lower[i]), upper[i]); end != x[i]+direction[j] && (end-x[i])/direction[j] < share {
+			end := min(max(x[i]+direction[j], lower[i]), upper[i])
+			if end != x[i]+direction[j] && (end-x[i])/direction[j] < share {
 				share, blocking, stop = (end-x[i])/direction[j], i, end
 			}
 		}

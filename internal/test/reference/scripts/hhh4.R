@@ -28,11 +28,13 @@ fit <- function(cases, ...) {
   r <- hhh4(cases$sts, control)
   stopifnot(r$convergence)
   theta <- coef(r, se = TRUE, reparamPsi = FALSE)
+  mu <- fitted(r)
+  dispersion <- if (control$family == "Poisson") 0 else exp(-theta[grep("overdisp", rownames(theta)), 1])
+  pearson <- (observed(cases$sts)[-1, ] - mu) / sqrt(mu * (1 + mu * rep(dispersion, each = nrow(mu))))
   list(names = rownames(theta), estimates = unname(theta[, 1]), stdErrs = unname(theta[, 2]), logLik = r$loglikelihood,
        variances = I(unname(if (is.null(r$Sigma)) numeric() else diag(r$Sigma))),
        eigenvalues = if (is.list(r$control$ne$weights)) range(surveillance:::getMaxEV(r)) else I(numeric()),
-       pearson = unname(((observed(cases$sts)[-1, ] - fitted(r)) /
-         sqrt(fitted(r) * (1 + fitted(r) * rep(if (control$family == "Poisson") 0 else exp(-theta[grep("overdisp", rownames(theta)), 1]), each = nrow(fitted(r))))))[59, 1:3]))
+       pearson = unname(pearson[59, 1:3]))
 }
 
 both <- function(d) {
@@ -58,11 +60,18 @@ answers$flu$shrunk <- fit(flu, end = list(f = season(shrunk), offset = flu$popul
                           ne = list(f = shrunk, weights = standardised(flu$adjacent)))
 
 # Fixed effects and sizes by site have no finite estimate where there are few cases, so
-# these fits take the twelve flu districts with the most. Each looks to all the others.
-busiest <- sort(order(colSums(observed(flu$sts)), decreasing = TRUE)[1:12])
-answers$busiest <- list(sites = colnames(flu$sts)[busiest])
+# these fits take the districts with the most. Each looks to all the others.
 fixed <- ~-1 + fe(1, unitSpecific = TRUE)
-answers$busiest$fixed <- fit(list(sts = flu$sts[, busiest]), end = list(f = ~1), ar = list(f = season(fixed)),
-                             ne = list(f = fixed, weights = standardised(1 - diag(12))), family = "NegBinM")
-answers$busiest$fixedEndemic <- fit(list(sts = flu$sts[, busiest]), end = list(f = season(fixed)), ar = list(f = ~1))
+busiest <- function(d, n) {
+  sites <- sort(order(colSums(observed(d$sts)), decreasing = TRUE)[1:n])
+  cases <- list(sts = d$sts[, sites])
+  list(
+    sites = colnames(d$sts)[sites],
+    fixed = fit(cases, end = list(f = ~1), ar = list(f = season(fixed)),
+                ne = list(f = fixed, weights = standardised(1 - diag(n))), family = "NegBinM"),
+    fixedEndemic = fit(cases, end = list(f = season(fixed)), ar = list(f = ~1))
+  )
+}
+answers$flu <- c(answers$flu, busiest(flu, 12))
+answers$measles <- c(answers$measles, busiest(measles, 5))
 write_json(answers, "internal/test/reference/files/hhh4.json", digits = I(10), auto_unbox = TRUE)
