@@ -9,6 +9,7 @@
 //	scale    ever larger data, which needs 5 GB of memory
 //	memory   the heap of the tasks that draw most paths
 //	cancel   how soon long calls return once they are cancelled
+//	counts   the count model beside hhh4, which takes minutes, and on ever more sites
 //	kernels  the vector kernels beside what the machine can do
 package main
 
@@ -30,6 +31,7 @@ func main() {
 	log.SetFlags(0)
 	parts := map[string]func(context.Context, io.Writer) error{
 		"peers": peers, "tasks": tasks, "scale": scale, "memory": memory, "cancel": cancellation, "kernels": kernels,
+		"counts": countModels,
 	}
 	names := os.Args[1:]
 	if len(names) == 0 {
