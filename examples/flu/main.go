@@ -1,5 +1,6 @@
 // Flu takes weekly influenza counts in 140 German districts through a whole
-// analysis: identify, fit, check, score and forecast.
+// analysis: identify, fit, check, score and forecast. It first models their
+// logarithms, and then the counts themselves.
 //
 //	go run ./examples/flu [-out DIR]
 //
@@ -20,6 +21,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/acf"
+	"github.com/spacetime-go/spacetime/counts"
 	"github.com/spacetime-go/spacetime/internal/example/demo"
 	"github.com/spacetime-go/spacetime/internal/text/table"
 	"github.com/spacetime-go/spacetime/panel"
@@ -27,6 +29,9 @@ import (
 	"github.com/spacetime-go/spacetime/stbl"
 	"github.com/spacetime-go/spacetime/weights"
 )
+
+// horizon is how many steps are forecast and scored.
+const horizon = 4
 
 func main() {
 	var files source
@@ -37,11 +42,12 @@ func main() {
 // An analysis holds what each step leaves for the next.
 type analysis struct {
 	out io.Writer
-	// counts is the table as read, and z is on the scale of the models.
-	counts, z *panel.Panel
-	scale     string
-	inverse   *panel.Inverse
-	w         weights.Set
+	// table is as it was read, and z is on the scale of the STARMA and STBL models.
+	table, z *panel.Panel
+	scale    string
+	steps    []panel.Transform
+	inverse  *panel.Inverse
+	w        weights.Set
 	// training is all of z but the last heldOut times.
 	training *panel.Panel
 	heldOut  int
@@ -51,6 +57,10 @@ type analysis struct {
 	linear    *starma.Result
 	bilinear  *stbl.Result
 	forecast  *spacetime.Forecast
+	// countFit is nil unless the table holds counts.
+	countFit *counts.Result
+	// best is the model with the least WIS on the held-out times.
+	best contender
 }
 
 func run(ctx context.Context, out io.Writer, env demo.Env, files source) error {
@@ -71,12 +81,18 @@ func run(ctx context.Context, out io.Writer, env demo.Env, files source) error {
 	if err := a.predict(ctx, env.Progress("forecasting")); err != nil {
 		return err
 	}
+	if err := a.fitCounts(ctx, env.Progress("fitting the counts")); err != nil {
+		return err
+	}
+	if err := a.compare(ctx, env.Progress("comparing")); err != nil {
+		return err
+	}
 	return a.draw(ctx, env)
 }
 
 // prepare reads a table whose rows are times, and the neighbours of its sites.
 func (a *analysis) prepare(files source) error {
-	counts, neighbors, err := files.read()
+	data, neighbors, err := files.read()
 	if err != nil {
 		return err
 	}
@@ -84,23 +100,23 @@ func (a *analysis) prepare(files source) error {
 	if a.w, err = weights.Orders(neighbors, 2); err != nil {
 		return err
 	}
-	if orderTwo := a.w[2]; len(orderTwo.Islands()) == len(counts.Sites()) {
+	if orderTwo := a.w[2]; len(orderTwo.Islands()) == len(data.Sites()) {
 		a.w = a.w[:2] // on a very small map there are none
 	}
 	// Logarithms tame the peaks. The inverse brings forecasts back to counts.
-	steps := []panel.Transform{panel.Log1p{}}
+	a.steps = []panel.Transform{panel.Log1p{}}
 	a.scale = "log(1 + count)"
 	if files.raw {
-		steps, a.scale = nil, "Value"
+		a.steps, a.scale = nil, "Value"
 	}
-	a.counts = counts
-	if a.z, a.inverse, err = panel.Apply(counts, steps...); err != nil {
+	a.table = data
+	if a.z, a.inverse, err = panel.Apply(data, a.steps...); err != nil {
 		return err
 	}
 	times, sites := a.z.Dims()
 	a.heldOut, a.lags = max(1, min(52, times/4)), max(1, min(8, times/4))
 	fmt.Fprintf(a.out, "%d times at %d sites; the last %d times are held out\n", times, sites, a.heldOut)
-	for _, w := range counts.Warnings() {
+	for _, w := range data.Warnings() {
 		fmt.Fprintln(a.out, "warning:", w)
 	}
 	a.training, err = a.z.Slice(0, times-a.heldOut)
@@ -126,11 +142,13 @@ func (a *analysis) identify() (err error) {
 func (a *analysis) fit(ctx context.Context, progress spacetime.Progress) (err error) {
 	one := []int{1}
 	options := &starma.FitOptions{AllowMissing: true, Progress: progress}
-	a.bilinear, err = stbl.Fit(ctx, a.training, a.w, stbl.Order{AR: one, MA: one, BilinearAR: one, BilinearMA: one, Intercept: true}, options)
+	a.bilinear, err = stbl.Fit(ctx, a.training, a.w,
+		stbl.Order{AR: one, MA: one, BilinearAR: one, BilinearMA: one, Intercept: true}, options)
 	if err != nil {
 		return err
 	}
-	if a.linear, err = starma.Fit(ctx, a.training, a.w, starma.Order{AR: one, MA: one, Intercept: true}, options); err != nil {
+	a.linear, err = starma.Fit(ctx, a.training, a.w, starma.Order{AR: one, MA: one, Intercept: true}, options)
+	if err != nil {
 		return err
 	}
 	fmt.Fprintf(a.out, "\n%v\n%v", a.linear, a.bilinear)
@@ -153,7 +171,8 @@ func (a *analysis) check() {
 			fmt.Fprintf(a.out, "%-6s  not possible: %v\n", fit.name, err)
 			continue
 		}
-		fmt.Fprintf(a.out, "%-6s  statistic %.0f on %g degrees of freedom, p %s\n", fit.name, test.Statistic, test.DF, table.P(test.P))
+		fmt.Fprintf(a.out, "%-6s  statistic %.0f on %g degrees of freedom, p %s\n",
+			fit.name, test.Statistic, test.DF, table.P(test.P))
 	}
 }
 
@@ -174,7 +193,8 @@ func (a *analysis) score() error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(a.out, "\nRoot mean square one-step error on the held-out times\nSTBL        %s\nSTARMA      %s\nlast value  %s\n",
+	fmt.Fprintln(a.out, "\nRoot mean square one-step error on the held-out times")
+	fmt.Fprintf(a.out, "STBL         %s\nSTARMA      %s\nlast value  %s\n",
 		a.heldOutError(bilinear), a.heldOutError(linear), a.heldOutError(lastValue))
 	return nil
 }
@@ -197,25 +217,22 @@ func (a *analysis) heldOutError(errors *mat.Dense) string {
 
 // predict forecasts past the end of the data, on the scale of the table.
 func (a *analysis) predict(ctx context.Context, progress spacetime.Progress) (err error) {
-	const horizon = 4
-	if a.forecast, err = a.forecastFrom(ctx, a.z, horizon, progress); err != nil {
+	options := &stbl.ForecastOptions{AllowMissing: true, KeepPaths: true, Progress: progress}
+	if a.forecast, err = a.bilinear.Model.Forecast(ctx, a.z, horizon, options); err != nil {
+		return err
+	}
+	if a.forecast, err = a.inverse.Forecast(a.forecast); err != nil {
 		return err
 	}
 	site := a.busiestSites()[0]
-	fmt.Fprintf(a.out, "\nSTBL forecast for site %s, which has the largest total\nstep  median  95%% interval\n", a.forecast.Sites[site])
+	fmt.Fprintf(a.out, "\nSTBL forecast for site %s, which has the largest total\nstep  median  95%% interval\n",
+		a.forecast.Sites[site])
 	for h := range horizon {
-		fmt.Fprintf(a.out, "%-4d  %6.1f  %.1f to %.1f\n", h+1, a.forecast.Median.At(h, site), a.forecast.Lower.At(h, site), a.forecast.Upper.At(h, site))
+		fmt.Fprintf(a.out, "%-4d  %6.1f  %.1f to %.1f\n",
+			h+1, a.forecast.Median.At(h, site), a.forecast.Lower.At(h, site), a.forecast.Upper.At(h, site))
 	}
 	for _, w := range a.forecast.Warnings {
 		fmt.Fprintln(a.out, "warning:", w)
 	}
 	return nil
-}
-
-func (a *analysis) forecastFrom(ctx context.Context, history *panel.Panel, horizon int, progress spacetime.Progress) (*spacetime.Forecast, error) {
-	f, err := a.bilinear.Model.Forecast(ctx, history, horizon, &stbl.ForecastOptions{AllowMissing: true, KeepPaths: true, Progress: progress})
-	if err != nil {
-		return nil, err
-	}
-	return a.inverse.Forecast(f)
 }

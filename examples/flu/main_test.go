@@ -88,8 +88,8 @@ func Example() {
 
 func TestFigures(t *testing.T) {
 	testkit.MonteCarlo(t)
-	demotest.Figures(t, func(ctx context.Context, out io.Writer, env demo.Env) error { return run(ctx, out, env, source{}) },
-		"overview", "correlations", "residuals", "qq", "forecast")
+	embedded := func(ctx context.Context, out io.Writer, env demo.Env) error { return run(ctx, out, env, source{}) }
+	demotest.Figures(t, embedded, "overview", "correlations", "residuals", "qq", "forecast", "parts")
 }
 
 // runWith runs the program with flags, in a directory that holds the named data.
@@ -114,8 +114,11 @@ func TestOwnFiles(t *testing.T) {
 		"35 times at 48 sites":  "-csv us_mumps.csv -value cases -gal us48.gal",
 		"7 times at 90 sites":   "-csv nc_crime.csv -value crimes_per_1000 -geojson nc.geojson -id FIPS",
 	} {
-		if out, err := runWith(t, strings.Fields(args)...); err != nil || !strings.HasPrefix(out, want) || !strings.Contains(out, "STBL forecast") {
+		out, err := runWith(t, strings.Fields(args)...)
+		if err != nil || !strings.HasPrefix(out, want) || !strings.Contains(out, "STBL forecast") {
 			t.Errorf("%s: %v\n%s", args, err, out)
+		} else if isCounts := !strings.Contains(args, "crime"); strings.Contains(out, "the count model  ") != isCounts {
+			t.Errorf("%s: the count model is scored for counts and nothing else:\n%s", args, out)
 		}
 	}
 	testkit.Fails(t, testkit.Err(runWith(t, "-csv", "measles.csv", "-gal", "us48.gal")), spacetime.ErrIDs, "03401")

@@ -23,13 +23,16 @@ type source struct {
 
 func (s *source) define(flags *flag.FlagSet) {
 	flags.StringVar(&s.csv, "csv", "", "your own table: a `file` with a time column and a column per site")
-	flags.StringVar(&s.value, "value", "", "read -csv as a long table, with a row per site and time, and model this `column`")
+	flags.StringVar(&s.value, "value", "",
+		"read -csv as a long table, with a row per site and time, and model this `column`")
 	flags.StringVar(&s.gal, "gal", "", "the neighbours of the sites in -csv, as a GAL `file`")
 	flags.StringVar(&s.geoJSON, "geojson", "", "the sites in -csv, as a GeoJSON `file` of polygons")
 	flags.StringVar(&s.id, "id", "", "the `property` of -geojson that holds the site ids")
 	flags.BoolVar(&s.raw, "raw", false, "model the values as they are, not log(1 + value)")
 	flags.Func("dates", "the DateOrder of dates such as 03/04/2020: `dmy, mdy or ymd`", func(text string) error {
-		s.dateOrder = map[string]panel.DateOrder{"dmy": panel.DayFirst, "mdy": panel.MonthFirst, "ymd": panel.YearFirst}[text]
+		s.dateOrder = map[string]panel.DateOrder{
+			"dmy": panel.DayFirst, "mdy": panel.MonthFirst, "ymd": panel.YearFirst,
+		}[text]
 		if s.dateOrder == 0 {
 			return errors.New("want dmy, mdy or ymd")
 		}
