@@ -24,7 +24,8 @@ func readCounts(y mat.Matrix, w orders.Set, allowMissing bool) (series.Input, er
 	}
 	for k, v := range in.Values {
 		if v > maxCount {
-			return in, fmt.Errorf("%w: y is %v at %s, above %g", spacetime.ErrTooLarge, v, in.Cell(k/in.Sites, k%in.Sites), maxCount)
+			return in, fmt.Errorf("%w: y is %v at %s, above %g",
+				spacetime.ErrTooLarge, v, in.Cell(k/in.Sites, k%in.Sites), maxCount)
 		}
 		if v < 0 || v > math.Trunc(v) {
 			return in, fmt.Errorf("%w: y is %v at %s, and a count is a whole number from 0; for rates, pass the cases and an Exposure",
@@ -42,7 +43,9 @@ type known struct {
 }
 
 // readKnown checks covariates and an exposure that must cover the given times, which span names.
-func readKnown(covariates []spacetime.Covariate, exposure mat.Matrix, w orders.Set, times int, span string) (k known, err error) {
+func readKnown(
+	covariates []spacetime.Covariate, exposure mat.Matrix, w orders.Set, times int, span string,
+) (k known, err error) {
 	if k.covariates, err = series.ReadCovariates(covariates, w[0], times, span); err != nil {
 		return k, err
 	}

@@ -194,7 +194,7 @@ func (a *analysis) score() error {
 		return err
 	}
 	fmt.Fprintln(a.out, "\nRoot mean square one-step error on the held-out times")
-	fmt.Fprintf(a.out, "STBL         %s\nSTARMA      %s\nlast value  %s\n",
+	fmt.Fprintf(a.out, "STBL        %s\nSTARMA      %s\nlast value  %s\n",
 		a.heldOutError(bilinear), a.heldOutError(linear), a.heldOutError(lastValue))
 	return nil
 }

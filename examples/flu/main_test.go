@@ -54,6 +54,8 @@ func Example() {
 	// theta[1,1]    0.2993   0.0096  <0.0001
 	// intercept     0.0135   0.0012  <0.0001
 	// sigma2 0.0659, log-likelihood -3016.1, AIC 6044.1, BIC 6097.1
+	// warning: the sites' residuals are correlated (0.08 on average), which the intervals ignore; set Clustered for standard errors that hold, or Correlated in the order's Innovations for forecasts too
+	// warning: the sites' residuals are unequal (their variances differ by 58% of the mean), which the intervals ignore; set Clustered for standard errors that hold, or SiteVariances in the order's Innovations for forecasts too
 	//
 	// STBL(1₁,1₁,1₁,1₁) + intercept: 49420 observations
 	// term           estimate  std err        p
@@ -67,6 +69,7 @@ func Example() {
 	// beta[1,1,1,1]   -0.1143   0.0091  <0.0001
 	// intercept        0.0110   0.0010  <0.0001
 	// sigma2 0.0624, log-likelihood -1580.5, AIC 3181.1, BIC 3269.1
+	// warning: the sites' residuals are correlated (0.06 on average), which the intervals ignore; set Clustered for standard errors that hold, or Correlated in the order's Innovations for forecasts too
 	// The two fits sum over different times, so their criteria do not compare; stbl.Search does that.
 	//
 	// Portmanteau tests of the residuals
@@ -84,6 +87,47 @@ func Example() {
 	// 2        3.4  1.4 to 7.1
 	// 3        2.2  0.7 to 5.0
 	// 4        1.6  0.4 to 3.9
+	//
+	// The counts themselves
+	// negative binomial AR(2) + memory(2,2) + total + endemic(harmonics 1, shrunk sites) + own(harmonics 1, level, growth 2) + neighbor(harmonics 1, level, growth 2) + shock: 50540 observations
+	// term                estimate  std err        p
+	// endemic intercept    -5.6825   0.1878  <0.0001
+	// lambda[1,0]           0.0132   0.0154   0.3916
+	// lambda[1,1]           0.0308   0.0264   0.2427
+	// lambda[1,2]           0.0123   0.0145   0.3958
+	// kappa[0,0]            0.1515   0.0442   0.0006
+	// kappa[0,1]            0.0059   0.0147   0.6897
+	// kappa[0,2]            0.0000   0.0034   1.0000
+	// kappa[1,0]            0.0000   0.0011   1.0000
+	// kappa[1,1]            0.0000   0.0022   1.0000
+	// kappa[1,2]            0.0000   0.0021   1.0000
+	// total[0]              0.0870   0.0658   0.1857
+	// total[1]              0.0000   0.0038   1.0000
+	// total[2]              0.0000   0.0022   1.0000
+	// endemic sin1/52       1.1004   0.4178   0.0084
+	// endemic cos1/52       1.7273   0.3216  <0.0001
+	// own sin1/52           0.8298   0.3623   0.0220
+	// own cos1/52           0.8349   0.2485   0.0008
+	// own level            -0.0029   0.0554   0.9588
+	// own growth[1]         0.7329   0.1548  <0.0001
+	// own growth[2]         0.5236   0.1758   0.0029
+	// neighbor sin1/52      0.9450   0.5253   0.0720
+	// neighbor cos1/52      1.8879   0.7202   0.0088
+	// neighbor level       -0.1053   0.1043   0.3126
+	// neighbor growth[1]    0.3715   0.2344   0.1130
+	// neighbor growth[2]    0.1787   0.2926   0.5414
+	// log size              0.0678   0.1052   0.5190
+	// variance of the endemic site effects 0.8088
+	// size 1.0702, shock 0.2427, dominant eigenvalue 0.2775
+	// log-likelihood -13775.3, AIC 27858.3, BIC 28456.4
+	// warning: the data put these terms at zero, and the model is the same without them: kappa[0,2], kappa[1,0], kappa[1,1], kappa[1,2], total[1], total[2]
+	//
+	// Forecasts of the held-out times, up to 4 steps ahead
+	// model              WIS  in 95%  next total in 95%
+	// STBL             0.644    0.85               0.24
+	// STARMA           0.646    0.86               0.24
+	// the count model  0.464    0.98               0.88
+	// The fan figure shows the count model.
 }
 
 func TestFigures(t *testing.T) {
