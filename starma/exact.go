@@ -70,8 +70,8 @@ type Imputation struct {
 //
 // The other sites at the same time often say most about a gap, through the correlation of the
 // innovations. So if the model has no Loadings, and its residuals on z are clearly correlated or
-// unequal across sites, Impute estimates their site means and covariance from z, and says so in
-// a [spacetime.Repaired] warning. That needs 20 times and 500 residuals.
+// unequal across sites, Impute estimates their site means and covariance from z, scales that by
+// cross-validation, and says so in a [spacetime.Repaired] warning. It needs 20 times and 500 residuals.
 //
 // Up to about a hundred sites, a Kalman smoother gives the exact answer. Beyond, conjugate
 // gradients give the mean at a cost linear in the cells, and need an invertible model. The part

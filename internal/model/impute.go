@@ -25,6 +25,9 @@ import (
 const (
 	// An imputation estimates the covariance between sites only from at least this many times and residuals.
 	leastCovarianceTimes, leastCovarianceCells = 20, 500
+	// Cross-validation holds out one in folds of the last validationCells cells at a time, until
+	// enoughHeldOut have been filled. It needs leastHeldOut.
+	folds, validationCells, enoughHeldOut, leastHeldOut = 10, 1 << 16, 2000, 200
 	// roughStdDev is the relative error of simulated standard deviations that is worth a warning.
 	roughStdDev = 0.03
 )
@@ -130,7 +133,7 @@ func (m *Model) completeInnovations(
 		return nil, nil
 	}
 	m.addInnovationMeans(z, means)
-	if m.Innovations, m.Sigma2, err = estimateCovariance(ctx, e, features); err != nil {
+	if m.Innovations, err = estimateCovariance(ctx, e, features); err != nil {
 		return nil, err
 	}
 	// Residuals that follow a gap are too large by the error of its fill. The exact filter allows for that.
@@ -140,9 +143,12 @@ func (m *Model) completeInnovations(
 			return nil, err
 		}
 		e.Values = filter.Residuals()[m.begin*z.Sites:]
-		if m.Innovations, m.Sigma2, err = estimateCovariance(ctx, e, features); err != nil {
+		if m.Innovations, err = estimateCovariance(ctx, e, features); err != nil {
 			return nil, err
 		}
+	}
+	if m.Sigma2, err = m.crossValidatedScale(ctx, z); err != nil {
+		return nil, err
 	}
 	return []spacetime.Warning{report.Warningf(spacetime.Repaired,
 		"the residuals are not independent and alike across sites, so the fill uses their site means, %v, estimated from z; "+
@@ -173,4 +179,42 @@ func (m *Model) addInnovationMeans(z varma.Series, means []float64) {
 	for row := range slices.Chunk(z.Drive, z.Sites) {
 		floats.Add(row, shift)
 	}
+}
+
+// crossValidatedScale returns the σ² at which cells that are held out of z are filled with
+// standardised errors of mean square 1. Unlike the variance of the one-step errors, it gives
+// intervals of the right width even if the model's lags are not quite right. It returns the
+// model's own σ² if too few cells are present.
+func (m *Model) crossValidatedScale(ctx context.Context, z varma.Series) (float64, error) {
+	to := z.Times
+	for !slices.ContainsFunc(z.Row(to-1), series.IsFinite) {
+		to--
+	}
+	from := max(0, to-max(leastCovarianceTimes, validationCells/z.Sites))
+	truth := z.Slice(from, to)
+	z.Data, z.Drive, z.Level = truth, z.Drive[from*z.Sites:to*z.Sites], firstValues(truth)
+	var sum, count float64
+	for fold := 0; fold < folds && count < enoughHeldOut; fold++ {
+		rng := rand.New(rand.NewPCG(1, 1))
+		z.Values = slices.Clone(truth.Values)
+		for k := range z.Values {
+			if rng.IntN(folds) == fold {
+				z.Values[k] = math.NaN()
+			}
+		}
+		filled, err := m.system().Impute(ctx, z, nil, func(int) {})
+		if err != nil {
+			return 0, err
+		}
+		for k, v := range truth.Values {
+			if sd := filled.StdDev[k]; sd > 0 && !math.IsNaN(v) {
+				miss := (v - filled.Mean[k]) / sd
+				sum, count = sum+miss*miss, count+1
+			}
+		}
+	}
+	if count < leastHeldOut || sum == 0 {
+		return m.Sigma2, nil
+	}
+	return sum / count, nil
 }

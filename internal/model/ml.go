@@ -173,7 +173,7 @@ func (s *ascent) settleCovariance(ctx context.Context, at *maximum) error {
 			return err
 		}
 		residuals.Values = s.filter.Residuals()
-		if s.innovations, _, err = estimateCovariance(ctx, residuals, p.Features); err != nil {
+		if s.innovations, err = estimateCovariance(ctx, residuals, p.Features); err != nil {
 			return err
 		}
 		next, ok := f(at.X)
@@ -189,17 +189,15 @@ func (s *ascent) settleCovariance(ctx context.Context, at *maximum) error {
 }
 
 // estimateCovariance returns the site variances and correlation of residuals, where features
-// asks for them, and the σ² that the variances multiply.
-func estimateCovariance(
-	ctx context.Context, e series.Data, features innovation.Features,
-) (found innovation.Params, sigma2 float64, err error) {
+// asks for them.
+func estimateCovariance(ctx context.Context, e series.Data, features innovation.Features) (found innovation.Params, err error) {
 	if features.Has(innovation.SiteVariances) {
-		found.Variances, sigma2 = innovation.EstimateVariances(e)
+		found.Variances, _ = innovation.EstimateVariances(e)
 	}
 	if features.Has(innovation.Correlated) {
 		found.Loadings, err = innovation.EstimateLoadings(ctx, e)
 	}
-	return found, sigma2, err
+	return found, err
 }
 
 // climb alternates between measuring the curvature and BFGS, until a Newton step would be

@@ -22,6 +22,8 @@ const (
 	negligible = 1e-5
 	// An effect is followed for up to maxFollowed times and followedLags longest lags.
 	maxFollowed, followedLags = 512, 16
+	// runaway is the size of an effect at which the model counts as not invertible.
+	runaway = 1e6
 	// maxBandValues bounds the size of all the blocks together.
 	maxBandValues = 1 << 28
 )
@@ -167,7 +169,7 @@ func (g *gapEffect) follow(ctx context.Context, site, depth int) error {
 			switch size := v * v * g.noise.Specific[site] / g.noise.Specific[g.reached[c]]; {
 			case size < negligible*negligible:
 				row[c] = 0
-			case math.Abs(v) < diffuseGrowth*diffuseGrowth:
+			case math.Abs(v) < runaway:
 				quiet = 0
 			default:
 				return errNotInvertible

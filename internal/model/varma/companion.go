@@ -13,10 +13,6 @@ const (
 	maxSquarings = 30
 	vanished     = 1e-9
 	exploded     = 1e30
-	// A diffuse start is the state after 2^diffuseSquarings steps from rest, or after
-	// as many as magnify an innovation by at most diffuseGrowth.
-	diffuseSquarings = 20
-	diffuseGrowth    = 1e3
 )
 
 // stacked returns the N × (depth·N) matrix [A₁ᵀ A₂ᵀ …] of the terms.
@@ -57,15 +53,6 @@ func square(ctx context.Context, f matrix) (p powers, stable bool) {
 		f = largeProduct(ctx, f, f)
 	}
 	return p, false
-}
-
-// diffuse returns the leading powers of an unstable matrix that make a diffuse start.
-func (p powers) diffuse() powers {
-	n := 0
-	for n+1 < len(p) && n < diffuseSquarings && floats.Norm(p[n+1].data, math.Inf(1)) <= diffuseGrowth {
-		n++
-	}
-	return p[:n]
 }
 
 func (p powers) transposed() (t powers) {

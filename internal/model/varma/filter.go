@@ -24,9 +24,9 @@ const (
 	leastStored = 32
 )
 
-// known is the ratio of the state's variance to the innovations' below which the
-// state counts as known.
-const known = 1e-13
+// Ratios of the state's variance to the innovations'. Below known, the state counts as known. A diffuse
+// start is the state after as many steps from rest as keep it below diffuse; more would cost accuracy.
+const known, diffuse = 1e-13, 1e5
 
 // Errors of a system that cannot be filtered.
 var (
@@ -208,6 +208,7 @@ func (m *stateSpace) setSystem(ctx context.Context, s System, firstDrive, level 
 	impact.add(1, m.ma)
 	m.noiseCross = product(m.noise, impact)
 
+	added := product(impact.transposed(), m.noiseCross)
 	var stable bool
 	m.transition, stable = square(ctx, companion(m.ar, 1))
 	switch {
@@ -217,12 +218,19 @@ func (m *stateSpace) setSystem(ctx context.Context, s System, firstDrive, level 
 		if err := m.solveStartMean(firstDrive); err != nil {
 			return err
 		}
+		m.startVariance = m.transition.sum(ctx, added)
 	case level == nil:
 		return errNotStationary
 	default:
-		m.transition, m.startMean = m.transition.diffuse(), level
+		m.startMean, m.startVariance = level, added
+		for k := range m.transition {
+			longer := m.transition[k:k+1].sum(ctx, m.startVariance)
+			if !m.isWithin(longer, diffuse) {
+				break
+			}
+			m.startVariance = longer
+		}
 	}
-	m.startVariance = m.transition.sum(ctx, product(impact.transposed(), m.noiseCross))
 	return ctx.Err()
 }
 
@@ -257,9 +265,10 @@ func (m *stateSpace) crossCovariance(dst, p matrix) {
 	dst.addProduct(1, p.block(0, 0, m.sites, m.sites), m.ar)
 }
 
-func (m *stateSpace) isKnown(p matrix) bool {
+// isWithin reports whether every variance in p is below ratio times that of its site's innovations.
+func (m *stateSpace) isWithin(p matrix, ratio float64) bool {
 	for k := range m.state {
-		if i := k % m.sites; !(math.Abs(p.at(k, k)) < known*m.noise.at(i, i)) {
+		if i := k % m.sites; !(math.Abs(p.at(k, k)) < ratio*m.noise.at(i, i)) {
 			return false
 		}
 	}
@@ -267,10 +276,10 @@ func (m *stateSpace) isKnown(p matrix) bool {
 }
 
 // runVariances is the part of the filter that depends only on where the gaps are. With P
-// the variance of the state, S the shift up by one block, and E the feedback, the next
-// variance is the symmetric part of
+// the variance of the state and S the shift up by one block, the next variance is the
+// symmetric part of
 //
-//	SPSᵀ + (A + M)GMᵀ + A(SP)₁ᵀ + ECᵀ
+//	SPSᵀ + (A + M)GMᵀ + A(SP)₁ᵀ + ACᵀ − CΣ⁻¹Cᵀ
 func (f *Filter) runVariances(ctx context.Context) error {
 	sites, older := f.sites, f.state-f.sites
 	p, next, cross := f.startVariance.clone(), newMatrix(f.state, f.state), newMatrix(sites, f.state)
@@ -280,7 +289,7 @@ func (f *Filter) runVariances(ctx context.Context) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if f.isKnown(p) {
+		if f.isWithin(p, known) {
 			clear(p.data)
 			f.logDet += float64(gapTimes[0]-t) * f.noiseLogDet
 			if t = gapTimes[0]; t == f.z.Times {
@@ -291,13 +300,11 @@ func (f *Filter) runVariances(ctx context.Context) error {
 			gapTimes = gapTimes[1:]
 		}
 		f.crossCovariance(cross, p)
-		s := f.newStep(t)
-		f.condition(s, p, cross)
-
 		copy(next.data, constant.data)
 		next.add(1, p.block(sites, sites, older, older))
 		next.addProduct(1, f.ar.transposed(), p.block(0, sites, sites, older))
-		next.addProduct(1, s.feedback.transposed(), cross)
+		next.addProduct(1, f.ar.transposed(), cross)
+		f.condition(f.newStep(t), p, cross, next)
 		next.symmetrize()
 		p, next = next, p
 	}
@@ -321,8 +328,10 @@ func (f *Filter) newStep(t int) *step {
 	return s
 }
 
-// condition fills a step from the variance of the state and its cross covariance C.
-func (f *Filter) condition(s *step, p, cross matrix) {
+// condition fills a step from the variance p of the state and its cross covariance C, which it
+// overwrites. It takes the cells one at a time, and subtracts what each explains from the next
+// variance. Unlike a product with Σ⁻¹, that stays accurate when p is large.
+func (f *Filter) condition(s *step, p, cross, next matrix) {
 	copy(s.swept.data, f.noise.data)
 	s.swept.add(1, p.block(0, 0, f.sites, f.sites))
 	for i := range f.sites {
@@ -330,27 +339,26 @@ func (f *Filter) condition(s *step, p, cross matrix) {
 	}
 	z := f.z.Row(s.time)
 	s.logDet = 0
-	for i, v := range z {
-		if !math.IsNaN(v) {
-			s.logDet += math.Log(s.swept.sweep(i))
-		}
-	}
-	f.logDet += s.logDet
-	copy(s.feedback.data, f.ar.data)
-	gap := 0
-	for i, v := range z {
-		row, sign := s.feedback.row(i), 1.0
+	for k, v := range z {
 		if math.IsNaN(v) {
-			row, sign = s.gapCross.row(gap), -1
-			copy(row, cross.row(i))
-			gap++
+			continue
 		}
-		for k, weight := range s.swept.row(i) {
-			if weight != 0 && !math.IsNaN(z[k]) {
-				kernel.AddScaled(row, row, sign*weight, cross.row(k))
+		pivot, row := s.swept.sweep(k), cross.block(k, 0, 1, f.state)
+		s.logDet += math.Log(pivot)
+		next.addProduct(-1/pivot, row.transposed(), row)
+		for i := range f.sites {
+			if factor := s.swept.at(i, k); i != k && factor != 0 {
+				kernel.AddScaled(cross.row(i), cross.row(i), -factor, row.data)
 			}
 		}
+		kernel.Affine(row.row(0), 0, 1/pivot, row.data)
 	}
+	f.logDet += s.logDet
+	for gap, i := range f.gaps.at(s.time) {
+		copy(s.gapCross.row(gap), cross.row(int(i)))
+		clear(cross.row(int(i)))
+	}
+	kernel.AddScaled(s.feedback.data, f.ar.data, -1, cross.data)
 }
 
 // runMeans is the part of the filter that depends on the values. offset, if not nil, is added to the first state.

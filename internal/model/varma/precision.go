@@ -22,7 +22,9 @@ const (
 	// forget its start. One that does not gets diffusePresample rows and its longest lag.
 	maxPresample     = 1000
 	diffusePresample = 100
-	maxIterations    = 5000
+	// diffuseGrowth is the most that the presample may magnify an innovation.
+	diffuseGrowth = 1e3
+	maxIterations = 5000
 	// cellsPerCheck is about how many cells pass between looks at the context.
 	cellsPerCheck = 1 << 14
 )

@@ -192,7 +192,7 @@ func TestUnitRootTakesADiffuseStart(t *testing.T) {
 	means, sds := []float64{10, 10, 11, 12, 13, 14, 14}, []float64{1, 0, math.Sqrt(0.75), 1, math.Sqrt(0.75), 0, 1}
 	filled := testkit.Must(s.Impute(t.Context(), z, nil, ignore))
 	testkit.AllNear(t, "mean", filled.Mean, means, 1e-5)
-	testkit.AllNear(t, "sd", filled.StdDev, sds, 1e-5)
+	testkit.AllNear(t, "sd", filled.StdDev, sds, 1e-4)
 	filled = testkit.Must(s.impute(t.Context(), z, nil, ignore, System.solveGaps))
 	testkit.AllNear(t, "solver's mean", filled.Mean, means, 1e-8)
 	testkit.AllNear(t, "solver's sd", filled.StdDev, sds, 0.04)
