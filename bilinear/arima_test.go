@@ -118,3 +118,24 @@ func TestMixedFitsMatchOrBeatArima(t *testing.T) {
 		t.Error("the reference lacks the series with two optima")
 	}
 }
+
+// An invertible local optimum must not be preferred if it is worse than the model without MA terms.
+func TestAMixedFitIsNoWorseThanItsAutoregression(t *testing.T) {
+	for seed := range 50 {
+		z := fixture.Cells(fixture.Noise(seed, 30, 1))
+		mixed := testkit.Must(bilinear.Fit(t.Context(), z, bilinear.Order{AR: 1, MA: 1, Intercept: true}, nil))
+		plain := testkit.Must(bilinear.Fit(t.Context(), z, bilinear.Order{AR: 1, Intercept: true}, nil))
+		if mixed.Model.Sigma2 > plain.Model.Sigma2 {
+			t.Errorf("seed %d: σ² is %v, and %v without θ", seed, mixed.Model.Sigma2, plain.Model.Sigma2)
+		}
+	}
+}
+
+func TestExactMethodsRefuseBilinearTerms(t *testing.T) {
+	z, order := fixture.Cells(fixture.Noise(1, 50, 1)), bilinear.Order{BilinearAR: 1, BilinearMA: 1}
+	testkit.Fails(t, testkit.Err(bilinear.FitML(t.Context(), z, order, nil)), spacetime.ErrInvalid, "bilinear terms", "use Fit")
+	model := bilinear.Model{Beta: []bilinear.Term{{ZLag: 1, ELag: 1, Coef: 0.3}}, Sigma2: 1}
+	testkit.Fails(t, testkit.Err(model.Impute(t.Context(), z, nil)), spacetime.ErrInvalid, "bilinear terms")
+	order.SeasonalMA, order.Period = 1, 4
+	testkit.Fails(t, testkit.Err(bilinear.Fit(t.Context(), z, order, nil)), spacetime.ErrInvalid, "seasonal factors")
+}

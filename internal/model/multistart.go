@@ -17,6 +17,7 @@ func (p *Problem) mayHaveSeveralOptima() bool {
 
 // movingAverageStarts returns starts whose moving averages have roots spread round the unit
 // disc. Given those, the residuals are linear in the other coefficients, which are regressed.
+// The first start has no moving average.
 func movingAverageStarts(
 	terms []recursion.Term, normal func(x []float64) (lsq.Gram, error),
 ) (starts [][]float64, err error) {

@@ -41,18 +41,26 @@ func (p *Problem) iterate(ctx context.Context, b basis, filter *recursion.Filter
 		return best, err
 	}
 	starts, err := movingAverageStarts(p.Terms, problem.Normal)
-	if err != nil {
+	if err != nil || len(starts) == 0 {
 		return best, err
 	}
 	sound := best.Converged && best.Gram.IsFinite() && !p.notInvertible(ctx, b.original(best.X))
+	plain, err := problem.Normal(starts[0])
+	if err != nil {
+		return best, err
+	}
 	problem.MaxIterations = min(problem.MaxIterations, trialIterations)
 	for _, start := range starts {
 		found, err := problem.Minimize(start)
 		if err != nil {
 			return best, err
 		}
-		lower := found.Gram.SumSquares() < (1-sameOptimum)*best.Gram.SumSquares()
-		if found.Converged && (lower || !sound) && found.Gram.Factorize(0).IsDefinite() &&
+		// An optimum that is not sound gives way to any that beats the model without MA terms.
+		ceiling := (1 - sameOptimum) * best.Gram.SumSquares()
+		if !sound {
+			ceiling = plain.SumSquares()
+		}
+		if found.Converged && found.Gram.SumSquares() < ceiling && found.Gram.Factorize(0).IsDefinite() &&
 			!p.notInvertible(ctx, b.original(found.X)) {
 			best, sound = found, true
 		}

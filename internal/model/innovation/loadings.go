@@ -43,8 +43,7 @@ func loadings(ctx context.Context, u, complete series.Data) (*mat.Dense, error) 
 	}
 	limitRows(found)
 	if u.Sites <= fewSites {
-		found = shrunkenRoot(u, found)
-		limitRows(found)
+		return shrunkenRoot(ctx, u, complete, found)
 	}
 	return found, nil
 }
@@ -152,62 +151,52 @@ func descendingEigen(m *mat.SymDense) (values []float64, vectors *mat.Dense) {
 	return values, vectors
 }
 
-// shrunkenRoot returns loadings for (1−δ)R + δF, where R holds the correlations over
-// the times that each pair shares and F those of the factors. δ is the sampling
-// variance of R − F over its square, as in Schäfer and Strimmer's estimator.
-func shrunkenRoot(u series.Data, factors *mat.Dense) *mat.Dense {
-	const leastShrinkage = 0.01
-	sample, counts := pairCorrelations(u)
+// shrunkenRoot returns loadings for (1−δ)R + δF, where R holds the sample correlations and F those
+// of the factors. δ is the sampling variance of R − F over its square, as in Schäfer and Strimmer's
+// estimator. It is at least N/(N + T), since the smallest eigenvalues of R are otherwise too small
+// for one site to be predicted from the others. Gaps take rounds of the EM algorithm.
+func shrunkenRoot(ctx context.Context, u, complete series.Data, factors *mat.Dense) (*mat.Dense, error) {
+	const leastShrinkage, gapRounds = 0.01, 4
 	var target mat.SymDense
 	target.SymOuterK(1, factors)
-	noise, distance := 0.0, 0.0
+	_, counts := SiteSquares(u)
+	noise := 0.0
 	for i := range u.Sites {
 		for j := range i {
-			if counts.At(i, j) < 3 {
-				sample.SetSym(i, j, target.At(i, j))
-				continue
-			}
-			noise += (1 - target.At(i, i)) * (1 - target.At(j, j)) / counts.At(i, j)
-			distance += math.Pow(sample.At(i, j)-target.At(i, j), 2)
+			noise += (1 - target.At(i, i)) * (1 - target.At(j, j)) / max(1, min(counts[i], counts[j]))
 		}
 	}
-	if noise >= distance {
-		return factors
+	floor := max(leastShrinkage, float64(u.Sites)/(float64(u.Sites)+effectiveRows(complete)))
+	shrunken := factors
+	for round := 0; round == 0 || (round < gapRounds && hasGaps(u.Values)); round++ {
+		sample, err := expectedCorrelations(ctx, u, Params{Loadings: shrunken}.Covariance(1, u.Sites).Dense())
+		if err != nil {
+			return nil, err
+		}
+		distance := 0.0
+		for i := range u.Sites {
+			for j := range i {
+				distance += math.Pow(sample.At(i, j)-target.At(i, j), 2)
+			}
+		}
+		if noise >= distance {
+			return factors, nil
+		}
+		shrunken = blendedRoot(sample, &target, max(floor, noise/distance))
 	}
-	shrinkage := max(leastShrinkage, noise/distance)
-	sample.ScaleSym(1-shrinkage, sample)
-	target.ScaleSym(shrinkage, &target)
-	sample.AddSym(sample, &target)
-	values, vectors := descendingEigen(sample)
-	values = slices.DeleteFunc(values, func(v float64) bool { return v < 1e-8 })
-	root := mat.NewDense(u.Sites, len(values), nil)
-	root.Apply(func(i, k int, _ float64) float64 { return vectors.At(i, k) * math.Sqrt(values[k]) }, root)
-	return root
+	return shrunken, nil
 }
 
-// pairCorrelations returns the correlation about zero of each pair of sites, over the
-// times at which both are present, and the number of those times.
-func pairCorrelations(u series.Data) (correlations, counts *mat.SymDense) {
-	n := u.Sites
-	values, squares, present := make([][]float64, n), make([][]float64, n), make([][]float64, n)
-	for i := range n {
-		values[i], squares[i], present[i] = make([]float64, u.Times), make([]float64, u.Times), make([]float64, u.Times)
-		for t := range u.Times {
-			if v := u.Values[t*n+i]; !math.IsNaN(v) {
-				values[i][t], squares[i][t], present[i][t] = v, v*v, 1
-			}
-		}
-	}
-	products, shared, sizes := make([]float64, n*n), make([]float64, n*n), make([]float64, n*n)
-	kernel.Gram(products, values, u.Times)
-	kernel.Gram(shared, present, u.Times)
-	kernel.Cross(sizes, squares, present, u.Times)
-	for i := range n {
-		for j := i; j < n; j++ {
-			if size := sizes[i*n+j] * sizes[j*n+i]; size > 0 {
-				products[i*n+j] /= math.Sqrt(size)
-			}
-		}
-	}
-	return mat.NewSymDense(n, products), mat.NewSymDense(n, shared)
+// blendedRoot returns loadings whose products are (1−share)·sample + share·target.
+func blendedRoot(sample, target *mat.SymDense, share float64) *mat.Dense {
+	var blend mat.SymDense
+	blend.ScaleSym(share/(1-share), target)
+	blend.AddSym(&blend, sample)
+	blend.ScaleSym(1-share, &blend)
+	values, vectors := descendingEigen(&blend)
+	values = slices.DeleteFunc(values, func(v float64) bool { return v < 1e-8 })
+	root := mat.NewDense(blend.SymmetricDim(), len(values), nil)
+	root.Apply(func(i, k int, _ float64) float64 { return vectors.At(i, k) * math.Sqrt(values[k]) }, root)
+	limitRows(root)
+	return root
 }

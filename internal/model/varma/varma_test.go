@@ -249,3 +249,27 @@ func TestOriginContinuesTheDenseTwin(t *testing.T) {
 		testkit.Near(t, "variance of draws", squares[k]/(variance-fromFuture[k]), 1, 0.1)
 	}
 }
+
+// Past MaxSites the mean over the sites is no longer written out as a matrix.
+func TestSolverEqualsTheSmootherOnManySites(t *testing.T) {
+	testkit.MonteCarlo(t)
+	const many, times = MaxSites + 2, 6
+	w, loadings := fixture.OneWay(many), fixture.Cells(fixture.Noise(1, 1, many))
+	s := System{
+		AR:    []Term{{Time: 1, W: (*sparse.Matrix)(w[0]), Coef: 0.3}, {Time: 1, Coef: 0.3}},
+		MA:    []Term{{Time: 1, W: (*sparse.Matrix)(w[1]), Coef: 0.3}},
+		Noise: innovation.Covariance{Specific: slices.Repeat([]float64{1}, many), Factors: [][]float64{loadings}},
+	}
+	data := testkit.Must(series.View("z", fixture.WithGaps(fixture.Noise(2, times, many), 0.2, 1)))
+	z := Series{data, slices.Repeat([]float64{1}, times*many), make([]float64, many)}
+	want := testkit.Must(s.impute(t.Context(), z, nil, ignore, System.smoothGaps))
+	got := testkit.Must(s.Impute(t.Context(), z, nil, ignore))
+	testkit.AllNear(t, "mean", got.Mean, want.Mean, 1e-8)
+	squares := 0.0
+	for k, sd := range want.StdDev {
+		if sd > 0 {
+			squares += math.Pow(got.StdDev[k]/sd-1, 2) / (0.2 * times * many)
+		}
+	}
+	testkit.Between(t, "the error of StdDev over the one reported", math.Sqrt(squares)/got.StdDevError, 0.5, 1.5)
+}
