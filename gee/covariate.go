@@ -16,8 +16,7 @@ import (
 
 // A Covariate is an explanatory variable: a number, a factor or an [Interaction].
 //
-// It is a factor if Factor is set, or if Values has a method Levels() []string that
-// names its codes 0, 1, …, as a text column read by package panel has. A factor gets
+// It is a factor if Factor is set, or if [Covariates] made it from a table. A factor gets
 // a coefficient, named like arm=placebo, for each level but the reference. As in R,
 // the reference has one too when the model has no other term that stands for it.
 type Covariate struct {
@@ -92,8 +91,8 @@ func (p *problem) readVariable(x Covariate, gaps series.Gaps) (v variable, err e
 	}
 	p.markUnknown(absent)
 	var labels []string
-	if text, ok := x.Values.(interface{ Levels() []string }); ok {
-		labels = text.Levels()
+	if text, ok := x.Values.(*textFactor); ok {
+		labels = text.levels
 	}
 	if labels == nil && !x.Factor {
 		if x.Reference != "" {

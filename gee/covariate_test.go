@@ -1,7 +1,10 @@
 package gee
 
 import (
+	"bytes"
+	"fmt"
 	"math"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,6 +15,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/test/fixture"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
+	"github.com/spacetime-go/spacetime/panel"
 )
 
 func names(list []spacetime.Coef) (out []string) {
@@ -101,5 +105,29 @@ func TestBadCovariatesAreNamed(t *testing.T) {
 	} {
 		c.model.Family = Gaussian{}
 		testkit.Fails(t, testkit.Err(FitGEE(t.Context(), c.model, Data{Y: y, X: c.x}, nil)), c.target, c.phrase)
+	}
+}
+
+func TestTextColumnsAreFactors(t *testing.T) {
+	content := testkit.Must(os.ReadFile("testdata/text_covariate.csv"))
+	table := testkit.Must(panel.ReadLongCSV(bytes.NewReader(content), &panel.CSVOptions{Factors: []string{"arm"}}))
+	// R's lm gives 1.5 and 3.
+	for name, want := range map[string]string{"arm": "intercept 1.5 arm=placebo 3", "arm=placebo": "intercept 4.5 arm=drug -3"} {
+		c := byGEE(t, Model{Family: Gaussian{}}, Data{Y: table["y"], X: testkit.Must(Covariates(table, name))})(false).Coefs
+		if got := fmt.Sprintf("%s %.6g %s %.6g", c[0].Name, c[0].Estimate, c[1].Name, c[1].Estimate); got != want {
+			t.Errorf("%s gives %s, want %s", name, got, want)
+		}
+	}
+	testkit.Fails(t, testkit.Err(Covariates(table, "arm:dose")), spacetime.ErrInvalid, `no variable "dose"`)
+
+	y, arrest, zone, _ := crimeFactors()
+	table = map[string]*panel.Panel{"arrest": arrest.Values.(*panel.Panel)}
+	for code, level := range []string{"coast", "hills", "plain"} {
+		indicator := filled(7, 90, func(_, i int) float64 { return map[bool]float64{true: 1}[zone.Values.At(0, i) == float64(code)] })
+		table["zone="+level] = testkit.Must(panel.New(indicator, nil, nil))
+	}
+	x := testkit.Must(Covariates(table, "zone", "zone:arrest"))
+	if r := agreesWithR(t, "nested", byGEE(t, Model{Family: Gaussian{}}, Data{Y: y, X: x})); r.Coefs[3].Name != "zone=coast:arrest" {
+		t.Errorf("the names are %q", names(r.Coefs))
 	}
 }

@@ -6,10 +6,12 @@ import (
 	"log"
 	"math"
 	"math/rand/v2"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime/gee"
+	"github.com/spacetime-go/spacetime/panel"
 	"github.com/spacetime-go/spacetime/weights"
 )
 
@@ -295,4 +297,31 @@ func ExampleNegativeBinomial() {
 	fmt.Printf("size %.1f ± %.1f\n", fit.Size, fit.SizeStdErr)
 	// Output:
 	// size 9.0 ± 1.2
+}
+
+func ExampleCovariates() {
+	const table = `site,time,arm,cases
+a,1,drug,1
+a,2,drug,2
+b,1,placebo,4
+b,2,placebo,5
+c,1,drug,2
+c,2,drug,1
+`
+	variables, err := panel.ReadLongCSV(strings.NewReader(table), &panel.CSVOptions{Factors: []string{"arm"}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	x, err := gee.Covariates(variables, "arm=placebo")
+	if err != nil {
+		log.Fatal(err)
+	}
+	data := gee.Data{Y: variables["cases"], X: x}
+	fit, err := gee.FitGEE(context.Background(), gee.Model{Family: gee.Poisson{}}, data, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s multiplies the rate by %.2f\n", fit.Coefs[1].Name, math.Exp(fit.Coefs[1].Estimate))
+	// Output:
+	// arm=drug multiplies the rate by 0.33
 }

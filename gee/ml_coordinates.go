@@ -199,11 +199,14 @@ func positiveDefinite(c Correlation, x []float64, periods int) []float64 {
 		return alpha
 	}
 	// R − I is linear in α, so scaling α scales how far the least eigenvalue is below 1.
-	var eigen mat.EigenSym
-	if !eigen.Factorize(correlationMatrix(c, x, periods), false) {
-		return x
+	depth := max(1e-100, x[0], -float64(periods-1)*x[0])
+	if _, exchangeable := c.(Exchangeable); !exchangeable {
+		var eigen mat.EigenSym
+		if !eigen.Factorize(correlationMatrix(c, x, periods), false) {
+			return x
+		}
+		depth = max(1e-100, 1-eigen.Values(nil)[0])
 	}
-	depth := max(1e-100, 1-eigen.Values(nil)[0])
 	return floats.ScaleTo(make([]float64, len(x)), asymptoteFraction*math.Tanh(depth)/depth, x)
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/spacetime-go/spacetime/gee/internal/interrupt"
 	"github.com/spacetime-go/spacetime/internal/numeric/bfgs"
 	"github.com/spacetime-go/spacetime/internal/numeric/lsq"
+	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/series"
 )
 
@@ -42,12 +43,7 @@ func (p *problem) newLikelihood(noise bool, maxWork float64) (l *likelihood, err
 			spacetime.ErrInvalid)
 	}
 	l = &likelihood{problem: p}
-	if l.posterior, err = p.newPosterior(noise || !gaussian || p.hasRandomIntercept(), maxWork); err != nil {
-		return nil, err
-	}
-	if p.hasRandomIntercept() {
-		l.integrator = &quadrature{problem: p, peaks: make([]float64, p.sites)}
-	} else if l.integrator, err = newLaplace(l.posterior); err != nil {
+	if err := l.setIntegrator(noise || !gaussian || p.hasRandomIntercept(), maxWork); err != nil {
 		return nil, err
 	}
 	if l.coordinates, err = l.posterior.newCoordinates(); err != nil {
@@ -61,6 +57,19 @@ func (p *problem) newLikelihood(noise bool, maxWork float64) (l *likelihood, err
 		return nil, fmt.Errorf("%w: %d usable cells for %d parameters", spacetime.ErrTooFew, p.observed, k+p.effectCount)
 	}
 	return l, nil
+}
+
+func (l *likelihood) setIntegrator(noisy bool, maxWork float64) (err error) {
+	p := l.problem
+	if l.posterior, err = p.newPosterior(noisy, maxWork); err != nil {
+		return err
+	}
+	if p.hasRandomIntercept() {
+		l.integrator = &quadrature{problem: p, peaks: make([]float64, p.sites)}
+		return nil
+	}
+	l.integrator, err = newLaplace(l.posterior)
+	return err
 }
 
 // at returns the log-likelihood and its gradient.
@@ -87,18 +96,28 @@ type maximum struct {
 	converged  bool
 }
 
-// maximize returns the best of the searches from each start.
+// maximize returns the best of the searches from each start, which run in parallel.
 func (l *likelihood) maximize(limit int, count func(int)) (best maximum, err error) {
-	for _, z := range l.coordinates.starts() {
-		start, ok := l.at(z)
-		if !ok {
-			continue
+	ctx, starts := l.problem.ctx, l.coordinates.starts()
+	searchers, found := []*likelihood{l}, make([]maximum, len(starts))
+	for range starts[1:] {
+		other := &likelihood{problem: new(*l.problem), coordinates: l.coordinates}
+		if err := other.setIntegrator(l.posterior.noisy, maxLatentWork); err != nil {
+			return best, err
 		}
-		top, reached := bfgs.Maximize(l.problem.ctx, l.at, start, limit, func() { best.iterations++; count(1) })
-		interrupt.Check(l.problem.ctx)
+		searchers = append(searchers, other)
+	}
+	interrupt.For(ctx, parallel.Workers(len(starts)), len(starts), func(_, i int) {
+		if start, ok := searchers[i].at(starts[i]); ok {
+			m := &found[i]
+			m.point, m.converged = bfgs.Maximize(ctx, searchers[i].at, start, limit, func() { m.iterations++; count(1) })
+		}
+	})
+	for _, m := range found {
+		best.iterations += m.iterations
 		// The margin keeps rounding from choosing between searches that found one maximum.
-		if best.point.X == nil || top.Value > best.point.Value+1e-6 {
-			best.point, best.converged = top, reached
+		if m.point.X != nil && (best.point.X == nil || m.point.Value > best.point.Value+1e-6) {
+			best.point, best.converged = m.point, m.converged
 		}
 	}
 	if best.point.X == nil {

@@ -15,14 +15,9 @@ const spanCells = 4096
 
 func (p *problem) workers(jobs int) int { return parallel.Workers(min(jobs, p.cells/spanCells)) }
 
-// each runs jobs that cannot fail, and is interrupted between them.
+// each runs jobs on as many cores as the cells are worth.
 func (p *problem) each(jobs int, job func(worker, i int)) {
-	_ = parallel.For(p.ctx, p.workers(jobs), jobs, func(worker, i int) (err error) {
-		defer interrupt.Recover(&err)
-		job(worker, i)
-		return nil
-	})
-	interrupt.Check(p.ctx) // the only error is the context's
+	interrupt.For(p.ctx, p.workers(jobs), jobs, job)
 }
 
 func (p *problem) spans() int { return (p.cells + spanCells - 1) / spanCells }

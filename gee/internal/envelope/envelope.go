@@ -15,6 +15,7 @@ import (
 type Matrix struct {
 	first []int
 	rows  [][]float64
+	spare [][]float64 // storage that inverseByPanels reuses from call to call
 }
 
 // Work returns the sum of the squared row widths, which is about the number of
@@ -61,10 +62,19 @@ func (m *Matrix) Zero() {
 // Factorize replaces the matrix with its Cholesky factor, and reports whether it
 // was positive definite.
 func (m *Matrix) Factorize(ctx context.Context) bool {
+	var scratch [][]float64
+	if m.isWide() {
+		scratch = newRows(panelSize, len(m.rows))
+	}
+	done := 0 // The current rows are complete left of this column.
 	for i, row := range m.rows {
 		interrupt.Check(ctx)
+		if scratch != nil && i%panelSize == 0 {
+			m.factorPanel(i, min(i+panelSize, len(m.rows)), scratch)
+			done = i
+		}
 		from, last := m.first[i], len(row)-1
-		for k := range last {
+		for k := max(0, done-from); k < last; k++ {
 			above := m.Row(from+k, from)
 			row[k] = (row[k] - kernel.Dot(row[:k], above)) / above[k]
 		}
@@ -102,6 +112,10 @@ func (m *Matrix) Solve(x []float64) {
 // the envelope in dst, which must have the same shape. It uses Takahashi's
 // recursion, in which each column follows from those after it.
 func (m *Matrix) InverseTo(ctx context.Context, dst *Matrix) {
+	if m.isWide() {
+		m.inverseByPanels(ctx, dst)
+		return
+	}
 	n := len(m.rows)
 	column, product := make([]float64, n), make([]float64, n)
 	end := n

@@ -11,17 +11,30 @@ import (
 )
 
 func TestAgreesWithDenseCholesky(t *testing.T) {
-	const n = 40
-	rng, first := rand.New(rand.NewPCG(1, 2)), make([]int, n)
-	for i := 1; i < n; i++ {
-		first[i] = min(i, first[i-1]+rng.IntN(2)*rng.IntN(4))
+	rng, narrow, broad := rand.New(rand.NewPCG(1, 2)), make([]int, 40), make([]int, 410)
+	for i := 1; i < len(narrow); i++ {
+		narrow[i] = min(i, narrow[i-1]+rng.IntN(2)*rng.IntN(4))
 	}
+	for i := 170; i < len(broad); i++ {
+		if broad[i] = broad[i-1] + rng.IntN(2)*rng.IntN(4); i >= 389 { // The last rows are a block apart.
+			broad[i] = max(389, i-5)
+		}
+	}
+	if New(narrow).isWide() || !New(broad).isWide() {
+		t.Fatal("the envelopes do not take both paths")
+	}
+	checkAgainstDense(t, narrow, rng)
+	checkAgainstDense(t, broad, rng)
+}
+
+func checkAgainstDense(t *testing.T, first []int, rng *rand.Rand) {
+	n := len(first)
 	m, inverse, dense, x := New(first), New(first), mat.NewSymDense(n, nil), make([]float64, n)
 	for i, from := range first {
 		for j := from; j <= i; j++ {
 			m.Row(i, j)[0] = rng.NormFloat64()
 		}
-		m.Row(i, i)[0] += 20
+		m.Row(i, i)[0] += 50
 		for j := from; j <= i; j++ {
 			dense.SetSym(i, j, m.Row(i, j)[0])
 		}
@@ -38,6 +51,7 @@ func TestAgreesWithDenseCholesky(t *testing.T) {
 	solution.MulVec(&want, mat.NewVecDense(n, x))
 	m.Solve(x)
 	m.InverseTo(t.Context(), inverse)
+	m.InverseTo(t.Context(), inverse) // This reuses the storage of the first.
 	testkit.Near(t, "log-determinant", m.LogDet(), cholesky.LogDet(), 1e-10)
 	testkit.AllNear(t, "solution", x, solution.RawVector().Data, 1e-12)
 	for i, from := range first {

@@ -4,7 +4,11 @@
 // half-computed values.
 package interrupt
 
-import "context"
+import (
+	"context"
+
+	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
+)
 
 type signal struct{ err error }
 
@@ -25,4 +29,15 @@ func Recover(err *error) {
 	default:
 		panic(v)
 	}
+}
+
+// For is [parallel.For] for jobs that cannot fail but may be interrupted. If ctx is
+// done it waits for those in progress, and then unwinds as [Check] does.
+func For(ctx context.Context, workers, n int, job func(worker, i int)) {
+	_ = parallel.For(ctx, workers, n, func(worker, i int) (err error) {
+		defer Recover(&err)
+		job(worker, i)
+		return nil
+	})
+	Check(ctx) // The only error is the context's.
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/spacetime-go/spacetime/gee"
 	"github.com/spacetime-go/spacetime/internal/test/fixture"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
+	"github.com/spacetime-go/spacetime/panel"
 )
 
 func init() { register(good.gee) }
@@ -29,6 +30,7 @@ func (g good) gee() []call {
 	return []call{
 		do(gee.FitGEE, g.ctx, gee.Model{Family: gee.Poisson{}, SiteEffects: true}, crossed, brief),
 		do(gee.FitML, g.ctx, mixed, small, &gee.MLOptions{Robust: true, MaxIterations: 5}),
+		do(gee.Covariates, map[string]*panel.Panel{"x": g.z, "g=a": g.z, "g=b": g.z}, []string{"x", "g:x"}),
 		do(gee.Interaction, factor, data.X[0]), do(gee.LikelihoodRatio, restricted, full), do(r.NoEffect, fit, "x"),
 		do(r.Impacts, fit, g.ctx), do((*gee.Impacts).String, testkit.Must(fit.Impacts(g.ctx))),
 		do(gee.Lagrange, g.ctx, plain, data, g.w[1], brief),
