@@ -115,12 +115,6 @@ func (f *file) finish(p *Panel, absent bool) error {
 	return checkNoInf("the sum", p.data)
 }
 
-func (f *file) hasBlank(columns ...int) bool {
-	return slices.ContainsFunc(f.table.Rows, func(row sheet.Row) bool {
-		return slices.ContainsFunc(columns, func(j int) bool { return row.Cell(j) == "" })
-	})
-}
-
 // missingCells returns a warning if any cell is missing.
 func (p *Panel) missingCells() []spacetime.Warning {
 	d := p.data

@@ -78,7 +78,7 @@ func (f *file) split(r io.Reader) (rows []sheet.Row, separator rune, err error) 
 }
 
 func (f *file) detectLayout(rows []sheet.Row, separator rune) (Layout, error) {
-	t, err := f.newTable(rows, separator)
+	t, err := f.newTable(slices.Clone(rows), separator)
 	if err != nil {
 		return Wide, err
 	}

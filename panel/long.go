@@ -64,7 +64,7 @@ func (f *file) readLong() (map[string]*Panel, error) {
 	vars.fillFactors(panels[len(vars.columns):], cell)
 	byName, hasAbsent := make(map[string]*Panel, len(panels)), slices.Contains(rows, 0)
 	for c, p := range panels {
-		if err := f.finish(p, c < len(vars.columns) && (hasAbsent || f.hasBlank(vars.columns[c]))); err != nil {
+		if err := f.finish(p, c < len(vars.columns) && (hasAbsent || t.HasBlank(vars.columns[c]))); err != nil {
 			return nil, err
 		}
 		byName[vars.names[c]] = p

@@ -53,9 +53,13 @@ func (f *file) variables(key guess.TimeKey, site []int) (vars variables, err err
 			names = t.Names(columns)
 		}
 		for c, j := range columns {
-			switch {
-			case slices.Contains(factors, j):
-			case t.IsFactor(j):
+			if slices.Contains(factors, j) {
+				continue
+			}
+			switch isFactor, err := t.IsFactor(j); {
+			case err != nil:
+				return vars, err
+			case isFactor:
 				factors, factorNames = append(factors, j), append(factorNames, names[c])
 			default:
 				vars.columns, vars.names = append(vars.columns, j), append(vars.names, names[c])

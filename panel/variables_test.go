@@ -47,6 +47,10 @@ func TestFactorLevels(t *testing.T) {
 			t.Errorf("%s gives %s, want %s", name, got, want)
 		}
 	}
+	for _, cells := range []string{"A,1,12%|A,2,13%", "A,1,X|A,2,X"} {
+		testkit.Fails(t, testkit.Err(read(table("site,year,x|"+cells), options{Layout: panel.Long, Values: []string{"x"}})),
+			spacetime.ErrFormat, "not a number", "Factors")
+	}
 	testkit.Fails(t, testkit.Err(panel.Covariates(variables, "ward")), spacetime.ErrConstant, `"w"`)
 	testkit.Fails(t, testkit.Err(panel.Covariates(variables, "soil=peat")), spacetime.ErrInvalid, "soil=peat")
 	testkit.Fails(t, testkit.Err(panel.ReadLongCSV(strings.NewReader(file), &options{Factors: []string{"soil"}, Repeats: panel.SumRows})),

@@ -112,5 +112,5 @@ func (f *file) onePanel(axis timeline.Axis, ids []string, keys, columns []int, p
 	if err := f.fill(keys, columns, func(r, c int) *float64 { return &p.data.Values[place(r, c)] }); err != nil {
 		return nil, err
 	}
-	return p, f.finish(p, f.hasBlank(columns...))
+	return p, f.finish(p, f.table.HasBlank(columns...))
 }

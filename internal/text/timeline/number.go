@@ -22,6 +22,7 @@ var (
 	compactTime = regexp.MustCompile(`^((?:1[89]|2[01])\d\d)(\d\d)(\d\d)?$`)
 	yearLast    = regexp.MustCompile(`^(\d\d?)(\d\d)?((?:19|20)\d\d)$`)
 	yearAndPart = regexp.MustCompile(`^((?:19|20)\d\d)[.,]?(\d\d?)$`)
+	dayAndMonth = regexp.MustCompile(`^(?:0?[1-9]|[12]\d|3[01])\.(?:0[1-9]|1[0-2])$`)
 	dottedMonth = regexp.MustCompile(`^(?:\d\d?\.(?:19|20)\d\d|(?:19|20)\d\d\.(?:0[1-9]|1[0-2]))$`)
 )
 
@@ -69,11 +70,15 @@ func yearLastNumbers(labels []Label) ([]Label, bool) {
 }
 
 // unpaddedScale returns numbers, the plain reading of labels, unless those are a year and a week or month such as
-// 2020.9, 2020.10 or 20209, 202010. It takes that reading if it is even, and refuses if the order is in doubt.
+// 2020.9, 2020.10 or 20209, 202010. It takes that reading if it is even, and refuses if the order is in doubt,
+// as it also is for 31.12, 01.01.
 func unpaddedScale(labels []Label, numbers scale, opts Options) (scale, error) {
 	sp := numbers.spacing()
 	if sp.even() && len(sp.ticks) == len(labels) {
 		return numbers, nil
+	}
+	if all(labels, func(l Label) bool { return dayAndMonth.MatchString(l.Text) }) {
+		return scale{}, ambiguousNumbers(labels[0], "a day with a month")
 	}
 	var respelt []Label
 	seen := make(map[[2]int]bool)
@@ -103,8 +108,12 @@ func unpaddedScale(labels []Label, numbers scale, opts Options) (scale, error) {
 	if !hasShort {
 		return numbers, nil
 	}
-	return scale{}, fmt.Errorf("%w: times such as %q on line %d may be numbers, or a year with a week or month, which sort differently; "+
-		"respell them, or set KeepOrder if they are in time order", spacetime.ErrAmbiguous, labels[0].Text, labels[0].Line)
+	return scale{}, ambiguousNumbers(labels[0], "a year with a week or month")
+}
+
+func ambiguousNumbers(label Label, other string) error {
+	return fmt.Errorf("%w: times such as %q on line %d may be numbers, or %s, which sort differently; "+
+		"respell them, or set KeepOrder if they are in time order", spacetime.ErrAmbiguous, label.Text, label.Line, other)
 }
 
 // numberScale reads labels that are all numbers.

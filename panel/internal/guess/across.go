@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
 
@@ -26,8 +25,14 @@ var (
 // family returns what the members of a series of names share: X# for X2019 and X2020.
 func family(name string) string { return digits.ReplaceAllString(name, "#") }
 
+func isMonthName(name string) bool {
+	_, u, ok := parsePart(name)
+	return ok && u == month
+}
+
 // HeaderTimes returns the test of whether a name in the header is that of a time. The times are those in a
-// known spelling, or else the one family of names that differ only in a number, such as gdp1990 and gdp2000.
+// known spelling, or else the one family of names that differ only in a number, such as gdp1990 and gdp2000,
+// or else the twelve months.
 func (t *Table) HeaderTimes() (isTime func(name string) bool, err error) {
 	isTime = func(string) bool { return true }
 	if t.KeepOrder {
@@ -61,6 +66,8 @@ func (t *Table) HeaderTimes() (isTime func(name string) bool, err error) {
 		isTime = func(name string) bool {
 			return (timeline.IsTime(name) || brokenDate.MatchString(name)) && !unknownWeek.MatchString(name)
 		}
+	case len(t.find(func(j int) bool { return isMonthName(t.Header.Cells[j]) })) == 12:
+		return isMonthName, nil
 	default:
 		return isTime, nil
 	}
@@ -106,7 +113,7 @@ func (t *Table) HeaderLabels(columns []int) ([]timeline.Label, error) {
 			name = bare[name]
 		}
 		labels = append(labels, timeline.Label{Text: name, Line: t.Header.Line})
-		if n, u, ok := parsePart(name); ok && (sheet.IsNumber(name) || timeline.IsCounted(name)) {
+		if n, u, ok := sortingNumber(name); ok {
 			parts, spelt = append(parts, n), u
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
@@ -162,22 +163,33 @@ func wrapsRound(sequences [][]int, cycles []int) bool {
 	return false
 }
 
+// sortingNumber is [parsePart] for the labels that are sorted by a number: the number alone, or after any word.
+func sortingNumber(label string) (n int, u unit, ok bool) {
+	if sheet.IsNumber(label) {
+		return parsePart(strings.Replace(label, ",", ".", 1))
+	}
+	if !timeline.IsCounted(label) || timeline.IsTime(label) {
+		return 0, noUnit, false
+	}
+	_, u, _ = parsePart(label)
+	n, _, ok = parsePart(digits.FindString(label))
+	return n, u, ok
+}
+
 // CheckNoWrap returns an error if the rows of each site run 11, 12, 1, 2 or the like with no change of year.
 // Sorting them would put the end of a season before its start.
 func (t *Table) CheckNoWrap(key TimeKey, site []int) error {
 	part := key.Columns[min(1, len(key.Columns)-1)]
-	if t.KeepOrder || key.seasonal || !t.mostly(part, isPart) || t.mostly(key.Columns[0], timeline.IsDate) {
+	if t.KeepOrder || key.seasonal || t.mostly(key.Columns[0], timeline.IsDate) {
 		return nil
 	}
-	group := site
+	group, number := site, sortingNumber
 	if len(key.Columns) > 1 {
-		group = append(slices.Clone(site), key.Columns[0])
-	} else if t.mostly(part, func(cell string) bool { return !sheet.IsNumber(cell) && !timeline.IsCounted(cell) }) {
-		return nil // Such labels are not sorted.
+		group, number = append(slices.Clone(site), key.Columns[0]), parsePart
 	}
 	sequences := make(map[string][]int)
 	for _, row := range t.Rows {
-		n, _, ok := parsePart(row.Cell(part))
+		n, _, ok := number(row.Cell(part))
 		if !ok {
 			return nil
 		}

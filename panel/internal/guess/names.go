@@ -53,6 +53,9 @@ var unitWords = vocabulary(map[unit]string{
 var qualifiers = regexp.MustCompile(`^(?:mmwr|cdc|iso|epi|epidemiological|calendar|kalender|melde|berichts|` +
 	`report(?:ing)?|current)+|(?:number|num|no|nr|nummer|ofyear|epidemiologica|epidemiologique)$`)
 
+// seasonNames also head codes for winter, spring and so on.
+var seasonNames = regexp.MustCompile(`^(?:season|saison|temporada)$`)
+
 // An idKind is what the name of a column says about its ids.
 type idKind int
 
@@ -65,7 +68,8 @@ const (
 
 var idWords = vocabulary(map[idKind]string{
 	anyName: "name nom nombre nome naam",
-	place: `site station location district county municipality city area region province state country geo
+	place: `site station stations estación estação stazione stacja location
+		district county municipality city area region province state country geo
 		jurisdiction territory borough prefecture admin kreis bundesland land bezirk gemeinde kanton ort
 		département commune pays provincia municipio estado departamento comuna país uf regione comune gemeente
 		kommun kommune län fylke kunta alue powiat województwo kraj megye регион область 地区 省 都道府県 지역`,

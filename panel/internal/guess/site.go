@@ -2,6 +2,7 @@ package guess
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 
@@ -41,16 +42,18 @@ func (t *Table) SiteColumns(time []int) ([]int, error) {
 		return t.unnamedSite(time)
 	}
 	best, others := candidates[0], candidates[1:]
-	if len(others) == 0 {
-		return candidates, nil
-	}
-	hasBlank := slices.ContainsFunc(t.body, func(row sheet.Row) bool { return row.Cell(best) == "" })
-	if repeats := t.repeats(time, []int{best}); !t.Repeats && (repeats || (hasBlank && t.idKind(best) == place)) {
-		if columns := t.betterSite(time, candidates, repeats); columns != nil {
-			return columns, nil
+	if len(others) > 0 && !t.Repeats {
+		if repeats := t.repeats(time, []int{best}); repeats || (t.idKind(best) == place && t.HasBlank(best)) {
+			if columns := t.betterSite(time, candidates, repeats); columns != nil {
+				return columns, nil
+			}
 		}
 	}
-	return []int{t.preferCode(time, best, others)}, nil
+	if code := t.betterCode(time, best, others); code >= 0 {
+		return []int{code}, nil
+	}
+	t.warnIfMerged(time, best)
+	return []int{best}, nil
 }
 
 func (t *Table) idKind(j int) idKind { return meaningOf(t.Header.Cell(j), idWords) }
@@ -67,6 +70,9 @@ func (t *Table) siteCandidates(time []int) []int {
 		kind := t.idKind(j)
 		return kind != notID && Fold(t.Header.Cells[j]) != "regiontype" && (t.isText(j) || (kind == anyCode && t.all(j, isCode)))
 	})...)
+	if len(candidates) > 1 && timeline.IsCalendar(t.Header.Cell(candidates[0])) {
+		candidates = candidates[1:] // The ids come after the times.
+	}
 	var kept []int
 	for _, j := range candidates {
 		if len(kept) < shown && !slices.Contains(kept, j) && !slices.Contains(time, j) && !t.identifiesRows(j, time) {
@@ -152,7 +158,7 @@ func (t *Table) betterSite(time, candidates []int, bestRepeats bool) []int {
 	for _, j := range named {
 		// A code that cuts across the sites, such as that of a disease, is no id.
 		nested := t.idKind(best) == notID || t.distinct(j, best) == t.distinct(j)
-		if bestRepeats && nested && !t.repeats(time, []int{j}) && t.isAboutSites(j, best) {
+		if bestRepeats && nested && (t.idKind(j) == anyCode || !t.HasBlank(j)) && !t.repeats(time, []int{j}) && t.isAboutSites(j, best) {
 			return []int{j}
 		}
 	}
@@ -171,32 +177,47 @@ func (t *Table) isAboutSites(j, best int) bool {
 		slices.ContainsFunc(wordPattern.FindAllString(name, shown), func(word string) bool { return idWords[unaccented(word)] == place })
 }
 
-// preferCode returns a column of codes instead of a column of names that merges or splits its sites.
-// It warns if a name stands in two other places.
-func (t *Table) preferCode(time []int, best int, others []int) int {
-	if name := Fold(t.Header.Cell(best)); t.idKind(best) == anyCode || name == "site" || t.Layout == SitesInRows && !t.Repeats {
-		return best
+// betterCode returns a column of codes whose sites the names in column best merge or split, or −1.
+func (t *Table) betterCode(time []int, best int, others []int) int {
+	if t.idKind(best) == anyCode || Fold(t.Header.Cell(best)) == "site" || (t.Layout == SitesInRows && !t.Repeats) {
+		return -1
 	}
-	names := t.distinct(best)
 	for _, j := range others {
-		if slices.ContainsFunc(t.body, func(row sheet.Row) bool { return row.Cell(j) == "" }) {
+		isCode := t.idKind(j) == anyCode || (t.idKind(best) == anyName && t.all(j, codeLike.MatchString))
+		if !isCode || t.HasBlank(j) {
 			continue
 		}
-		codes, both := t.distinct(j), t.distinct(j, best)
-		isCode := t.idKind(j) == anyCode || Fold(t.Header.Cells[j]) == "station"
-		merges := both == codes && codes > names && t.isAboutSites(j, best) && (t.Repeats || !t.repeats(time, []int{j}))
-		splits := both == names && codes < names && !t.repeats(time, []int{j})
-		switch {
-		case isCode && (merges || splits):
+		names, codes, both := t.distinct(best), t.distinct(j), t.distinct(j, best)
+		merges := both == codes && codes > names && t.isAboutSites(j, best)
+		splits := both == names && codes < names
+		if (merges && t.Repeats && t.Layout == Long) || ((merges || splits) && !t.Repeats && !t.repeats(time, []int{j})) {
 			t.Warnf(spacetime.Unreliable, "sites were taken from column %s, which has %d ids where column %s has %d; set Site to confirm it",
 				t.Describe(j), codes, t.Describe(best), names)
 			return j
-		case t.idKind(j) == place && both > names && t.isText(j):
-			t.Warnf(spacetime.Unreliable, "some sites of column %s have several values in column %s; if those are different sites, set SiteColumns",
-				t.Describe(best), t.Describe(j))
 		}
 	}
-	return best
+	return -1
+}
+
+// codeLike matches a code such as US001, and no measurement.
+var codeLike = regexp.MustCompile(`^[\w-]*\d[\w-]*$`)
+
+// warnIfMerged warns if a site of column best stands in two places, or has two codes of its own.
+func (t *Table) warnIfMerged(time []int, best int) {
+	if t.Layout == SitesInRows {
+		return
+	}
+	for _, j := range t.textColumns(time) {
+		isPlace := t.idKind(j) == place
+		if j == best || (!isPlace && (t.idKind(best) == anyCode || !t.all(j, codeLike.MatchString))) {
+			continue
+		}
+		if both := t.distinct(j, best); both > t.distinct(best) && (isPlace || both == t.distinct(j)) {
+			t.Warnf(spacetime.Unreliable, "some sites of column %s have several values in column %s; "+
+				"if those are different sites, set Site or SiteColumns", t.Describe(best), t.Describe(j))
+			return
+		}
+	}
 }
 
 // unnamedSite returns the first of the columns of text that tell the rows of a time apart, if those all agree.

@@ -66,7 +66,7 @@ type Table struct {
 	filtered []int
 }
 
-// NewTable finds the header among rows, which it does not change, and keeps the rows that Where asks for.
+// NewTable finds the header among rows, which it takes over, and keeps the rows that Where asks for.
 // A table of more than sheet.MaxCells cells, counting those that short rows lack, is refused.
 func NewTable(rows []sheet.Row, stated Stated) (*Table, error) {
 	if len(rows) == 0 {
@@ -76,7 +76,7 @@ func NewTable(rows []sheet.Row, stated Stated) (*Table, error) {
 	if err := t.takeHeader(rows); err != nil {
 		return nil, err
 	}
-	t.Rows = slices.DeleteFunc(slices.Clone(t.Rows), func(row sheet.Row) bool {
+	t.Rows = slices.DeleteFunc(t.Rows, func(row sheet.Row) bool {
 		return slices.Equal(row.Cells, t.Header.Cells) || isRemark(row)
 	})
 	if err := t.checkHasRows(); err != nil {
@@ -212,6 +212,13 @@ func (t *Table) mostly(j int, test func(cell string) bool) bool {
 
 func (t *Table) isBlank(j int) bool {
 	return !slices.ContainsFunc(t.Rows, func(row sheet.Row) bool { return row.Cell(j) != "" })
+}
+
+// HasBlank reports whether one of the columns has an empty cell in a row of data.
+func (t *Table) HasBlank(columns ...int) bool {
+	return slices.ContainsFunc(t.body, func(row sheet.Row) bool {
+		return slices.ContainsFunc(columns, func(j int) bool { return row.Cell(j) == "" })
+	})
 }
 
 // isText reports whether column j holds text and no number.

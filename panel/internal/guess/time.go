@@ -118,7 +118,7 @@ func (u unit) allows(cell string) bool {
 	n, _, ok := parsePart(cell)
 	switch {
 	case u == year:
-		return isYear(cell) || isSeason(cell) || (sheet.IsNumber(cell) && len(cell) <= len("2000"))
+		return digits.MatchString(cell) && !timeline.IsDate(cell)
 	case u == hour && isClock(cell):
 		return true
 	case ok:
@@ -233,8 +233,9 @@ func (t *Table) completePart(part int) ([]int, error) {
 	switch seasons := t.mostly(years, isSeason); {
 	case seasons && !t.varies(years) && t.seasonStart(years, part) == 0:
 		return alone, nil
-	case pairs.sortsAlone() && !seasons && (len(t.Time) > 0 || !known || (!plain && t.varies(years))):
-		return alone, nil
+	case pairs.sortsAlone() && !seasons &&
+		(len(t.Time) > 0 || !known || !t.mostly(years, hasFourDigits) || (!plain && t.varies(years))):
+		return alone, nil // It counts on through the years.
 	case pairs.sharesParts() && !plain && t.isComplete(alone):
 		if len(t.Time) > 0 {
 			return alone, nil
@@ -260,7 +261,7 @@ func (t *Table) yearColumn(part int) int {
 	named := t.named(year)
 	candidates := t.find(func(j int) bool {
 		switch {
-		case j == part:
+		case j == part, seasonNames.MatchString(Fold(t.Header.Cells[j])) && t.mostly(j, isPart):
 			return false
 		case slices.Contains(named, j) && (t.isNamed(j, year) || (!t.varies(j) && t.mostly(j, isYear))):
 			return true

@@ -49,7 +49,7 @@ func (t *Table) newTimeKey(columns []int) (key TimeKey, err error) {
 		key.Label = func(row sheet.Row) string { return row.Cell(first) + clockLabel(row, columns[1:]) }
 	case len(columns) > 2 && t.mostly(first, year.allows) && t.mostly(columns[1], month.allows):
 		key.Label = func(row sheet.Row) string {
-			return wholeNumber(row.Cell(first)) + "-" + partNumber(row.Cell(columns[1])) + "-" +
+			return yearNumber(row.Cell(first)) + "-" + partNumber(row.Cell(columns[1])) + "-" +
 				partNumber(row.Cell(columns[2])) + clockLabel(row, columns[3:])
 		}
 	case len(columns) == 2 && t.mostly(last, isPart) && !(t.KeepOrder && (t.isText(last) || !t.mostly(first, isYear))):
@@ -71,7 +71,7 @@ func (t *Table) labelParts(key *TimeKey) error {
 			return fmt.Errorf("%w: nothing shows at which value of column %s the seasons of column %s start; "+
 				"add a column of years, or name both in TimeColumns and set KeepOrder", spacetime.ErrAmbiguous, t.Describe(part), t.Describe(years))
 		}
-	} else if !t.mostly(years, func(cell string) bool { return len(wholeNumber(cell)) == len("2000") }) {
+	} else if !t.mostly(years, hasFourDigits) {
 		return fmt.Errorf("%w: column %s cannot be joined with column %s, as its years do not have four digits; "+
 			"respell them, or name both in TimeColumns and set KeepOrder", spacetime.ErrAmbiguous, t.Describe(years), t.Describe(part))
 	}
@@ -81,7 +81,7 @@ func (t *Table) labelParts(key *TimeKey) error {
 	joint := map[unit]string{noUnit: "-P", quarter: "-Q", month: "-M", week: "-W", day: "-D"}[key.unit]
 	u := key.unit
 	key.Label = func(row sheet.Row) string {
-		y := wholeNumber(row.Cell(years))
+		y := yearNumber(row.Cell(years))
 		n, _, ok := parsePart(row.Cell(part))
 		if start > 0 && ok && isSeason(y) {
 			if y = y[:4]; n < start {
@@ -119,6 +119,7 @@ var (
 	serialDate    = regexp.MustCompile(`^\d{5}$`)
 	clockPattern  = regexp.MustCompile(`^\d\d?:\d\d`)
 	yearPattern   = regexp.MustCompile(`^(?:1[89]|2[01])\d\d$`)
+	yearAndWord   = regexp.MustCompile(`^(\d{4}) ?\pL{1,4}\.?$`)
 	seasonPattern = regexp.MustCompile(`^(\d{4}) ?[-/–_] ?(?:\d\d)?(\d\d)$`)
 	partPattern   = regexp.MustCompile(`^(\pL*)[ ._-]{0,2}(\d{1,3})[ .º°]{0,3}(\pL*)$`)
 )
@@ -143,11 +144,28 @@ func wholeNumber(cell string) string { return strings.TrimSuffix(cell, ".0") }
 
 func isClock(cell string) bool { return clockPattern.MatchString(cell) }
 
-func isYear(cell string) bool { return yearPattern.MatchString(wholeNumber(cell)) }
+// yearNumber drops what may follow the digits of a year, as in 2019.0 and 2019年.
+func yearNumber(cell string) string {
+	if len(cell) > len("2000") {
+		if match := yearAndWord.FindStringSubmatch(cell); match != nil {
+			return match[1]
+		}
+	}
+	return wholeNumber(cell)
+}
 
-// yearOf returns the number that a year or a season starts with, or 0.
+func isYear(cell string) bool { return yearPattern.MatchString(yearNumber(cell)) }
+
+func hasFourDigits(cell string) bool {
+	return len(yearNumber(cell)) == len("2000") && isCode(yearNumber(cell))
+}
+
+// yearOf returns the first number in a year or a season, or 0.
 func yearOf(cell string) int {
-	y, _ := strconv.Atoi(wholeNumber(cell[:min(len(cell), len("2000"))]))
+	y, err := strconv.Atoi(cell)
+	if err != nil {
+		y, _ = strconv.Atoi(digits.FindString(strings.ReplaceAll(cell, ",", "")))
+	}
 	return y
 }
 

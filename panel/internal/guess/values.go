@@ -1,6 +1,7 @@
 package guess
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -69,7 +70,8 @@ func (t *Table) noValues(texts []int) error {
 
 var (
 	// withheld matches what offices print in place of a number.
-	withheld  = regexp.MustCompile(`(?i)^(?:[-–—*…./#]+|x|\(\pL{1,2}\)|suppressed|censored|masked|withheld|confidential)$`)
+	withheld = regexp.MustCompile(`(?i)^(?:[-–—*…./#]+|x|\(\pL{1,2}\)|\pL[./]\pL\.?|1[-–]\d|.*[<≤] ?\d.*|` +
+		`suppressed|censored|masked|withheld|confidential)$`)
 	noteNames = regexp.MustCompile(`note|flag|remark|comment|status|provisional`)
 )
 
@@ -81,13 +83,31 @@ func (t *Table) holdsValues(j int) bool {
 	if t.Layout == Long {
 		return t.all(j, sheet.IsMarked)
 	}
-	hasBlank := slices.ContainsFunc(t.body, func(row sheet.Row) bool { return row.Cell(j) == "" })
-	mayBeWithheld := !hasBlank && !noteNames.MatchString(Fold(t.Header.Cells[j]))
+	mayBeWithheld := !t.HasBlank(j) && !noteNames.MatchString(Fold(t.Header.Cells[j]))
 	return t.all(j, func(cell string) bool { return sheet.IsMarked(cell) || (mayBeWithheld && withheld.MatchString(cell)) })
 }
 
-// IsFactor reports whether column j holds text that does not stand for numbers.
-func (t *Table) IsFactor(j int) bool { return !t.holdsValues(j) }
+var amount = regexp.MustCompile(`^\PL*\d`)
+
+// IsFactor reports whether column j, which Values names, holds labels. Text that may be
+// amounts, such as 12%, or one mark for a missing value is an error.
+func (t *Table) IsFactor(j int) (bool, error) {
+	if t.holdsValues(j) {
+		return false, nil
+	}
+	first := ""
+	isConstant := t.all(j, func(cell string) bool {
+		first = cmp.Or(first, cell)
+		return cell == first
+	})
+	if isConstant || t.all(j, amount.MatchString) {
+		if _, err := t.Format.Values(t.Header, t.Rows, []int{j}); err != nil {
+			return false, fmt.Errorf("%w; if the column holds labels, name it in Factors", err)
+		}
+		return false, nil
+	}
+	return true, nil
+}
 
 // isSpareTime reports whether column j tells the time again, by its name or because it holds the year of each row.
 func (t *Table) isSpareTime(j int, key TimeKey) bool {
@@ -117,7 +137,7 @@ func (t *Table) isRowID(j int, time, keys []int) bool {
 	switch {
 	case t.Layout == Long && t.idKind(j) == anyCode && t.identifiesRows(j, time):
 		return true
-	case j > slices.Min(keys):
+	case j > slices.Min(keys), len(t.Header.Cells) == len(keys)+1:
 		return false
 	}
 	return t.isCounter(j) || (j == 0 && t.countsRows(j) && (slices.Contains(keys, 1) || len(t.body) >= fewestToTell))
@@ -137,7 +157,7 @@ func (t *Table) Differences(a, b sheet.Row) []int {
 // a level that is named as a total, or whose values add up to those of the other levels.
 func (t *Table) CheckNoSubtotals(keys []int, value func(r int) float64) error {
 	const fewestLevels, tolerance = 3, 0.01
-	for _, j := range t.find(func(j int) bool { return !slices.Contains(keys, j) && t.IsFactor(j) && t.varies(j) }) {
+	for _, j := range t.find(func(j int) bool { return !slices.Contains(keys, j) && !t.holdsValues(j) && t.varies(j) }) {
 		sums, total, largest := make(map[string]float64), 0.0, ""
 		for r, row := range t.Rows {
 			level := row.Cell(j)
