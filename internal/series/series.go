@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 )
 
 // MaxCells is the most times × sites that a series may have: 8 GB of values.
@@ -170,14 +171,22 @@ func (d Data) Scan(name string, gaps Gaps) (mean float64, missing int, err error
 // otherwise for a site that has none.
 func (d Data) SiteMeans(otherwise float64) []float64 {
 	means, counts := make([]float64, d.Sites), make([]float64, d.Sites)
+	complete := 0.0
 	for t := range d.Times {
-		for i, v := range d.Row(t) {
+		row := d.Row(t)
+		if !math.IsNaN(kernel.Dot(row, row)) {
+			kernel.AddScaled(means, means, 1, row)
+			complete++
+			continue
+		}
+		for i, v := range row {
 			if !math.IsNaN(v) {
 				means[i] += v
 				counts[i]++
 			}
 		}
 	}
+	floats.AddConst(complete, counts)
 	for i, n := range counts {
 		if n == 0 {
 			means[i] = otherwise
