@@ -26,6 +26,8 @@ const (
 	negligibleStep = 1e-3
 	// startTolerance is the tolerance of the plain fit that gives the starting values.
 	startTolerance = 1e-5
+	// Past pilotOnlyCells, the pilot's regression is start enough.
+	pilotOnlyCells = 1 << 17
 )
 
 // A siteFit is a weighted least-squares fit in progress, in which some terms may have a
@@ -69,9 +71,11 @@ func (p *Problem) optimizeBySite(ctx context.Context, residuals []float64) (*opt
 	e, estimator := p.Summed(residuals), innovation.NewEstimator(p.Features, p.W)
 	weighted, sumSquares := p.Features.Has(innovation.SiteVariances|innovation.MovingVariance), 0.0
 	for round := 0; ; round++ {
-		before, err := f.descend(ctx, weighted && round == 0)
-		if err != nil {
-			return nil, err
+		var before float64
+		if rough := weighted && round == 0; !rough || !p.startIsClose() {
+			if before, err = f.descend(ctx, rough); err != nil {
+				return nil, err
+			}
 		}
 		if sumSquares, err = checkedResiduals(ctx, f.filter, f.place(f.sitePoint), residuals); err != nil {
 			return nil, err
@@ -103,6 +107,11 @@ func (p *Problem) optimizeBySite(ctx context.Context, residuals []float64) (*opt
 	return o, nil
 }
 
+// startIsClose reports whether the residuals at the start are good enough for the first weights.
+func (p *Problem) startIsClose() bool {
+	return p.Observations > pilotOnlyCells && !slices.ContainsFunc(p.siteTerms, recursion.Term.HasZ)
+}
+
 // newSiteFit starts from the fit in which all the sites share every coefficient.
 func (p *Problem) newSiteFit(ctx context.Context) (*siteFit, error) {
 	f := &siteFit{centering: p.newCentering()}
@@ -111,6 +120,14 @@ func (p *Problem) newSiteFit(ctx context.Context) (*siteFit, error) {
 	f.filter = q.Structure.NewFilter(f.basis.centered(q.Sample))
 	for _, term := range p.siteTerms {
 		f.terms, f.bySite = append(f.terms, slices.Index(p.Terms, term)), append(f.bySite, make([]float64, p.Sites))
+	}
+	if q.Observations > pilotOnlyCells {
+		pilot, err := q.pilot(ctx, f.basis)
+		if err != nil {
+			return nil, err
+		}
+		f.x, err = pilot.stable(ctx, f.basis)
+		return f, err
 	}
 	if q.isRegression() {
 		return f, nil
@@ -163,7 +180,7 @@ func (f *siteFit) descend(ctx context.Context, rough bool) (before float64, err 
 			break
 		}
 		f.iterations++
-		if err := f.advance(ctx, step); err != nil || rough {
+		if err := f.advance(ctx, step, rough); err != nil || rough {
 			return before, err
 		}
 		if ratio := (from - f.normal.sumSquares) / (step.sharedFall + step.siteFall); math.Abs(ratio-1) < 0.5 {
@@ -182,10 +199,15 @@ func (f *siteFit) descend(ctx context.Context, rough bool) (before float64, err 
 }
 
 // advance takes the step, or the longest half, quarter or eighth that lowers the sum of squares.
-func (f *siteFit) advance(ctx context.Context, step siteStep) error {
+// A rough step leaves the normal equations where they were.
+func (f *siteFit) advance(ctx context.Context, step siteStep, rough bool) (err error) {
 	for length := 1.0; length > 0.1; length /= 2 {
-		to := f.moved(step, length)
-		normal, err := f.evaluate(ctx, to)
+		to, normal := f.moved(step, length), f.normal
+		if rough {
+			normal.sumSquares, err = f.filter.SumSquares(ctx, f.place(to))
+		} else {
+			normal, err = f.evaluate(ctx, to)
+		}
 		if err != nil {
 			return err
 		}
@@ -254,10 +276,10 @@ func (f *siteFit) model(p *Problem, sigma2 float64) *Model {
 		if p.Terms[k].IsIntercept() {
 			f.restoreIntercepts(added, m)
 		}
-		mean := 0.0
+		mean, count := 0.0, float64(f.normal.identified(s))
 		for i, v := range added {
 			if identified[i] > 0 {
-				mean += v / float64(f.normal.identified(s))
+				mean += v / count
 			}
 		}
 		m.Coefs[k] += mean

@@ -45,7 +45,7 @@ func NewEstimator(features Features, w orders.Set) *Estimator {
 // Weights fits the variances to e, and returns the inverse of each standard deviation: one
 // row for all times, or with a moving variance one for each.
 func (s *Estimator) Weights(ctx context.Context, e series.Data) (series.Data, error) {
-	scales := s.fitScales(e)
+	scales := s.fitScales(SiteSquares(e))
 	if s.features.Has(MovingVariance) {
 		var err error
 		if s.point, s.df, err = newMovingSample(e, scales, s.neighbors).fit(ctx, s.point, s.df); err != nil {
@@ -57,14 +57,13 @@ func (s *Estimator) Weights(ctx context.Context, e series.Data) (series.Data, er
 }
 
 // fitScales estimates σ² and the Variances, and returns 1/s.
-func (s *Estimator) fitScales(e series.Data) []float64 {
+func (s *Estimator) fitScales(sums, counts []float64) []float64 {
 	if s.features.Has(SiteVariances) {
-		s.found.Variances, s.found.Sigma2 = EstimateVariances(e)
+		s.found.Variances, s.found.Sigma2 = shrunkenVariances(sums, counts)
 	} else {
-		sums, counts := SiteSquares(e)
 		s.found.Sigma2 = floats.Sum(sums) / floats.Sum(counts)
 	}
-	return inverses(s.found.siteSDs(s.found.Sigma2, e.Sites))
+	return inverses(s.found.siteSDs(s.found.Sigma2, len(sums)))
 }
 
 // setMoving copies the point to the parameters. Where the neighbours or the mean are the
@@ -104,20 +103,21 @@ func (s *Estimator) inverseSDs(ctx context.Context, e series.Data, scales []floa
 // Finish returns the estimate for the final residuals. It keeps the moving variance of the
 // last call to [Estimator.Weights].
 func (s *Estimator) Finish(ctx context.Context, e series.Data) (found Estimate, err error) {
-	weights, err := s.inverseSDs(ctx, e, s.fitScales(e))
-	if err != nil {
-		return found, err
-	}
+	sums, counts := SiteSquares(e)
+	scales := s.fitScales(sums, counts)
 	found = s.found
 	found.Count = max(1, len(found.Variances))
 	if s.features.Has(MovingVariance) {
 		found.Count += len(s.point)
 	}
 	if s.features&^SiteVariances == 0 {
-		found.LogLik = siteLogLik(e, weights.Values)
+		found.LogLik = normalLogLik(sums, counts, scales)
 		return found, nil
 	}
-	u, logWeights := standardize(e, weights)
+	u, logWeights, err := s.standardize(ctx, e, scales, counts)
+	if err != nil {
+		return found, err
+	}
 	if s.features.Has(HeavyTails) {
 		found.DF, found.Count = estimateDF(u.Values), found.Count+1
 	}
@@ -125,50 +125,59 @@ func (s *Estimator) Finish(ctx context.Context, e series.Data) (found Estimate, 
 	if !s.features.Has(Correlated | Resampled) {
 		return found, nil
 	}
-	scaled := normalized(u)
-	complete := completeRows(scaled)
+	normalize(u)
+	complete := completeRows(u)
 	if s.features.Has(Resampled) {
 		found.Rows = complete.Dense()
 	}
 	if s.features.Has(Correlated) {
-		found.Loadings, err = loadings(ctx, scaled, complete)
+		found.Loadings, err = loadings(ctx, u, complete)
 	}
 	return found, err
 }
 
-// siteLogLik returns the normal log-likelihood of e, given each site's 1/s.
-func siteLogLik(e series.Data, scales []float64) (logLik float64) {
-	sums, counts := SiteSquares(e)
+// normalLogLik returns the log-likelihood of residuals with the given [SiteSquares], and 1/s.
+func normalLogLik(sums, counts, scales []float64) (logLik float64) {
 	for i, scale := range scales {
 		logLik += counts[i]*(math.Log(scale)-math.Log(2*math.Pi)/2) - sums[i]*scale*scale/2
 	}
 	return logLik
 }
 
-// standardize returns e times the weights, in their storage if they have a row per time, and
-// the sum of their logarithms over the cells that are present.
-func standardize(e, weights series.Data) (u series.Data, logWeights float64) {
-	u = weights
-	if weights.Times != e.Times {
-		u = series.Data{Times: e.Times, Sites: e.Sites, Values: kernel.Make(len(e.Values))}
+// standardize returns u, and the sum of log(1/(s√h)) over the cells that are present.
+func (s *Estimator) standardize(ctx context.Context, e series.Data, scales, counts []float64) (u series.Data, logWeights float64, err error) {
+	u = series.Data{Times: e.Times, Sites: e.Sites, Values: kernel.Make(len(e.Values))}
+	for i, scale := range scales {
+		logWeights += counts[i] * math.Log(scale)
 	}
-	sum := noLogs
 	for t := range e.Times {
-		from, to := weights.Row(t%weights.Times), u.Row(t)
-		for i, v := range e.Row(t) {
-			if !math.IsNaN(v) {
-				sum = sum.plus(from[i])
-			}
-			to[i] = v * from[i]
-		}
+		kernel.AddProduct(u.Row(t), u.Row(t), e.Row(t), scales)
 	}
-	return u, sum.total()
+	if !s.features.Has(MovingVariance) {
+		return u, logWeights, nil
+	}
+	variance, logH := newMoving(s.found.Params, s.neighbors), noLogs
+	for t := 0; t < e.Times && ctx.Err() == nil; t++ {
+		row := u.Row(t)
+		for from := 0; from < len(row); from += shortProduct {
+			product := 1.0
+			for i := from; i < min(from+shortProduct, len(row)); i++ {
+				if h := variance.h[i]; !math.IsNaN(row[i]) {
+					row[i], product = row[i]/math.Sqrt(h), product*h
+				}
+			}
+			logH = logH.plus(product)
+		}
+		variance.observe(e.Row(t), scales)
+	}
+	return u, logWeights - logH.total()/2, ctx.Err()
 }
 
 // logDensities sums the log densities of standardised values: Student's, or normal if df is 0.
 func logDensities(u series.Data, df float64) (sum float64) {
 	if df == 0 {
-		return siteLogLik(u, Params{}.siteSDs(1, u.Sites))
+		sums, counts := SiteSquares(u)
+		return normalLogLik(sums, counts, Params{}.siteSDs(1, u.Sites))
 	}
 	return studentLogLik(u.Values, df)
 }

@@ -28,7 +28,9 @@ const (
 // Many sites get the principal components that stand out from noise, and at least one.
 // Few sites get the sample correlations, shrunk towards those components.
 func EstimateLoadings(ctx context.Context, e series.Data) (*mat.Dense, error) {
-	u := normalized(e)
+	u := e
+	u.Values = slices.Clone(e.Values)
+	normalize(u)
 	return loadings(ctx, u, completeRows(u))
 }
 

@@ -36,13 +36,11 @@ func SiteSquares(e series.Data) (sums, counts []float64) {
 	return sums, counts
 }
 
-// normalized returns a copy of e in which each site has mean 0 and mean square 1, or is
-// zero if it does not vary. Gaps stay.
-func normalized(e series.Data) series.Data {
-	u := series.Data{Times: e.Times, Sites: e.Sites, Values: kernel.Make(len(e.Values))}
-	means := e.SiteMeans(0)
-	for t := range e.Times {
-		kernel.AddScaled(u.Row(t), e.Row(t), -1, means)
+// normalize gives each site mean 0 and mean square 1, or zeros if it does not vary. Gaps stay.
+func normalize(u series.Data) {
+	means := u.SiteMeans(0)
+	for t := range u.Times {
+		kernel.AddScaled(u.Row(t), u.Row(t), -1, means)
 	}
 	scales, counts := SiteSquares(u)
 	for i, sum := range scales {
@@ -50,11 +48,10 @@ func normalized(e series.Data) series.Data {
 			scales[i] = math.Sqrt(counts[i] / sum)
 		}
 	}
-	zeros := make([]float64, e.Sites)
-	for t := range e.Times {
+	zeros := make([]float64, u.Sites)
+	for t := range u.Times {
 		kernel.AddProduct(u.Row(t), zeros, u.Row(t), scales)
 	}
-	return u
 }
 
 // presentMean returns the mean of the values that are not NaN, and their number.
@@ -108,7 +105,8 @@ func completeRows(u series.Data) series.Data {
 			}
 		}
 	}
-	return normalized(filled)
+	normalize(filled)
+	return filled
 }
 
 // standInResiduals returns residuals for a site that has too few of its own: normal draws with

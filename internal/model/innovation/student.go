@@ -9,6 +9,9 @@ const leastDF, mostDF = 2.5, 200
 // That takes one logarithm for many.
 type logSum struct{ sum, product float64 }
 
+// shortProduct is how many factors of standardised size can be multiplied without a check for overflow.
+const shortProduct = 12
+
 var noLogs = logSum{0, 1}
 
 func (l logSum) plus(x float64) logSum {
@@ -30,19 +33,25 @@ func studentPeak(df float64) float64 {
 // studentLogLik returns the log-likelihood of the values that are not NaN, under Student's t
 // scaled to variance 1.
 func studentLogLik(values []float64, df float64) float64 {
-	tail, scale, count := noLogs, 1/(df-2), 0.0
-	for _, u := range values {
-		if !math.IsNaN(u) {
-			tail, count = tail.plus(1+u*u*scale), count+1
+	tail, scale, count := noLogs, 1/(df-2), len(values)
+	for from := 0; from < len(values); from += shortProduct {
+		product := 1.0
+		for _, u := range values[from:min(from+shortProduct, len(values))] {
+			if math.IsNaN(u) {
+				count--
+			} else {
+				product *= 1 + u*u*scale
+			}
 		}
+		tail = tail.plus(product)
 	}
-	return count*studentPeak(df) - (df+1)/2*tail.total()
+	return float64(count)*studentPeak(df) - (df+1)/2*tail.total()
 }
 
 // estimateDF maximises [studentLogLik], by a golden-section search over 1/df. It reads an
 // even sample of many values.
 func estimateDF(values []float64) float64 {
-	const steps, most = 9, 20_000
+	const steps, most = 9, 12_000
 	if len(values) > most {
 		// An irrational step visits every site, whatever their number.
 		step, some := float64(len(values))/most+math.Phi-1, make([]float64, 0, most)

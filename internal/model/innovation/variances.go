@@ -20,7 +20,10 @@ const leastPriorTimes, mostPriorTimes = 1, 10
 // beyond chance, the less that counts: its weight in times is the degrees of freedom of
 // an inverse χ² prior, from the variance of the logarithms.
 func EstimateVariances(e series.Data) (variances []float64, sigma2 float64) {
-	sums, counts := SiteSquares(e)
+	return shrunkenVariances(SiteSquares(e))
+}
+
+func shrunkenVariances(sums, counts []float64) (variances []float64, sigma2 float64) {
 	var logs []float64
 	chance, negligible := 0.0, 1e-24*floats.Max(sums)
 	for i, sum := range sums {
@@ -33,10 +36,11 @@ func EstimateVariances(e series.Data) (variances []float64, sigma2 float64) {
 	if excess := stat.Variance(logs, nil) - chance/float64(len(logs)); excess > 0 {
 		prior = min(mostPriorTimes, max(leastPriorTimes, 2/excess))
 	}
+	variances = make([]float64, len(sums))
 	for i, sum := range sums {
-		sums[i] = (sum + prior*common) / (counts[i] + prior)
+		variances[i] = (sum + prior*common) / (counts[i] + prior)
 	}
-	sigma2 = stat.Mean(sums, nil)
-	floats.Scale(1/sigma2, sums)
-	return sums, sigma2
+	sigma2 = stat.Mean(variances, nil)
+	floats.Scale(1/sigma2, variances)
+	return variances, sigma2
 }
