@@ -89,7 +89,7 @@ func principalFactors(ctx context.Context, u series.Data) (*mat.Dense, error) {
 // leadingSubspace returns a k×N matrix B for which BᵀB is the part of uᵀu/T along its k
 // leading components, by subspace iteration. Only the last round reads every row.
 func leadingSubspace(ctx context.Context, u series.Data, k int) (*mat.Dense, error) {
-	const rounds, pilotRows = 4, 100
+	const rounds, pilotRows = 4, 64
 	span, rng := mat.NewDense(k, u.Sites, nil), rand.New(rand.NewPCG(1, 1))
 	span.Apply(func(a, _ int, _ float64) float64 { return 1 + float64(min(a, 1))*(2*rng.Float64()-2) }, span)
 	axes := make([][]float64, k)

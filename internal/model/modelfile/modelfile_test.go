@@ -72,8 +72,10 @@ func TestVersion1StillLoads(t *testing.T) {
 	testkit.Must(stbl.Load(strings.NewReader("\ufeff" + strings.ReplaceAll(indented.String(), "\n", "\r\n"))))
 }
 
-func sealed(model string) string {
-	return fmt.Sprintf(`{"format":"spacetime-model","version":1,"checksum":"%08x","model":%s}`, crc32.ChecksumIEEE([]byte(model)), model)
+func sealed(model string) string { return sealedAs(1, model) }
+
+func sealedAs(version int, model string) string {
+	return fmt.Sprintf(`{"format":"spacetime-model","version":%d,"checksum":"%08x","model":%s}`, version, crc32.ChecksumIEEE([]byte(model)), model)
 }
 
 func TestDamagedAndNewerFilesAreRefused(t *testing.T) {
@@ -102,8 +104,10 @@ func TestAnIDThatJSONWouldChangeIsRefused(t *testing.T) {
 func FuzzLoad(f *testing.F) {
 	_, model, _ := strings.Cut(strings.TrimSuffix(version1(), "}\n"), `"model":`)
 	f.Add(model)
+	_, model, _ = strings.Cut(strings.TrimSuffix(version2(), "}\n"), `"model":`)
+	f.Add(model)
 	f.Fuzz(func(t *testing.T, model string) {
-		if m, err := stbl.Load(strings.NewReader(sealed(model))); err == nil {
+		if m, err := stbl.Load(strings.NewReader(sealedAs(2, model))); err == nil {
 			if file := saved(m).String(); saved(testkit.Must(stbl.Load(strings.NewReader(file)))).String() != file {
 				t.Errorf("%s changes when saved again", file)
 			}
