@@ -30,7 +30,8 @@ func (f *Forecast) WriteCSV(w io.Writer, levels ...float64) (err error) {
 	if err != nil {
 		return err
 	}
-	header, columns := []string{"site", "step", "time", "mean", "median", "sd", "lower", "upper"}, append(f.summaries(), quantiles...)
+	header := []string{"site", "step", "time", "mean", "median", "sd", "lower", "upper"}
+	columns := append(f.summaries(), quantiles...)
 	for _, p := range levels {
 		header = append(header, "q"+csvout.Number(p))
 	}

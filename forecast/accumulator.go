@@ -23,7 +23,9 @@ type accumulator struct {
 func newAccumulator(horizon, sites int) *accumulator {
 	return &accumulator{
 		waiting: map[int]*originSums{},
-		sums:    originSums{bySite: make([]scoreSums, sites), byStep: make([]scoreSums, horizon), totals: make([]scoreSums, horizon)},
+		sums: originSums{
+			bySite: make([]scoreSums, sites), byStep: make([]scoreSums, horizon), totals: make([]scoreSums, horizon),
+		},
 	}
 }
 

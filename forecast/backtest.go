@@ -90,7 +90,8 @@ func newBacktester(ctx context.Context, z mat.Matrix, horizon int, o BacktestOpt
 	if b.request, err = (&Options{Level: o.Level, Paths: o.Paths, KeepPaths: true}).request(horizon, in.Sites); err != nil {
 		return nil, err
 	}
-	b.plan = backtest.Plan{Cells: b.request.Paths*horizon*in.Sites + len(in.Values), Workers: o.Workers, Source: o.Source, Progress: o.Progress}
+	cells := b.request.Paths*horizon*in.Sites + len(in.Values)
+	b.plan = backtest.Plan{Cells: cells, Workers: o.Workers, Source: o.Source, Progress: o.Progress}
 	if b.plan.Origins, err = backtest.Origins(in.Times, horizon, o.First, o.Step); err != nil {
 		return nil, err
 	}
@@ -195,7 +196,8 @@ func failureWarnings(failures []Failure, origins int) (warnings []spacetime.Warn
 		warnings = append(warnings, report.Warningf(spacetime.Skipped, "no score %v", f.Err))
 	}
 	if len(failures) > shown {
-		warnings = append(warnings, report.Warningf(spacetime.Skipped, "%d of %d origins failed in all; see Failures", len(failures), origins))
+		warnings = append(warnings, report.Warningf(spacetime.Skipped,
+			"%d of %d origins failed in all; see Failures", len(failures), origins))
 	}
 	return warnings
 }

@@ -28,7 +28,7 @@ import (
 )
 
 func TestBacktestAgreesWithThatOfStarma(t *testing.T) {
-	z, waves := fixture.WithGaps(simulate(1, 80), 0.03, 1), testkit.Must(starma.Harmonics(80, 12, 1))
+	z, waves := fixture.WithGaps(simulate(80), 0.03, 1), testkit.Must(starma.Harmonics(80, 12, 1))
 	method := forecast.STARMA{W: ring, Order: firstOrder, Covariates: waves}
 	got := testkit.Must(forecast.Backtest(t.Context(), method, z, 3, &forecast.BacktestOptions{Step: 2, Paths: 10}))
 	want := testkit.Must(starma.Backtest(t.Context(), z, ring, firstOrder, 3, &starma.BacktestOptions{Step: 2, Covariates: waves, AllowMissing: true}))
@@ -64,7 +64,7 @@ func TestBacktestRefitsAndSlidesAsAsked(t *testing.T) {
 }
 
 func TestNoMethodSeesTheFuture(t *testing.T) {
-	z := fixture.Map(simulate(1, 80), func(v float64) float64 { return 20 + v })
+	z := fixture.Map(simulate(80), func(v float64) float64 { return 20 + v })
 	changed := mat.DenseCopyOf(z)
 	floats.Scale(3, changed.RawMatrix().Data[70*sites:])
 	steps := []panel.Transform{panel.Log1p{}, panel.Scale{BySite: true}, panel.Difference{}, panel.Center{}}
@@ -124,7 +124,7 @@ func TestAFailingOriginNamesItselfAndSparesTheOthers(t *testing.T) {
 	for year := range 40 {
 		years = append(years, fmt.Sprint(1901+year))
 	}
-	z, opts := testkit.Must(panel.New(simulate(1, 40), nil, years)), &forecast.BacktestOptions{First: 36, Paths: 20}
+	z, opts := testkit.Must(panel.New(simulate(40), nil, years)), &forecast.BacktestOptions{First: 36, Paths: 20}
 	whole, got := testkit.Must(forecast.Backtest(t.Context(), star, z, 1, opts)), testkit.Must(forecast.Backtest(t.Context(), failingAt(37), z, 1, opts))
 	if !slices.Equal(got.Origins, []int{36, 38, 39}) || !slices.Equal(got.ByOrigin, slices.Delete(whole.ByOrigin, 1, 2)) || len(got.Failures) != 1 {
 		t.Fatalf("origins %v with scores %v, and failures %v", got.Origins, got.ByOrigin, got.Failures)
@@ -159,7 +159,7 @@ func TestBacktestChecksWhatAMethodReturns(t *testing.T) {
 }
 
 func TestBacktestRefusesBadArguments(t *testing.T) {
-	z := simulate(1, 20)
+	z := simulate(20)
 	for _, opts := range []forecast.BacktestOptions{{First: -1}, {Step: -1}, {Refit: -2}, {Window: -1}, {Workers: -1}, {Level: 1}, {Paths: 1}} {
 		testkit.Fails(t, testkit.Err(forecast.Backtest(t.Context(), star, z, 1, &opts)), spacetime.ErrInvalid)
 	}
@@ -173,7 +173,7 @@ func TestBacktestIsTheSameOnAnyNumberOfCores(t *testing.T) {
 	m := forecast.Ensemble{Methods: []forecast.Method{star, forecast.LastValue{}}}
 	run := func(cores, seed int) *forecast.Scores {
 		runtime.GOMAXPROCS(cores)
-		return testkit.Must(forecast.Backtest(t.Context(), m, simulate(1, 80), 5, &forecast.BacktestOptions{Paths: 31, Refit: 3, Source: fixture.Seed(seed)}))
+		return testkit.Must(forecast.Backtest(t.Context(), m, simulate(80), 5, &forecast.BacktestOptions{Paths: 31, Refit: 3, Source: fixture.Seed(seed)}))
 	}
 	if one := run(1, 1); !reflect.DeepEqual(one, run(5, 1)) || one.Overall == run(1, 2).Overall {
 		t.Error("the scores must depend on the seed, and not on the cores")
@@ -189,7 +189,7 @@ func TestCancellationIsAnErrorAndNotAFailedOrigin(t *testing.T) {
 		}
 		return star.Fit(ctx, z)
 	})
-	testkit.Fails(t, testkit.Err(forecast.Backtest(ctx, m, simulate(1, 40), 1, &forecast.BacktestOptions{Paths: 10})), context.Canceled)
+	testkit.Fails(t, testkit.Err(forecast.Backtest(ctx, m, simulate(40), 1, &forecast.BacktestOptions{Paths: 10})), context.Canceled)
 }
 
 func TestAPanicReachesTheCallerAfterAllOriginsStop(t *testing.T) {
@@ -219,7 +219,7 @@ func TestAPanicReachesTheCallerAfterAllOriginsStop(t *testing.T) {
 					t.Errorf("recovered %v with %d fits running", r, running.Load())
 				}
 			}()
-			testkit.Must(forecast.Backtest(t.Context(), c.m, simulate(1, 40), 1, &c.opts))
+			testkit.Must(forecast.Backtest(t.Context(), c.m, simulate(40), 1, &c.opts))
 		})
 	}
 }
@@ -235,5 +235,5 @@ func TestBacktestLetsPathsAndFitsGo(t *testing.T) {
 		earlier = append(earlier, weak.Make(path))
 		return always(&spacetime.Forecast{Paths: []*mat.Dense{path}}), nil
 	})
-	testkit.Must(forecast.Backtest(t.Context(), m, simulate(1, 20), 1, &forecast.BacktestOptions{Workers: 1}))
+	testkit.Must(forecast.Backtest(t.Context(), m, simulate(20), 1, &forecast.BacktestOptions{Workers: 1}))
 }

@@ -107,7 +107,7 @@ type rankedPath struct {
 
 func (c *combination) newVisitor() func(cell int) {
 	n := len(c.paths)
-	average, order := make([]float64, n), make([]rankedPath, n)
+	average, order := make([]float64, n), make([]rankedPath, 0, n)
 	var draws []float64
 	var source rand.PCG
 	rng := rand.New(&source)

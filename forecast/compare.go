@@ -94,7 +94,8 @@ func (s *Scores) at(origin int) scoreSums {
 	}
 	m, n := s.ByOrigin[i], float64(s.ByOrigin[i].Cells)
 	return scoreSums{
-		squaredError: n * m.RMSE * m.RMSE, absoluteError: n * m.MAE, wis: n * m.WIS, crps: n * m.CRPS, covered: n * m.Coverage, cells: m.Cells,
+		squaredError: n * m.RMSE * m.RMSE, absoluteError: n * m.MAE, wis: n * m.WIS, crps: n * m.CRPS,
+		covered: n * m.Coverage, cells: m.Cells,
 	}
 }
 

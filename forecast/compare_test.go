@@ -15,7 +15,7 @@ import (
 )
 
 func TestCompareUsesTheOriginsThatAllMethodsShare(t *testing.T) {
-	z, done := simulate(1, 200), 0
+	z, done := simulate(200), 0
 	opts := &forecast.BacktestOptions{First: 100, Paths: 50, Source: fixture.Seed(1), Progress: func(d, total int) { done = 1000*d + total }}
 	c := testkit.Must(forecast.Compare(t.Context(), []forecast.Method{star, failingAt(150), forecast.LastValue{}, star}, z, 2, opts))
 	if len(c.Origins) != 98 || slices.Contains(c.Origins, 150) || !testkit.Warns(c.Warnings, spacetime.Skipped) || done != 396_396 {

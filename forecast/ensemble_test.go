@@ -38,7 +38,7 @@ func TestEnsembleAveragesQuantiles(t *testing.T) {
 }
 
 func TestAnEnsembleOfOneHasThatMembersPaths(t *testing.T) {
-	z := simulate(1, 50)
+	z := simulate(50)
 	member := predict(t.Context(), star, z, 3, 40)
 	for k, path := range predict(t.Context(), ensembleOf(nil, member), z, 3, 40).Paths {
 		testkit.AllNear(t, "path", fixture.Cells(path), fixture.Cells(member.Paths[k]), 0)
@@ -67,7 +67,7 @@ func TestEnsemblePathsKeepTheMembersDependence(t *testing.T) {
 
 func TestEnsembleOfCountsIsWholeAndUnbiased(t *testing.T) {
 	coin := func(chance float64) *spacetime.Forecast {
-		return quantileGrid(1000, 1, 2, func(p float64) float64 { return math.Floor(p + chance) })
+		return quantileGrid(1000, 2, func(p float64) float64 { return math.Floor(p + chance) })
 	}
 	f := predict(t.Context(), ensembleOf(nil, coin(0.1), coin(0.7)), filled(1, 2, 0), 1, 1000)
 	for _, path := range f.Paths {
@@ -79,7 +79,7 @@ func TestEnsembleOfCountsIsWholeAndUnbiased(t *testing.T) {
 }
 
 func TestEnsembleErrorsNameTheCause(t *testing.T) {
-	z, two := simulate(1, 30), []forecast.Method{star, failingAt(30)}
+	z, two := simulate(30), []forecast.Method{star, failingAt(30)}
 	fails := func(e forecast.Ensemble, target error, phrase string) {
 		t.Helper()
 		testkit.Fails(t, testkit.Err(e.Fit(t.Context(), z)), target, phrase)

@@ -24,8 +24,8 @@ var (
 	starModel  = starma.Model{W: ring, Phi: [][]float64{{0.5, 0.3}}, Sigma2: 1}
 )
 
-func simulate(seed, times int) *mat.Dense {
-	return testkit.Must(starModel.Simulate(times, fixture.Seed(seed), nil))
+func simulate(times int) *mat.Dense {
+	return testkit.Must(starModel.Simulate(times, fixture.Seed(1), nil))
 }
 
 // A rule is a method that estimates nothing.
@@ -51,17 +51,17 @@ func filled(rows, columns int, v float64) *mat.Dense {
 	return mat.NewDense(rows, columns, slices.Repeat([]float64{v}, rows*columns))
 }
 
-// quantileGrid returns a forecast whose n paths hold evenly spaced quantiles, the same in every cell.
-func quantileGrid(n, steps, columns int, quantile func(p float64) float64) *spacetime.Forecast {
+// quantileGrid returns a forecast of one step whose n paths hold evenly spaced quantiles, the same in every cell.
+func quantileGrid(n, columns int, quantile func(p float64) float64) *spacetime.Forecast {
 	f := &spacetime.Forecast{}
 	for k := range n {
-		f.Paths = append(f.Paths, filled(steps, columns, quantile((float64(k)+0.5)/float64(n))))
+		f.Paths = append(f.Paths, filled(1, columns, quantile((float64(k)+0.5)/float64(n))))
 	}
 	return f
 }
 
 func normalGrid(n int, mean, sd float64) *spacetime.Forecast {
-	return quantileGrid(n, 1, 1, distuv.Normal{Mu: mean, Sigma: sd}.Quantile)
+	return quantileGrid(n, 1, distuv.Normal{Mu: mean, Sigma: sd}.Quantile)
 }
 
 func rows(z mat.Matrix) int {

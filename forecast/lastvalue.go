@@ -94,6 +94,9 @@ func (m fittedLastValue) Forecast(ctx context.Context, z mat.Matrix, horizon int
 	if err := request.Run(ctx, f, 0, func() paths.Sampler { return walk.sample }); err != nil {
 		return nil, err
 	}
+	if !series.IsFinite(mat.Sum(f.StdDev)) {
+		return nil, fmt.Errorf("%w: the squares of the changes in z overflow; rescale it", spacetime.ErrNotFinite)
+	}
 	mean, lower, upper := f.Mean.RawMatrix().Data, f.Lower.RawMatrix().Data, f.Upper.RawMatrix().Data
 	for k := range mean {
 		mean[k] = walk.last[k%len(walk.last)]

@@ -39,5 +39,7 @@ type Options struct {
 // request checks the options, which may be nil, and fills in their defaults.
 func (opts *Options) request(horizon, sites int) (paths.Request, error) {
 	o := series.OrZero(opts)
-	return paths.Request{Horizon: horizon, Sites: sites, Level: o.Level, Paths: o.Paths, KeepPaths: o.KeepPaths, Source: o.Source}.Check()
+	return paths.Request{
+		Horizon: horizon, Sites: sites, Level: o.Level, Paths: o.Paths, KeepPaths: o.KeepPaths, Source: o.Source,
+	}.Check()
 }

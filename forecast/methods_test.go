@@ -20,7 +20,7 @@ import (
 )
 
 func TestAFittedKeepsItsTransformsOnALongerHistory(t *testing.T) {
-	z := fixture.Map(simulate(1, 60), func(v float64) float64 { return 30 + v })
+	z := fixture.Map(simulate(60), func(v float64) float64 { return 30 + v })
 	floats.Scale(2, z.RawMatrix().Data[50*sites:]) // which would move any mean or scale that was estimated again
 	training := fixture.Rows(z, 0, 50)
 	steps := []panel.Transform{panel.Center{}, panel.Scale{}}
@@ -45,7 +45,7 @@ func TestMethodsKeepIDsContinueLabelsAndCheckSites(t *testing.T) {
 	for k := range 35 {
 		months = append(months, fmt.Sprintf("%d-%02d", 2020+k/12, 1+k%12))
 	}
-	z := testkit.Must(panel.New(simulate(1, 35), ids, months))
+	z := testkit.Must(panel.New(simulate(35), ids, months))
 	reversed := testkit.Must(z.Align(strings.Split("hgfedcba", "")))
 	differenced := forecast.STARMA{W: ring, Order: firstOrder, Transforms: []panel.Transform{panel.Difference{}}}
 	for _, m := range []forecast.Method{star, differenced, forecast.LastValue{}, forecast.Ensemble{Methods: []forecast.Method{star}}} {
@@ -62,7 +62,7 @@ func TestMethodsKeepIDsContinueLabelsAndCheckSites(t *testing.T) {
 }
 
 func TestCovariatesMustReachTheLastStep(t *testing.T) {
-	z, m := simulate(1, 40), star
+	z, m := simulate(40), star
 	m.FitOptions.Covariates = append(testkit.Must(starma.Harmonics(42, 12, 1)), testkit.Must(starma.Step(42, 41)))
 	if f := predict(t.Context(), m, z, 2, 10); !testkit.Warns(f.Warnings, spacetime.Skipped) {
 		t.Errorf("no warning says that the step has no effect: %v", f.Warnings)
@@ -72,7 +72,7 @@ func TestCovariatesMustReachTheLastStep(t *testing.T) {
 }
 
 func TestADifferenceIsUndoneAfterAGap(t *testing.T) {
-	z := fixture.WithCell(fixture.WithCell(simulate(1, 60), 58, 2, 9), 59, 2, math.NaN())
+	z := fixture.WithCell(fixture.WithCell(simulate(60), 58, 2, 9), 59, 2, math.NaN())
 	f := predict(t.Context(), forecast.STARMA{W: ring, Transforms: []panel.Transform{panel.Difference{}}}, z, 1, 2000)
 	testkit.AllNear(t, "means", []float64{f.Mean.At(0, 1), f.Mean.At(0, 2)}, []float64{z.At(59, 1), 9}, 0.1)
 	if !strings.Contains(f.String(), "levels that are missing, such as time 59, site 2") {

@@ -63,7 +63,7 @@ func TestScoresOfANormalEqualTheirClosedForms(t *testing.T) {
 func TestASkewedIntervalScoresAsItsPathsWould(t *testing.T) {
 	width := distuv.UnitNormal.Quantile(0.975)
 	summary := &spacetime.Forecast{Median: filled(1, 1, 5), Lower: filled(1, 1, 5-width), Upper: filled(1, 1, 5+4*width)}
-	drawn := quantileGrid(20_000, 1, 1, func(p float64) float64 {
+	drawn := quantileGrid(20_000, 1, func(p float64) float64 {
 		u := distuv.UnitNormal.Quantile(p)
 		return 5 + max(u, 4*u)
 	})
@@ -96,7 +96,7 @@ func TestCRPSEqualsItsSumOverPairs(t *testing.T) {
 func negativeBinomialGrid(mu, size float64) *spacetime.Forecast {
 	count, mass := 0.0, math.Pow(size/(size+mu), size)
 	cdf := mass
-	return quantileGrid(50_000, 1, 1, func(p float64) float64 { // p rises from call to call
+	return quantileGrid(50_000, 1, func(p float64) float64 { // p rises from call to call
 		for ; cdf < p; count++ {
 			mass *= (count + size) / (count + 1) * mu / (size + mu)
 			cdf += mass
@@ -138,7 +138,7 @@ func TestScoresBySiteStepOriginAndTotal(t *testing.T) {
 }
 
 func TestTheTrueModelIsCalibrated(t *testing.T) {
-	s := testkit.Must(forecast.Backtest(t.Context(), star, simulate(1, 1500), 2, &forecast.BacktestOptions{First: 500, Step: 2, Refit: -1, Paths: 200, Level: 0.8}))
+	s := testkit.Must(forecast.Backtest(t.Context(), star, simulate(1500), 2, &forecast.BacktestOptions{First: 500, Step: 2, Refit: -1, Paths: 200, Level: 0.8}))
 	for h := range 2 {
 		testkit.Near(t, "coverage", s.Coverage[h], 0.8, 0.02)                      // 3 standard errors of 4,000 cells
 		testkit.Near(t, "coverage of the total", s.Totals[h].Coverage, 0.8, 0.055) // and of 500

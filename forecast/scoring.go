@@ -24,7 +24,8 @@ type scoreSums struct {
 
 // scoreValue scores one value y against a distribution, its mean and its interval.
 func scoreValue(y float64, d sample.Distribution, mean, lower, upper float64) scoreSums {
-	s := scoreSums{squaredError: (y - mean) * (y - mean), absoluteError: math.Abs(y - mean), wis: sample.WIS(d, y), crps: d.CRPS(y), cells: 1}
+	miss := y - mean
+	s := scoreSums{squaredError: miss * miss, absoluteError: math.Abs(miss), wis: sample.WIS(d, y), crps: d.CRPS(y), cells: 1}
 	if lower <= y && y <= upper {
 		s.covered = 1
 	}
@@ -108,7 +109,8 @@ func scoreForecast(ctx context.Context, f *spacetime.Forecast, actual series.Dat
 			sums.totals = append(sums.totals, p.scoreTotal(h, actual.Row(h), level))
 		}
 	}
-	if all, totals := sumOf(sums.byStep), sumOf(sums.totals); !series.IsFinite(all.squaredError + all.wis + all.crps + totals.squaredError) {
+	all, totals := sumOf(sums.byStep), sumOf(sums.totals)
+	if !series.IsFinite(all.squaredError + all.wis + all.crps + totals.squaredError) {
 		return nil, fmt.Errorf("%w: the errors of the forecast overflow", spacetime.ErrNotFinite)
 	}
 	return sums, nil

@@ -30,6 +30,7 @@ type STARMA struct {
 	// no effect, and a warning says so. They are kept, not copied.
 	Covariates []spacetime.Covariate
 	// FitOptions are passed on, with gaps allowed. Their Covariates are added to those above.
+	// A backtest runs several fits at once, so use its Progress and not theirs.
 	FitOptions starma.FitOptions
 	// ForecastOptions are passed on, but for the covariates, the gaps and the fields of [Options].
 	ForecastOptions starma.ForecastOptions

@@ -76,9 +76,9 @@ type scoreboard struct {
 func (b *scoreboard) add(h *hub, reference string, ours []byte) error {
 	var submitted [len(models)]quantiles
 	for m, model := range models {
-		path, content, err := filepath.Join(h.dir, "model-output", model, reference+"-"+model+".csv"), ours, error(nil)
+		content, err := ours, error(nil)
 		if model != modelID {
-			content, err = os.ReadFile(path)
+			content, err = os.ReadFile(filepath.Join(h.dir, "model-output", model, reference+"-"+model+".csv"))
 		}
 		if errors.Is(err, fs.ErrNotExist) {
 			return nil
@@ -133,7 +133,8 @@ func (b *scoreboard) String() string {
 	cells := floats.Sum(b.cells[:])
 	t := table.New("model", "WIS", "to ensemble", "in 95%", "horizon 0", "1", "2", "3")
 	for m, model := range models {
-		row := []string{model, fmt.Sprintf("%.2f", totals[m].wis/cells), fmt.Sprintf("%.3f", totals[m].wis/totals[1].wis), fmt.Sprintf("%.2f", totals[m].covered/cells)}
+		wis, relative, covered := totals[m].wis/cells, totals[m].wis/totals[1].wis, totals[m].covered/cells
+		row := []string{model, fmt.Sprintf("%.2f", wis), fmt.Sprintf("%.3f", relative), fmt.Sprintf("%.2f", covered)}
 		for step, s := range b.tallies[m] {
 			if b.cells[step] > 0 {
 				row = append(row, fmt.Sprintf("%.2f", s.wis/b.cells[step]))

@@ -63,7 +63,8 @@ func New(z mat.Matrix, firstRow int, transforms []panel.Transform, covariates []
 			return nil, Input{}, err
 		}
 		if floats.Norm(rows.RawMatrix().Data, 1) == 0 {
-			p.Warnings = append(p.Warnings, report.Warningf(spacetime.Skipped, "covariate %q is still zero, so it is given no effect", c.Name))
+			p.Warnings = append(p.Warnings, report.Warningf(spacetime.Skipped,
+				"covariate %q is still zero, so it is given no effect", c.Name))
 		} else {
 			p.covariates = append(p.covariates, c)
 		}
@@ -93,7 +94,8 @@ func (p *Pipeline) History(z mat.Matrix, horizon int) (Input, error) {
 	}
 	if filled, gap := fillEnd(levels, levels.Times-kept); filled != nil {
 		in.Warnings = append(in.Warnings, report.Warningf(spacetime.MissingCells,
-			"forecast differences are added to levels that are missing, such as %s; an earlier value stands in, so their intervals are too narrow", gap))
+			"forecast differences are added to levels that are missing, such as %s; "+
+				"an earlier value stands in, so their intervals are too narrow", gap))
 		_, in.inverse, err = p.estimated.Apply(filled)
 	}
 	return in, err
