@@ -242,12 +242,12 @@ func (t *Table) completePart(part int) ([]int, error) {
 		}
 		return nil, fmt.Errorf("%w: column %s may give the years of column %s; name both in TimeColumns, or only the second in Time",
 			spacetime.ErrAmbiguous, t.Describe(years), t.Describe(part))
-	case sets != nil && len(t.Time) == 0:
+	case len(sets) > 0 && len(t.Time) == 0:
 		if !plain && t.varies(years) {
 			t.warnOfJoin(years, part)
 		}
 		return t.bestDivision(sets), nil
-	case !known && sets == nil && len(t.Time) == 0 && pairs.sharesParts() && !pairs.runsAcrossYears():
+	case !known && len(sets) == 0 && len(t.Time) == 0 && pairs.sharesParts() && !pairs.runsAcrossYears():
 		return alone, nil // It may be a code of regions, and its repeats will be refused.
 	}
 	if !known || !plain {
