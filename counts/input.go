@@ -28,7 +28,8 @@ func readCounts(y mat.Matrix, w orders.Set, allowMissing bool) (series.Input, er
 				spacetime.ErrTooLarge, v, in.Cell(k/in.Sites, k%in.Sites), maxCount)
 		}
 		if v < 0 || v > math.Trunc(v) {
-			return in, fmt.Errorf("%w: y is %v at %s, and a count is a whole number from 0; for rates, pass the cases and an Exposure",
+			return in, fmt.Errorf("%w: y is %v at %s, and a count is a whole number from 0; "+
+				"for rates, pass the cases and an Exposure",
 				spacetime.ErrInvalid, v, in.Cell(k/in.Sites, k%in.Sites))
 		}
 	}
@@ -54,7 +55,7 @@ func readKnown(
 }
 
 // isUnexposed reports whether nobody is at risk in a cell.
-func (k known) isUnexposed(time, site int) bool {
+func (k *known) isUnexposed(time, site int) bool {
 	return k.exposure.Values != nil && k.exposure.Broadcast(time, site) == 0
 }
 

@@ -107,8 +107,7 @@ func (l *layout) addIntercept() {
 	}
 	slot := l.add(unbounded("endemic intercept", math.Log(l.endemicShare()*l.y.Mean), 3),
 		parameter{role: intercept, store: func(v float64) { l.model.Endemic.Intercept = v }})
-	ones := likelihood.Column{Values: slices.Repeat([]float64{1}, l.y.Times)}
-	l.Parts[endemic].Covariates = []likelihood.Covariate{{Column: ones, Slot: slot}}
+	l.Parts[endemic].Covariates = []likelihood.Covariate{{Slot: slot}}
 }
 
 // addTerms adds the lags and memories of the own and neighbour parts.

@@ -112,7 +112,7 @@ func (m *Model) size(site int) float64 {
 	if len(m.Size) == 0 {
 		return math.Inf(1)
 	}
-	return m.Size[site%len(m.Size)]
+	return m.Size[min(site, len(m.Size)-1)]
 }
 
 // check returns the model's weights, or an error if its fields do not go together.

@@ -18,6 +18,7 @@ type siteSum struct {
 type siteSums []siteSum
 
 func (o *optimum) sumOverSites(means []float64) (sums siteSums) {
+	sums = make(siteSums, 0, o.Times)
 	for t := o.Start; t < o.Times; t++ {
 		var sum siteSum
 		for i, y := range o.y.Row(t) {

@@ -29,6 +29,9 @@ func (p *problem) newSources(filled series.Data, scaled bool) *sources {
 	if scaled {
 		s.scale = p.longRunMeans()
 	}
+	if p.y.Missing == 0 && p.exposure.Values == nil { // the response is then the counts themselves
+		s.columns[0] = likelihood.Column{Values: p.response.Values, Stride: filled.Times}
+	}
 	s.spread = newSpread(p.w, 0, s.scale)
 	for t := range s.totals {
 		s.totals[t] = floats.Sum(filled.Row(t))

@@ -70,34 +70,44 @@ func (g *rising) stirling(y float64) jet {
 // A tally is a positive count, and how often a site has it.
 type tally struct{ count, cells float64 }
 
-// tallies lists the distinct positive counts of a series, and returns Σ log y! too.
-func tallies(y []float64) (list []tally, logFactorials float64) {
+// cases describes the positive counts of a site.
+type cases struct {
+	times         []int32
+	tallies       []tally
+	logFactorials float64 // Σ log y!
+}
+
+func newCases(y []float64) (c cases) {
+
 	var small [tabulated + 1]float64
 	var large []float64
-	for _, v := range y {
-		if v > tabulated {
+	for t, v := range y {
+		if !(v > 0) {
+			continue
+		}
+		if c.times = append(c.times, int32(t)); v > tabulated {
 			large = append(large, v)
-		} else if v > 0 {
+		} else {
 			small[int(v)]++
 		}
 	}
 	for count, cells := range small {
 		if cells > 0 {
-			list = append(list, tally{float64(count), cells})
+			c.tallies = append(c.tallies, tally{float64(count), cells})
 		}
 	}
 	slices.Sort(large)
 	for i, v := range large {
 		if i == 0 || v != large[i-1] {
-			list = append(list, tally{count: v})
+			c.tallies = append(c.tallies, tally{count: v})
 		}
-		list[len(list)-1].cells++
+		c.tallies[len(c.tallies)-1].cells++
 	}
-	for _, t := range list {
+	for _, t := range c.tallies {
 		log, _ := math.Lgamma(t.count + 1)
-		logFactorials += t.cells * log
+		c.logFactorials += t.cells * log
 	}
-	return list, logFactorials
+	return c
 }
 
 // cellwise holds the derivatives of one site's log densities ℓ, time by time.
@@ -129,37 +139,44 @@ func (c cellwise) poisson(y, mean []float64, expected bool) (sum float64) {
 	return sum
 }
 
-// negativeBinomial is poisson for the size r. Its sum leaves out G too.
-func (c cellwise) negativeBinomial(y, mean []float64, r float64, expected bool) (sum jet) {
+// negativeBinomial is poisson for the size r. Its sum leaves out G too. positive lists
+// the times that have cases.
+func (c cellwise) negativeBinomial(y, mean []float64, positive []int32, r float64, expected bool) (sum jet) {
 	// Σ log(1 + μ/r) is the logarithm of a product, held less one so as to keep its digits.
-	var logs, product, shares float64
+	var logs, shares float64
 	inverse := 1 / r
-	score, weight, mixed := c.score[:len(y)], c.weight[:len(y)], c.mixed[:len(y)]
-	for t, count := range y {
-		if !(count >= 0) {
-			score[t], weight[t], mixed[t] = 0, 0, 0
-			continue
+	mean, score, weight, mixed := mean[:len(y)], c.score[:len(y)], c.weight[:len(y)], c.mixed[:len(y)]
+	for t := 0; t < len(y); {
+		// The inner loop calls no function, so its sums stay in registers.
+		product := 0.0
+		for ; t < len(y) && !(product > 1e100); t++ {
+			count, mu := y[t], mean[t]
+			if !(count >= 0) {
+				score[t], weight[t], mixed[t] = 0, 0, 0
+				continue
+			}
+			v, ratio := 1/(r+mu), mu*inverse
+			product += ratio + product*ratio
+			slope, share := -(count+r)*v, mu*v
+			score[t], weight[t], mixed[t] = slope, slope*v, r*(mu-count)*v*v
+			shares += share
+			sum.first -= slope * mu
+			sum.second += slope * share
 		}
-		mu := mean[t]
-		v, ratio := 1/(r+mu), mu*inverse
-		if product += ratio + product*ratio; product > 1e100 {
-			logs, product = logs+math.Log(product), 0
-		}
-		pull, share := (count+r)*v, mu*v
-		score[t], weight[t], mixed[t] = -pull, -pull*v, r*(mu-count)*v*v
-		if count > 0 {
-			sum.value += count * math.Log(share*r)
-			score[t] += count / mu
-			weight[t] += count / (mu * mu)
-		}
-		shares += share
-		sum.first += pull * mu
-		sum.second -= pull * share * r
-		if expected && mu > 0 {
-			weight[t], mixed[t] = r*v/mu, 0
+		logs += math.Log1p(product)
+	}
+	for _, t := range positive {
+		count, mu := y[t], mean[t]
+		sum.value += count * math.Log(mu/(1+mu*inverse))
+		score[t] += count / mu
+		weight[t] += count / (mu * mu)
+	}
+	for t := 0; expected && t < len(y); t++ {
+		if mu := mean[t]; y[t] >= 0 && mu > 0 {
+			weight[t], mixed[t] = r/((r+mu)*mu), 0
 		}
 	}
-	logs = r * (logs + math.Log1p(product))
+	logs, sum.second = r*logs, r*sum.second
 	sum.addScaled(1, jet{-logs, -logs, 2*r*shares - logs})
 	return sum
 }

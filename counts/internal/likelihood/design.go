@@ -72,7 +72,7 @@ type Part struct {
 	Terms      []Term
 }
 
-// A Covariate enters the logarithm of a part.
+// A Covariate enters the logarithm of a part. With nil Values it is the constant 1.
 type Covariate struct {
 	Column
 	Slot int

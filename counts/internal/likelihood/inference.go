@@ -85,8 +85,8 @@ func (e *Estimate) scoreVariance(ctx context.Context, p *profile) (*mat.SymDense
 	d := e.evaluator.Design
 	k, times := len(d.Shared), d.Times-d.Start
 	sums := make([][]float64, e.evaluator.jobs)
-	err := e.evaluator.eachSite(ctx, d.newPass(e.Point, false), func(job int, w *worker, _ jet) {
-		if sums[job] == nil {
+	err := e.evaluator.eachSite(ctx, d.newPass(e.Point, false), func(job int, w *worker) {
+		if w.evaluate(e.evaluator.cases[w.site]); sums[job] == nil {
 			sums[job] = make([]float64, k*times)
 		}
 		add := func(slot int, scores []float64) {
@@ -128,7 +128,7 @@ func (e *Estimate) scoreVariance(ctx context.Context, p *profile) (*mat.SymDense
 func (e *Estimate) Means(ctx context.Context) ([]float64, error) {
 	d := e.evaluator.Design
 	means := make([]float64, d.Times*d.Sites)
-	return means, e.evaluator.eachSite(ctx, d.newPass(e.Point, false), func(_ int, w *worker, _ jet) {
+	return means, e.evaluator.eachSite(ctx, d.newPass(e.Point, false), func(_ int, w *worker) {
 		for t, mu := range w.mean {
 			means[(d.Start+t)*d.Sites+w.site] = mu
 		}

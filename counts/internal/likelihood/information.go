@@ -23,9 +23,14 @@ func (w *worker) differentiate(size jet) {
 	w.left, w.right = w.left[:0], w.right[:0]
 	for _, s := range w.slopes {
 		w.left, w.right = append(w.left, w.product(w.weight, s.values)), append(w.right, s.values)
-		w.gradient[s.slot] += kernel.Dot(w.score, s.values)
-		if w.Size != None {
-			w.addPair(s.slot, w.Size, kernel.Dot(w.mixed, s.values))
+	}
+	n := len(w.slopes)
+	w.products = append(w.products[:0], make([]float64, 2*n)...)
+	w.firstOrder = [2][]float64{w.score, w.mixed}
+	kernel.Cross(w.products, w.firstOrder[:], w.right, len(w.mean))
+	for i, s := range w.slopes {
+		if w.gradient[s.slot] += w.products[i]; w.Size != None {
+			w.addPair(s.slot, w.Size, w.products[n+i])
 		}
 	}
 	if w.Size != None {
@@ -127,7 +132,7 @@ const (
 // An evaluator runs passes over a design.
 type evaluator struct {
 	*Design
-	counts        [][]tally // by site
+	cases         []cases // by site
 	logFactorials float64
 	jobs          int
 	workers       []worker
@@ -135,22 +140,22 @@ type evaluator struct {
 
 func newEvaluator(d *Design) *evaluator {
 	e := &evaluator{
-		Design: d, counts: make([][]tally, d.Sites), jobs: max(1, min(maxJobs, d.Sites, d.Sites*d.Times/cellsPerJob)),
+		Design: d, cases: make([]cases, d.Sites), jobs: max(1, min(maxJobs, d.Sites, d.Sites*d.Times/cellsPerJob)),
 	}
 	e.workers = make([]worker, parallel.Workers(e.jobs))
 	for site := range d.Sites {
-		var sum float64
-		e.counts[site], sum = tallies(d.series(d.Y, site, 0))
-		e.logFactorials += sum
+		e.cases[site] = newCases(d.series(d.Y, site, 0))
+		e.logFactorials += e.cases[site].logFactorials
 	}
 	return e
 }
 
-// eachSite evaluates the sites in parallel, and calls visit after each.
-func (e *evaluator) eachSite(ctx context.Context, p *pass, visit func(job int, w *worker, logLik jet)) error {
+// eachSite predicts the sites in parallel, and calls visit after each.
+func (e *evaluator) eachSite(ctx context.Context, p *pass, visit func(job int, w *worker)) error {
 	return parallel.For(ctx, len(e.workers), e.jobs, func(id, job int) error {
 		for site := job * e.Sites / e.jobs; site < (job+1)*e.Sites/e.jobs && ctx.Err() == nil; site++ {
-			visit(job, &e.workers[id], e.workers[id].evaluate(p, site, e.counts[site]))
+			e.workers[id].predict(p, site)
+			visit(job, &e.workers[id])
 		}
 		return ctx.Err()
 	})
@@ -163,7 +168,8 @@ func (e *evaluator) expand(ctx context.Context, at Point, expected bool) (*quadr
 	couplings := make([]float64, e.Sites*locals*k)
 	// Each job sums the information, then the gradient, then the log-likelihood.
 	sums := make([][]float64, e.jobs)
-	err := e.eachSite(ctx, e.newPass(at, expected), func(job int, w *worker, logLik jet) {
+	err := e.eachSite(ctx, e.newPass(at, expected), func(job int, w *worker) {
+		logLik := w.evaluate(e.cases[w.site])
 		if w.differentiate(logLik); sums[job] == nil {
 			sums[job] = make([]float64, k*k+k+1)
 		}

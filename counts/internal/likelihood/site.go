@@ -3,6 +3,8 @@ package likelihood
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 )
 
@@ -22,7 +24,9 @@ func (d *Design) newPass(at Point, expected bool) *pass {
 	for _, part := range d.Parts {
 		factor := make([]float64, d.Times-d.Start)
 		for _, x := range part.Covariates {
-			if x.Stride == 0 {
+			if x.Values == nil {
+				floats.AddConst(at.Shared[x.Slot], factor)
+			} else if x.Stride == 0 {
 				kernel.AddScaled(factor, factor, at.Shared[x.Slot], d.series(x.Column, 0, 0))
 			}
 		}
@@ -41,7 +45,7 @@ func (d *Design) newPass(at Point, expected bool) *pass {
 type slope struct {
 	slot   int
 	values []float64
-	// logLinear marks a parameter of the part's logarithm. Its covariate is nil for a site effect.
+	// logLinear marks a parameter of the part's logarithm. Its covariate is nil for a constant.
 	logLinear bool
 	covariate []float64
 }
@@ -75,6 +79,7 @@ type worker struct {
 	used        int
 	zeros       []float64
 	left, right [][]float64
+	firstOrder  [2][]float64
 	products    []float64
 }
 
@@ -96,9 +101,8 @@ func (w *worker) product(a, b []float64) []float64 {
 	return dst
 }
 
-// evaluate computes a site's mean, slopes and cellwise derivatives, and returns its
-// log-likelihood without the factorials.
-func (w *worker) evaluate(p *pass, site int, counts []tally) jet {
+// predict computes a site's mean and its slopes.
+func (w *worker) predict(p *pass, site int) {
 	if w.pass, w.site, w.used = p, site, 0; w.zeros == nil {
 		w.zeros = make([]float64, p.Times)
 	}
@@ -113,13 +117,18 @@ func (w *worker) evaluate(p *pass, site int, counts []tally) jet {
 		w.addPart(&p.Parts[i], w.factor(i))
 		w.partEnds = append(w.partEnds, len(w.slopes))
 	}
-	y := p.series(p.Y, site, 0)
-	if p.Size == None {
-		return jet{value: w.poisson(y, w.mean, p.expected)}
+}
+
+// evaluate computes the cellwise derivatives of the site that was just predicted, and returns
+// its log-likelihood without the factorials.
+func (w *worker) evaluate(c cases) jet {
+	y := w.series(w.Y, w.site, 0)
+	if w.Size == None {
+		return jet{value: w.poisson(y, w.mean, w.expected)}
 	}
-	w.rising.reset(math.Exp(p.at.value(p.Size, site)))
-	sum := w.negativeBinomial(y, w.mean, w.rising.size, p.expected)
-	for _, t := range counts {
+	w.rising.reset(math.Exp(w.at.value(w.Size, w.site)))
+	sum := w.negativeBinomial(y, w.mean, c.times, w.rising.size, w.expected)
+	for _, t := range c.tallies {
 		sum.addScaled(t.cells, w.rising.at(t.count))
 	}
 	return sum
@@ -158,7 +167,11 @@ func (w *worker) addPart(part *Part, factor []float64) {
 		w.slopes = append(w.slopes, slope{slot: part.Effect, logLinear: true})
 	}
 	for _, x := range part.Covariates {
-		w.slopes = append(w.slopes, slope{slot: x.Slot, logLinear: true, covariate: w.series(x.Column, w.site, 0)})
+		s := slope{slot: x.Slot, logLinear: true}
+		if x.Values != nil {
+			s.covariate = w.series(x.Column, w.site, 0)
+		}
+		w.slopes = append(w.slopes, s)
 	}
 	last, value := len(w.slopes), factor
 	if len(part.Terms) > 0 {
