@@ -11,7 +11,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
-	"runtime"
 	"strings"
 	"time"
 
@@ -48,7 +47,7 @@ func seasonalOrder(highest int, sites counts.SiteEffects) counts.Order {
 func timeCountFit(
 	ctx context.Context, y mat.Matrix, w weights.Set, order counts.Order,
 ) (seconds float64, fit *counts.Result, err error) {
-	runs, err := repeat(500*time.Millisecond, runtime.GC, func() (err error) {
+	runs, err := repeat(time.Second, nil, func() (err error) {
 		if fit, err = counts.Fit(ctx, y, w, order, nil); err == nil && !fit.Converged {
 			err = fmt.Errorf("%v does not converge", order)
 		}

@@ -9,7 +9,7 @@
 //	scale    ever larger data, which needs 5 GB of memory
 //	memory   the heap of the tasks that draw most paths
 //	cancel   how soon long calls return once they are cancelled
-//	counts   the count model beside hhh4, which takes minutes, and on ever more sites
+//	counts   the count model beside hhh4, which takes a minute, and on ever more sites
 //	kernels  the vector kernels beside what the machine can do
 package main
 

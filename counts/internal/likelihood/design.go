@@ -120,9 +120,9 @@ func (p Point) value(slot, site int) float64 {
 	return p.Locals[site][slot-len(p.Shared)]
 }
 
-// series returns a site's values at the times in the sum, lag steps earlier.
-func (d *Design) series(c Column, site, lag int) []float64 {
-	return c.Values[site*c.Stride:][d.Start-lag : d.Times-lag]
+// series returns a site's values at the times in the sum.
+func (d *Design) series(c Column, site int) []float64 {
+	return c.Values[site*c.Stride:][d.Start:d.Times]
 }
 
 // start returns the first point of the search.

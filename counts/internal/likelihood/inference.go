@@ -103,7 +103,7 @@ func (e *Estimate) scoreVariance(ctx context.Context, p *profile) (*mat.SymDense
 		}
 		if d.Size != None {
 			scores := w.summed()
-			for t, y := range d.series(d.Y, w.site, 0) {
+			for t, y := range d.series(d.Y, w.site) {
 				if scores[t] = 0; y >= 0 {
 					scores[t] = w.rising.sizeScore(y, w.mean[t])
 				}

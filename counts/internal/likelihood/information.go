@@ -144,7 +144,7 @@ func newEvaluator(d *Design) *evaluator {
 	}
 	e.workers = make([]worker, parallel.Workers(e.jobs))
 	for site := range d.Sites {
-		e.cases[site] = newCases(d.series(d.Y, site, 0))
+		e.cases[site] = newCases(d.series(d.Y, site))
 		e.logFactorials += e.cases[site].logFactorials
 	}
 	return e

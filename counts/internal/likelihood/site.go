@@ -27,7 +27,7 @@ func (d *Design) newPass(at Point, expected bool) *pass {
 			if x.Values == nil {
 				floats.AddConst(at.Shared[x.Slot], factor)
 			} else if x.Stride == 0 {
-				kernel.AddScaled(factor, factor, at.Shared[x.Slot], d.series(x.Column, 0, 0))
+				kernel.AddScaled(factor, factor, at.Shared[x.Slot], d.series(x.Column, 0))
 			}
 		}
 		for t, v := range factor {
@@ -122,7 +122,7 @@ func (w *worker) predict(p *pass, site int) {
 // evaluate computes the cellwise derivatives of the site that was just predicted, and returns
 // its log-likelihood without the factorials.
 func (w *worker) evaluate(c cases) jet {
-	y := w.series(w.Y, w.site, 0)
+	y := w.series(w.Y, w.site)
 	if w.Size == None {
 		return jet{value: w.poisson(y, w.mean, w.expected)}
 	}
@@ -142,7 +142,7 @@ func (w *worker) factor(index int) []float64 {
 	}
 	kernel.Affine(factor, 0, scale, w.sharedFactors[index])
 	if part.Offset.Values != nil {
-		kernel.AddProduct(factor, w.zeros, factor, w.series(part.Offset, w.site, 0))
+		kernel.AddProduct(factor, w.zeros, factor, w.series(part.Offset, w.site))
 	}
 	var log []float64
 	for _, x := range part.Covariates {
@@ -151,7 +151,7 @@ func (w *worker) factor(index int) []float64 {
 				log = w.summed()
 				clear(log)
 			}
-			kernel.AddScaled(log, log, w.at.Shared[x.Slot], w.series(x.Column, w.site, 0))
+			kernel.AddScaled(log, log, w.at.Shared[x.Slot], w.series(x.Column, w.site))
 		}
 	}
 	for t, v := range log {
@@ -169,7 +169,7 @@ func (w *worker) addPart(part *Part, factor []float64) {
 	for _, x := range part.Covariates {
 		s := slope{slot: x.Slot, logLinear: true}
 		if x.Values != nil {
-			s.covariate = w.series(x.Column, w.site, 0)
+			s.covariate = w.series(x.Column, w.site)
 		}
 		w.slopes = append(w.slopes, s)
 	}
