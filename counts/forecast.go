@@ -86,7 +86,7 @@ func (m Model) Forecast(
 			return nil, err
 		}
 	}
-	roundQuantiles(f)
+	paths.RoundQuantiles(f)
 	if exact > 0 && past.setFirstStep(f) {
 		capped.Store(true)
 	}
@@ -129,15 +129,6 @@ func (s *state) sampler(ctx context.Context, y series.Data, capped *atomic.Bool)
 			path.observe(row)
 		}
 		return nil
-	}
-}
-
-// roundQuantiles moves the quantiles that fell between two draws to whole numbers.
-func roundQuantiles(f *spacetime.Forecast) {
-	for _, m := range []*mat.Dense{f.Median, f.Lower, f.Upper} {
-		for i, v := range m.RawMatrix().Data {
-			m.RawMatrix().Data[i] = math.Round(v)
-		}
 	}
 }
 

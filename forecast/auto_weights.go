@@ -1,0 +1,79 @@
+package forecast
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// A blend is the plain average of two candidates, or one candidate twice.
+type blend [2]int
+
+// blendsOf lists the blends of n candidates, with the single ones first.
+func blendsOf(n int) (blends []blend) {
+	for distance := range n {
+		for m := range n - distance {
+			blends = append(blends, blend{m, m + distance})
+		}
+	}
+	return blends
+}
+
+// leastWeight is the weight below which a candidate is not worth its paths.
+const leastWeight = 0.02
+
+// blendWeights gives each blend of the usable candidates a share in proportion to
+//
+//	(best score / its score)^evidence
+//
+// and returns each candidate's part of the shares. That is the blend's likelihood if its losses
+// are exponential and evidence of them are independent. So a short backtest leaves nearly a plain
+// average, and a long one nearly the best blend alone.
+func blendWeights(scores []float64, usable []bool, evidence float64) []float64 {
+	blends, best := blendsOf(len(usable)), math.Inf(1)
+	for b, pair := range blends {
+		if usable[pair[0]] && usable[pair[1]] {
+			best = min(best, scores[b])
+		}
+	}
+	weights := make([]float64, len(usable))
+	for b, pair := range blends {
+		if !usable[pair[0]] || !usable[pair[1]] {
+			continue
+		}
+		share := 1.0
+		if scores[b] > best {
+			share = math.Pow(best/scores[b], evidence)
+		}
+		weights[pair[0]] += share
+		weights[pair[1]] += share
+	}
+	least := leastWeight * floats.Sum(weights)
+	for m, weight := range weights {
+		if weight < least {
+			weights[m] = 0
+		}
+	}
+	return normalized(weights)
+}
+
+// normalized returns a copy of weights that sums to 1.
+func normalized(weights []float64) []float64 {
+	shares := slices.Clone(weights)
+	floats.Scale(1/floats.Sum(weights), shares)
+	return shares
+}
+
+// The last value takes over, in step, as a forecast's miss grows between these multiples; see [breakShare].
+const breakBegins, breakComplete = 1.5, 2.5
+
+// breakShare returns the weight that passes to the last value after a break, such as a shift of
+// level, that the models do not know of. Its sign is a latest one-step score that is far above
+// both the last value's and the one that the forecast itself expected.
+func breakShare(score, lastValue, expected float64) float64 {
+	if score == 0 {
+		return 0
+	}
+	return min(max((score/max(lastValue, expected)-breakBegins)/(breakComplete-breakBegins), 0), 1)
+}
