@@ -31,14 +31,14 @@ func ExampleFeatures() {
 		for _, path := range next.Paths {
 			means = append(means, mat.Sum(path)/48)
 		}
-		fmt.Printf("%v\n%d warnings; phi[1,1] = %.2f ± %.2f; the mean growth is known to ± %.0f\n",
+		fmt.Printf("%v\n%d warnings; phi[1,1] = %.2f ± %.3f; the mean growth is known to ± %.0f\n",
 			order, len(fit.Warnings), fit.Coefs[1].Estimate, fit.Coefs[1].StdErr, stat.StdDev(means, nil))
 	}
 	// Output:
 	// STARMA(1₁,0) + intercept
-	// 2 warnings; phi[1,1] = 0.68 ± 0.04; the mean growth is known to ± 1
+	// 2 warnings; phi[1,1] = 0.68 ± 0.035; the mean growth is known to ± 1
 	// STARMA(1₁,0) + intercept with site variances, correlation
-	// 0 warnings; phi[1,1] = 0.54 ± 0.10; the mean growth is known to ± 5
+	// 0 warnings; phi[1,1] = 0.54 ± 0.104; the mean growth is known to ± 5
 }
 
 func ExampleOrder_siteTerms() {

@@ -52,13 +52,7 @@ func (p *Problem) newCentering() *centering {
 // lessSiteMeans returns a copy of z less each site's mean, and the means. A site with no
 // values has the mean otherwise, and a constant one becomes exactly zero.
 func lessSiteMeans(z series.Data, otherwise float64) (centered series.Data, means []float64) {
-	means = make([]float64, z.Sites)
-	for t := range z.Times {
-		kernel.AddScaled(means, means, 1/float64(z.Times), z.Row(t))
-	}
-	if slices.ContainsFunc(means, math.IsNaN) {
-		means = z.SiteMeans(otherwise)
-	}
+	means = z.SiteMeans(otherwise)
 	for i := range means {
 		if value, constant := onlyValue(z, i); constant && !math.IsNaN(value) {
 			means[i] = value
