@@ -3,7 +3,7 @@
 //	the data           Series, Choropleth
 //	identification     ACF, MoranScatter
 //	a model            Regions, Spectrum, Stencil
-//	checks of a fit    Residuals, QQ
+//	checks of a fit    Residuals, QQ, Parts
 //	a posterior        Trace, Density
 //	a forecast         Forecast
 //	a backtest         Scores, Calibration
