@@ -132,6 +132,9 @@ func TestReplay(t *testing.T) {
 	}
 	testkit.Near(t, "the nation's median", submitted[cell{nation, date(61)}][0.5], float64(total), 0.15*float64(total))
 
+	if testing.Short() {
+		return
+	}
 	revised, again := replayHub(t, 4)
 	if !bytes.Equal(again, submission) || !strings.Contains(revised, "FluSight-ensemble 0.00") {
 		t.Errorf("a later revision must change the scores and not the forecast: %s", revised)
@@ -139,6 +142,9 @@ func TestReplay(t *testing.T) {
 }
 
 func TestFigure(t *testing.T) {
+	if testing.Short() {
+		t.Skip("three more fits")
+	}
 	demotest.Figures(t, (&replay{hub: madeUpHub(t, 0), seasons: "2023"}).run, "forecast2023")
 }
 
