@@ -57,6 +57,10 @@ type Candidate struct {
 //
 // Up to 256 candidates are all tried. Past that, the search starts from the
 // empty model and changes one or two lags at a time until nothing improves.
+// From 10,000 observations such a search screens its linear candidates: it
+// predicts each one's criterion from the best fit so far, and fits and lists only
+// those that might be among the best five. It does not screen with Clustered, site
+// terms or richer innovations.
 func Search(ctx context.Context, z mat.Matrix, w weights.Set, limit Order, opts *SearchOptions) (_ *Selection, err error) {
 	defer report.Wrap("starma", &err)
 	o := series.OrZero(opts)

@@ -102,10 +102,13 @@ func mapJobs() []job {
 func forecastJobs() []job {
 	m := persistent(scatteredMap(3000))
 	d := simulated(m, 320)
-	ahead := func(steps int) func(context.Context) error {
-		return func(ctx context.Context) error { return failure(m.Forecast(ctx, d.z, steps, nil)) }
+	ahead := func(steps int, opts *starma.ForecastOptions) func(context.Context) error {
+		return func(ctx context.Context) error { return failure(m.Forecast(ctx, d.z, steps, opts)) }
 	}
-	return []job{{"One step", ahead(1)}, {"52 steps, with variances", ahead(52)}}
+	return []job{
+		{"52 steps, MeanOnly", ahead(52, &starma.ForecastOptions{MeanOnly: true})},
+		{"52 steps, with variances", ahead(52, nil)},
+	}
 }
 
 func geeJob(title string, model gee.Model, data gee.Data) job {

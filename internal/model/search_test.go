@@ -55,11 +55,11 @@ func ranking(candidates []Candidate) (text string) {
 
 func TestAutoregressionsFromOneGramMatrixEqualSeparateFits(t *testing.T) {
 	z, w := fixture.Cases("measles", 2)
-	trend := spacetime.Covariate{Name: "x", Values: fixture.Noise(1, 104, 1)}
+	x := spacetime.Covariate{Name: "x", Values: fixture.Noise(1, 104, 1)}
 	limit := Order{AR: []int{2, 1, 0}, ARTerms: []spacetime.Lag{{Time: 5, Order: 1}}, Intercept: true}
 	for _, level := range []float64{0, 50, 1e7} {
 		c := searchCase{fixture.Map(z, func(v float64) float64 { return v + level }), w, limit, aic, FitOptions{}}
-		c.opts.Covariates = []spacetime.Covariate{trend}
+		c.opts.Covariates = []spacetime.Covariate{x}
 		if got, want := c.run(t, true, false), c.run(t, false, false); !sameCandidates(got, want, 1e-4) {
 			t.Errorf("at level %v:\n%v\nwant\n%v", level, got, want)
 		}

@@ -34,11 +34,12 @@ func (e *expiring) Err() error {
 	return e.Context.Err()
 }
 
-// withContext returns the good arguments with ctx as their context, or nil if they have none.
+// withContext returns the good arguments with ctx as their context, or nil unless the call takes
+// one and returns an error.
 func (c call) withContext(ctx context.Context) []reflect.Value {
 	args := c.goodArguments()
 	i := slices.IndexFunc(args, func(v reflect.Value) bool { return v.Type() == reflect.TypeFor[context.Context]() })
-	if i < 0 {
+	if t := reflect.TypeOf(c.function); i < 0 || t.NumOut() == 0 || t.Out(t.NumOut()-1) != reflect.TypeFor[error]() {
 		return nil
 	}
 	args[i].Set(reflect.ValueOf(ctx))
