@@ -21,11 +21,11 @@ const (
 	largeCells                                                          = 1 << 20
 	// Variances take rounds of draws until the standard deviations have a root mean square relative
 	// error of targetError. There are at least leastDraws or leastDrawnCells, whichever is reached
-	// first, and likewise at most mostDraws or mostDrawnCells.
+	// first. Past those, they stop at mostDraws, or once the solvers have passed over mostPassedCells.
 	drawsPerRound               = 4
 	targetError                 = 0.01
 	leastDraws, leastDrawnCells = 32, 1 << 25
-	mostDraws, mostDrawnCells   = 1024, 1 << 30
+	mostDraws, mostPassedCells  = 1024, 1 << 30
 	// maxSolverCells bounds the memory of the solvers that work at once.
 	maxSolverCells = 1 << 28
 )
@@ -172,6 +172,16 @@ func (p *solverPool) solver(worker int) *gapSolver {
 	return p.solvers[worker]
 }
 
+// passedCells returns the cells that all the solvers' products have passed over.
+func (p *solverPool) passedCells() (cells float64) {
+	for _, s := range p.solvers {
+		if s != nil {
+			cells += float64(s.passes) * float64(len(s.scores))
+		}
+	}
+	return cells
+}
+
 // draw passes to use, for each stream, a draw of the gaps less their means, and the part of
 // it that each site would have if the other sites' gaps were known.
 func (p *solverPool) draw(
@@ -219,9 +229,8 @@ func (p *solverPool) variances(ctx context.Context) (variances []float64, relati
 			sum += share * share
 		}
 		relativeError = math.Sqrt(sum / float64(gaps) / float64(2*draws))
-		drawn := float64(draws) * float64(len(p.problem.Values))
-		enough := relativeError <= targetError && (draws >= leastDraws || drawn >= leastDrawnCells)
-		if enough || draws >= mostDraws || drawn >= mostDrawnCells {
+		least := draws >= leastDraws || len(p.problem.Values) >= leastDrawnCells/draws
+		if least && (relativeError <= targetError || draws >= mostDraws || p.passedCells() >= mostPassedCells) {
 			return variances, relativeError, nil
 		}
 	}

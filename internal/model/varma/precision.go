@@ -12,19 +12,18 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
-	"github.com/spacetime-go/spacetime/internal/series"
 )
 
 const (
-	// faded is the share of an innovation that may be left of it after the presample.
-	faded = 1e-5
+	// faded is the share of an innovation that may be left of it after the presample, and
+	// roughlyFaded that share once the presample has largePresample cells. Errors go as its square.
+	faded, roughlyFaded, largePresample = 1e-5, 1e-3, 1 << 16
 	// A system has up to maxPresample times as many rows as its longest lag in which to
 	// forget its start. One that does not gets diffusePresample rows and its longest lag.
 	maxPresample     = 1000
 	diffusePresample = 100
 	// diffuseGrowth is the most that the presample may magnify an innovation.
 	diffuseGrowth = 1e3
-	maxIterations = 5000
 	// cellsPerCheck is about how many cells pass between looks at the context.
 	cellsPerCheck = 1 << 14
 )
@@ -71,7 +70,7 @@ func (p *gapProblem) chooseStart(ctx context.Context, depth int) error {
 	quiet := 0
 	for p.presample = 0; quiet < depth && p.presample < limit && ctx.Err() == nil; p.presample++ {
 		switch size := floats.Norm(r.simulate(nil), math.Inf(1)); {
-		case size < faded:
+		case size < faded || (size < roughlyFaded && p.presample*p.Sites > largePresample):
 			quiet++
 		case size < diffuseGrowth:
 			quiet = 0
@@ -83,7 +82,7 @@ func (p *gapProblem) chooseStart(ctx context.Context, depth int) error {
 		p.presample, p.startMean = min(p.presample, diffuse), p.Level
 		return ctx.Err()
 	}
-	// Three times the presample leaves faded³ of the distance to the stationary mean.
+	// Three times the presample leaves the cube of that share of the distance to the stationary mean.
 	r.reset(nil)
 	for t := 0; t < 3*p.presample && ctx.Err() == nil; t++ {
 		p.startMean = r.simulate(nil)
@@ -107,13 +106,21 @@ type gapSolver struct {
 	// scores has a row for each time of the presample and of the series.
 	scores       []float64
 	row, scratch []float64
+	// passes counts the products with Q.
+	passes int
+	// headSolver is that of [gapProblem.head], or nil.
+	headSolver *gapSolver
 }
 
 func (p *gapProblem) newSolver() *gapSolver {
-	return &gapSolver{
+	s := &gapSolver{
 		gapProblem: p, forward: p.recurrence.fork(), scores: kernel.Make((p.presample + p.Times) * p.Sites),
 		row: make([]float64, p.Sites), scratch: make([]float64, p.Sites),
 	}
+	if head := p.head(); head != nil {
+		s.headSolver = head.newSolver()
+	}
+	return s
 }
 
 // scoresAt returns the row of scores at a time, or nil past the end.
@@ -207,61 +214,4 @@ func (s *gapSolver) backward(ctx context.Context, dst []float64) {
 			}
 		}
 	}
-}
-
-// precondition sets dst to B⁻¹r, where B has the blocks of Q for each site's gaps and G⁻¹
-// for each time of the presample.
-func (p *gapProblem) precondition(dst, r []float64) {
-	var buffer []float64
-	for k := range p.blocks {
-		buffer = p.blocks[k].solve(dst, r, buffer)
-	}
-	for t := -p.presample; t < 0; t++ {
-		row, from := p.shocksAt(dst, t), p.shocksAt(r, t)
-		floats.MulTo(row, p.noise.Specific, from)
-		for _, b := range p.noise.Factors {
-			kernel.AddScaled(row, row, kernel.Dot(b, from), b)
-		}
-	}
-}
-
-// solve finds u with Qu = Jᵀ·scores by preconditioned conjugate gradients, and also returns
-// what the blocks alone give, B⁻¹Jᵀ·scores. It stops when the blocks would move no unknown
-// by more than about tolerance standard deviations.
-func (s *gapSolver) solve(ctx context.Context, tolerance float64) (u, local []float64, err error) {
-	n := s.unknowns()
-	u, residual, step, image := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	s.backward(ctx, residual)
-	s.precondition(step, residual)
-	local, direction, size := slices.Clone(step), slices.Clone(step), kernel.Dot(residual, step)
-	for range maxIterations {
-		switch {
-		case ctx.Err() != nil:
-			return nil, nil, ctx.Err()
-		case !series.IsFinite(size):
-			return nil, nil, errNotInvertible
-		case largestProduct(residual, step) <= tolerance*tolerance:
-			return u, local, nil
-		}
-		s.weighInnovations(ctx, direction)
-		s.backward(ctx, image)
-		length := size / kernel.Dot(direction, image)
-		kernel.AddScaled(u, u, length, direction)
-		kernel.AddScaled(residual, residual, -length, image)
-		s.precondition(step, residual)
-		previous := size
-		size = kernel.Dot(residual, step)
-		kernel.AddScaled(direction, step, size/previous, direction)
-	}
-	return nil, nil, fmt.Errorf("%w: the gaps are not determined after %d iterations; "+
-		"the model is near a unit root and large regions are missing", spacetime.ErrDiverged, maxIterations)
-}
-
-func largestProduct(a, b []float64) (largest float64) {
-	for i, v := range a {
-		if p := math.Abs(v * b[i]); p > largest {
-			largest = p
-		}
-	}
-	return largest
 }

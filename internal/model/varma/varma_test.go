@@ -273,3 +273,13 @@ func TestSolverEqualsTheSmootherOnManySites(t *testing.T) {
 	}
 	testkit.Between(t, "the error of StdDev over the one reported", math.Sqrt(squares)/got.StdDevError, 0.5, 1.5)
 }
+
+func TestSolverEqualsTheSmootherOnALongSeries(t *testing.T) {
+	z, s := testSeries(800), systems()["first order"]
+	z.Values = fixture.Cells(fixture.WithGaps(z.Dense(), 0.1, 1))
+	p := testkit.Must(s.newGapProblem(t.Context(), z, findGaps(z.Data)))
+	if p.head() == nil {
+		t.Error("the series is too short for its head to be solved first")
+	}
+	testkit.AllNear(t, "mean", testkit.Must(p.means(t.Context())), run(t, s, z).gapMeans(), 1e-8)
+}
