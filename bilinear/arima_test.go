@@ -85,8 +85,8 @@ func TestFitsEqualArima(t *testing.T) {
 					t.Errorf("residual %d = %v, want %v", k, fit.Residuals[k], want)
 				}
 			}
-			testkit.AllNear(t, "the model's residuals", testkit.Must(fit.Model.Residuals(z, &bilinear.ResidualOptions{AllowMissing: true}))[20:25],
-				fit.Residuals[20:25], 1e-12*sd)
+			again := testkit.Must(fit.Model.Residuals(z, &bilinear.ResidualOptions{AllowMissing: true}))
+			testkit.AllNear(t, "the model's residuals", again[20:25], fit.Residuals[20:25], 1e-12*sd)
 			ahead := testkit.Must(fit.Model.Forecast(t.Context(), z, len(c.Forecast), &bilinear.ForecastOptions{AllowMissing: true}))
 			testkit.AllNear(t, "forecast", fixture.Cells(ahead.Mean), c.Forecast, 1e-5*sd)
 			testkit.AllNear(t, "its standard deviation", fixture.Cells(ahead.StdDev), c.ForecastStdErr, 1e-5*sd)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -133,7 +134,8 @@ func TestFitMLMaximisesTheDenseLikelihood(t *testing.T) {
 		{AR: []int{1}, MA: []int{0}, Intercept: true, SeasonalAR: []int{1}, SeasonalMA: []int{0}, Period: 3},
 	} {
 		t.Run(order.String(), func(t *testing.T) {
-			fit := testkit.Must(starma.FitML(t.Context(), z, unequalSites.W, order, &starma.FitOptions{Covariates: covariates, AllowMissing: true}))
+			opts := &starma.FitOptions{Covariates: covariates, AllowMissing: true}
+			fit := testkit.Must(starma.FitML(t.Context(), z, unequalSites.W, order, opts))
 			m := fit.Model
 			want := denseTwin(m, times, covariates).Given(z)
 			testkit.Near(t, "log-likelihood", fit.LogLik, want.LogLik, 1e-8)
@@ -154,7 +156,8 @@ func TestFitMLMaximisesTheDenseLikelihood(t *testing.T) {
 				*parameter = center + step
 				above := denseTwin(m, times, covariates).Given(z).LogLik
 				*parameter = center - step
-				testkit.Near(t, fmt.Sprint("slope of parameter ", k), (above-denseTwin(m, times, covariates).Given(z).LogLik)/(2*step), 0, 0.05)
+				below := denseTwin(m, times, covariates).Given(z).LogLik
+				testkit.Near(t, fmt.Sprint("slope of parameter ", k), (above-below)/(2*step), 0, 0.002)
 				*parameter = center
 			}
 			if !fit.Converged || (m.Innovations.Loadings != nil) != (order.Innovations != 0) {
@@ -267,4 +270,9 @@ func TestFitMLRefusesWhatItCannotDo(t *testing.T) {
 	fails(3, 50, starma.Order{Innovations: starma.HeavyTails}, nil, spacetime.ErrInvalid, "heavy tails", "use Fit")
 	fails(3, 50, firstOrder, &starma.FitOptions{Start: 2}, spacetime.ErrInvalid, "Start")
 	fails(3, 50, firstOrder, &starma.FitOptions{KeepUncertainty: true}, spacetime.ErrInvalid, "KeepUncertainty")
+
+	z := fixture.Noise(1, 50, 5)
+	z.SetCol(3, slices.Repeat([]float64{math.NaN()}, 50))
+	_, err := starma.FitML(t.Context(), z, fixture.OneWay(5), starma.Order{SiteIntercepts: true}, allowGaps)
+	testkit.Fails(t, err, spacetime.ErrTooFew, "0 cells", "intercept:3")
 }

@@ -9,9 +9,11 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/forecast"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 	"github.com/spacetime-go/spacetime/internal/test/fixture"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
@@ -61,12 +63,14 @@ func TestSeasonalFactorsEqualTheirProduct(t *testing.T) {
 	flat, burnIn := writtenOut(model), &starma.SimulateOptions{BurnIn: 50}
 	z := testkit.Must(model.Simulate(40, fixture.Seed(1), burnIn))
 	testkit.AllNear(t, "path", fixture.Cells(z), fixture.Cells(testkit.Must(flat.Simulate(40, fixture.Seed(1), burnIn))), 1e-10)
-	testkit.AllNear(t, "residuals", fixture.Cells(testkit.Must(model.Residuals(z, nil))), fixture.Cells(testkit.Must(flat.Residuals(z, nil))), 1e-10)
+	testkit.AllNear(t, "residuals", fixture.Cells(testkit.Must(model.Residuals(z, nil))),
+		fixture.Cells(testkit.Must(flat.Residuals(z, nil))), 1e-10)
 	testkit.AllNear(t, "mean", testkit.Must(model.Mean()), testkit.Must(flat.Mean()), 1e-8)
 	got, want := testkit.Must(model.Forecast(t.Context(), z, 9, nil)), testkit.Must(flat.Forecast(t.Context(), z, 9, nil))
 	testkit.AllNear(t, "forecast", fixture.Cells(got.Mean), fixture.Cells(want.Mean), 1e-10)
 	testkit.AllNear(t, "its standard deviation", fixture.Cells(got.StdDev), fixture.Cells(want.StdDev), 1e-10)
-	testkit.AllNear(t, "Ψ₆", fixture.Cells(testkit.Must(model.MAWeights(6))[6]), fixture.Cells(testkit.Must(flat.MAWeights(6))[6]), 1e-12)
+	testkit.AllNear(t, "Ψ₆", fixture.Cells(testkit.Must(model.MAWeights(6))[6]),
+		fixture.Cells(testkit.Must(flat.MAWeights(6))[6]), 1e-12)
 	for _, own := range []float64{0, 0.3, 0.9} {
 		model.SeasonalPhi[0][0] = own
 		report := testkit.Must(model.Stationarity())
@@ -133,17 +137,44 @@ func TestBothEstimatorsRecoverSeasonalFactors(t *testing.T) {
 		for k, c := range fit.Coefs {
 			testkit.Near(t, name+" "+c.Name, c.Estimate, want[k], 3*c.StdErr)
 		}
-		if text := fit.String(); !fit.Converged || !strings.Contains(text, "STARMA(1₁,1₀)×(1₂,1₁)[4]") || !strings.Contains(text, "stheta[4,1]") {
+		text := fit.String()
+		if !fit.Converged || !strings.Contains(text, "STARMA(1₁,1₀)×(1₂,1₁)[4]") || !strings.Contains(text, "stheta[4,1]") {
 			t.Errorf("%s:\n%v", name, fit)
 		}
 	}
+}
+
+func TestSearchAndBacktestKeepSeasonalFactors(t *testing.T) {
+	truth := quarterly()
+	truth.Theta, truth.SeasonalTheta = nil, nil
+	z := testkit.Must(truth.Simulate(300, fixture.Seed(1), nil))
+	order := starma.Order{AR: []int{1}, SeasonalAR: []int{2}, Period: 4, Intercept: true}
+	limit := order
+	limit.AR = []int{2, 1}
+	found := testkit.Must(starma.Search(t.Context(), z, truth.W, limit, nil))
+	same := testkit.Must(starma.Fit(t.Context(), z, truth.W, order, &starma.FitOptions{Start: 6}))
+	if best := found.Candidates[0]; best.Order.String() != order.String() || math.Abs(best.BIC-same.BIC) > 0.05 {
+		t.Errorf("the best is %v with BIC %v, want %v with %v", best.Order, best.BIC, order, same.BIC)
+	}
+
+	squares := 0.0
+	for origin := 297; origin < 300; origin++ {
+		past := fixture.Rows(z, 0, origin)
+		ahead := testkit.Must(testkit.Must(starma.Fit(t.Context(), past, truth.W, order, nil)).Model.Forecast(t.Context(), past, 1, nil))
+		miss := floats.Distance(ahead.Mean.RawRowView(0), z.RawRowView(origin), 2)
+		squares += miss * miss / 15
+	}
+	scores := testkit.Must(forecast.Backtest(t.Context(), forecast.STARMA{W: truth.W, Order: order}, z, 1,
+		&forecast.BacktestOptions{First: 297, Step: 1}))
+	testkit.Near(t, "RMSE", scores.RMSE[0], math.Sqrt(squares), 1e-6)
 }
 
 func TestASeasonalFitWarnsOfAFactorThatIsNotStationary(t *testing.T) {
 	z := mat.NewDense(60, 5, nil)
 	z.Apply(func(t, _ int, v float64) float64 { return v + float64(t%4)*math.Pow(1.05, float64(t)) }, fixture.Noise(1, 60, 5))
 	order := starma.Order{AR: []int{0}, SeasonalAR: []int{0}, Period: 4}
-	if fit := testkit.Must(starma.Fit(t.Context(), z, fixture.OneWay(5), order, nil)); !testkit.Warns(fit.Warnings, spacetime.NotStationary) {
+	fit := testkit.Must(starma.Fit(t.Context(), z, fixture.OneWay(5), order, nil))
+	if !testkit.Warns(fit.Warnings, spacetime.NotStationary) {
 		t.Errorf("no warning:\n%v", fit)
 	}
 }

@@ -84,7 +84,8 @@ func (m *Model) checkImputation(z series.Data, draws int) error {
 	case m.Sigma2 == 0:
 		return fmt.Errorf("%w: Sigma2 is 0; set it to the variance of the innovations", spacetime.ErrInvalid)
 	case m.Uncertainty != nil:
-		return fmt.Errorf("%w: Impute takes the coefficients as known; clear Uncertainty in a copy of the model", spacetime.ErrInvalid)
+		return fmt.Errorf("%w: Impute takes the coefficients as known; clear Uncertainty in a copy of the model",
+			spacetime.ErrInvalid)
 	case draws < 0:
 		return fmt.Errorf("%w: Draws is %d", spacetime.ErrInvalid, draws)
 	case draws > min(paths.MaxPaths, series.MaxCells/len(z.Values)):

@@ -116,7 +116,7 @@ func (s *ascent) scoresByTime(ctx context.Context, top maximum, sigma2 float64) 
 func (s *ascent) edgeWarnings(top maximum) (list []spacetime.Warning) {
 	if s.onUnitCircle(top.X, spectral.MA) {
 		list = append(list, report.Warningf(spacetime.Boundary, "the estimate is on the edge of the invertible region, "+
-			"where its standard errors do not hold; the series may be differenced once too often, or the model have too many terms"))
+			"where its standard errors do not hold; the series may be differenced too often, or the terms too many"))
 	}
 	if s.onUnitCircle(top.X, spectral.AR) {
 		list = append(list, report.Warningf(spacetime.Boundary, "the estimate is on the edge of the stationary region, "+

@@ -78,7 +78,7 @@ func checkSeasonal(w orders.Set, terms []recursion.Term) error {
 			switch {
 			case seasonal.Period == 0 || other.Period != 0:
 			case other.IsBilinear():
-				return fmt.Errorf("%w: a model cannot have both seasonal factors and bilinear terms; list seasonal lags as single terms",
+				return fmt.Errorf("%w: seasonal factors cannot go with bilinear terms; list seasonal lags as single terms",
 					spacetime.ErrInvalid)
 			case kindOf(seasonal) != kindOf(other):
 			case pair[0] > 0 && pair[1] == recursion.AllSites:
@@ -100,8 +100,9 @@ func checkSeasonal(w orders.Set, terms []recursion.Term) error {
 
 // checkSeasonalSites returns an error if a seasonal factor would multiply the sites' own coefficients.
 func checkSeasonalSites(terms []recursion.Term, bySite func(recursion.Term) bool) error {
-	if slices.ContainsFunc(terms, isSeasonalAR) && slices.ContainsFunc(terms, func(t recursion.Term) bool { return t.HasZ() && bySite(t) }) {
-		return fmt.Errorf("%w: a seasonal AR factor cannot multiply coefficients that vary by site; list seasonal lags as single terms",
+	isSiteLag := func(term recursion.Term) bool { return term.HasZ() && bySite(term) }
+	if slices.ContainsFunc(terms, isSeasonalAR) && slices.ContainsFunc(terms, isSiteLag) {
+		return fmt.Errorf("%w: seasonal AR factors cannot multiply lags that vary by site; list them as single terms",
 			spacetime.ErrInvalid)
 	}
 	return nil
@@ -121,7 +122,9 @@ func (m *Model) multipliedOut() (flat *Model, cross recursion.CrossTerms) {
 
 // withSeasonalRadius returns the radius of one side of the model, given that of its ordinary
 // factor. The roots of a product are those of its factors.
-func (m *Model) withSeasonalRadius(ordinary spectral.Result, side spectral.Side, limits spectral.Limits) (spectral.Result, error) {
+func (m *Model) withSeasonalRadius(
+	ordinary spectral.Result, side spectral.Side, limits spectral.Limits,
+) (spectral.Result, error) {
 	var coefs [][]float64
 	for k, term := range m.Terms {
 		if lag := [...]spacetime.Lag{spectral.AR: term.Z, spectral.MA: term.E}[side]; term.Period > 0 && lag.Time > 0 {

@@ -62,7 +62,8 @@ func (s *gapSolver) solve(ctx context.Context, tolerance float64) (u, local []fl
 	if s.headSolver != nil {
 		early, image := len(s.headSolver.gaps.sites), make([]float64, n)
 		part := make([]float64, s.headSolver.unknowns())
-		if err := s.headSolver.iterate(ctx, part, slices.Concat(residual[:early], residual[gaps:]), headMargin*tolerance); err != nil {
+		headResidual := slices.Concat(residual[:early], residual[gaps:])
+		if err := s.headSolver.iterate(ctx, part, headResidual, headMargin*tolerance); err != nil {
 			return nil, nil, err
 		}
 		copy(u, part[:early])

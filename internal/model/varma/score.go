@@ -45,7 +45,8 @@ func (f *Filter) bySite(values []float64) [][]float64 {
 	if f.sites == 1 {
 		return [][]float64{values}
 	}
-	return slices.Collect(slices.Chunk(matrixOf(len(values)/f.sites, f.sites, values).transposed().clone().data, len(values)/f.sites))
+	times := len(values) / f.sites
+	return slices.Collect(slices.Chunk(matrixOf(times, f.sites, values).transposed().clone().data, times))
 }
 
 // addMeanScore adds the products of conditional means.

@@ -268,7 +268,8 @@ func TestSolverEqualsTheSmootherOnManySites(t *testing.T) {
 	squares := 0.0
 	for k, sd := range want.StdDev {
 		if sd > 0 {
-			squares += math.Pow(got.StdDev[k]/sd-1, 2) / (0.2 * times * many)
+			miss := got.StdDev[k]/sd - 1
+			squares += miss * miss / (0.2 * times * many)
 		}
 	}
 	testkit.Between(t, "the error of StdDev over the one reported", math.Sqrt(squares)/got.StdDevError, 0.5, 1.5)

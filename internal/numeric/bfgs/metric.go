@@ -75,7 +75,9 @@ func (m Metric) Measure(ctx context.Context, f Func, at Point) (measured Metric,
 }
 
 // Maximize is [Maximize] in the metric's coordinates, for a function of any scale.
-func (m Metric) Maximize(ctx context.Context, f Func, start Point, maxIterations int, onStep func()) (best Point, converged bool) {
+func (m Metric) Maximize(
+	ctx context.Context, f Func, start Point, maxIterations int, onStep func(),
+) (best Point, converged bool) {
 	// Each evaluation that can become the best is the last before a step.
 	best, last := start, start
 	scaled := func(u []float64) (p Point, ok bool) {
