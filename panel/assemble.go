@@ -56,7 +56,8 @@ func (f *file) checkEncoding(ids []string) error {
 	}
 	for _, id := range ids {
 		if strings.ContainsFunc(id, func(r rune) bool { return r > unicode.MaxASCII }) {
-			f.table.Warnf(spacetime.Unreliable, "the file is not UTF-8 and was read as Windows-1252; if %.60q is misspelt, set Encoding", id)
+			f.table.Warnf(spacetime.Unreliable, "the file is not UTF-8 and was read as Windows-1252; if %.60q is misspelt, set Encoding",
+				id)
 			break
 		}
 	}
@@ -100,7 +101,8 @@ func (f *file) reportFlags(columns []int) {
 		}
 	}
 	if n > 0 {
-		f.table.Warnf(spacetime.Repaired, "flags were stripped from %d of the values: %s", n, quoted(slices.Sorted(maps.Keys(flags))))
+		f.table.Warnf(spacetime.Repaired, "flags were stripped from %d of the values: %s",
+			n, quoted(slices.Sorted(maps.Keys(flags))))
 	}
 }
 
@@ -131,7 +133,8 @@ func (p *Panel) missingCells() []spacetime.Warning {
 			}
 		}
 	}
-	w := report.Warningf(spacetime.MissingCells, "%d of %d cells are missing, the first at %s", total, len(d.Values), cellAt(d, first))
+	w := report.Warningf(spacetime.MissingCells, "%d of %d cells are missing, the first at %s",
+		total, len(d.Values), cellAt(d, first))
 	if empty != nil {
 		w.Message += "; there is no value at all for " + quoted(empty)
 	}

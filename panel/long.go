@@ -45,7 +45,8 @@ func (f *file) readLong() (map[string]*Panel, error) {
 		if first := rows[cell(r)]; first == 0 {
 			rows[cell(r)] = int32(r + 1)
 		} else if f.opts.Repeats == RefuseRepeats {
-			return nil, fmt.Errorf("%w: site %.60q (column %s) at time %.60q is repeated, %s", spacetime.ErrIDs, ids[sites[r]],
+			return nil, fmt.Errorf("%w: site %.60q (column %s) at time %.60q is repeated, %s",
+				spacetime.ErrIDs, ids[sites[r]],
 				t.Describe(site...), axis.Times[axis.Rows[r]], f.explainRepeat(t.Rows[first-1], row, axis.Times[axis.Rows[r]],
 					"set Where to choose rows, Repeats to sum or count them, or SiteColumns or TimeColumns to tell them apart"))
 		}

@@ -138,7 +138,8 @@ func (p *Panel) SumTimes(interval Interval, calendar Calendar) (sums *Panel, err
 		}
 	}
 	if partial != nil {
-		warnings = append(warnings, report.Warningf(spacetime.Skipped, "incomplete intervals at the ends were left out: %s", quoted(partial)))
+		warnings = append(warnings, report.Warningf(spacetime.Skipped, "incomplete intervals at the ends were left out: %s",
+			quoted(partial)))
 	}
 	if holed != nil {
 		warnings = append(warnings, report.Warningf(spacetime.MissingCells, "the sums for %s are missing, as some of their times are absent; "+

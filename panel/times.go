@@ -38,9 +38,11 @@ func (f *file) axis(labels []timeline.Label, key guess.TimeKey) (timeline.Axis, 
 		f.table.Warnings = append(f.table.Warnings, axis.Warnings...)
 		return axis, err
 	}
-	unknown := fmt.Sprintf("labels such as %.60q on line %d are not times in a known spelling", labels[0].Text, labels[0].Line)
+	unknown := fmt.Sprintf("labels such as %.60q on line %d are not times in a known spelling",
+		labels[0].Text, labels[0].Line)
 	if f.opts.Layout == Long || f.opts.FillGaps {
-		return axis, fmt.Errorf("%w: %s; respell them, or set KeepOrder if the rows are in time order", spacetime.ErrAmbiguous, unknown)
+		return axis, fmt.Errorf("%w: %s; respell them, or set KeepOrder if the rows are in time order",
+			spacetime.ErrAmbiguous, unknown)
 	}
 	f.table.Warnf(spacetime.Unreliable, "%s, and keep the order of the file; set KeepOrder to confirm it", unknown)
 	return timeline.AsGiven(labels), nil

@@ -67,7 +67,8 @@ func (f *file) variables(key guess.TimeKey, site []int) (vars variables, err err
 		}
 	}
 	if len(factors) > 0 && f.opts.Repeats != RefuseRepeats {
-		return vars, fmt.Errorf("%w: Repeats cannot add up the labels in column %s", spacetime.ErrInvalid, t.Describe(factors[0]))
+		return vars, fmt.Errorf("%w: Repeats cannot add up the labels in column %s",
+			spacetime.ErrInvalid, t.Describe(factors[0]))
 	}
 	for k, j := range factors {
 		vars.factors = append(vars.factors, f.factor(j))
@@ -96,7 +97,8 @@ func (f *file) factor(column int) factor {
 	spellings := make(map[string]string, len(levels))
 	for _, level := range levels {
 		if other, found := spellings[siteids.Loose(level)]; found {
-			t.Warnf(spacetime.Unreliable, "%.60q and %.60q in column %s are two levels, though they look alike", other, level, t.Describe(column))
+			t.Warnf(spacetime.Unreliable, "%.60q and %.60q in column %s are two levels, though they look alike",
+				other, level, t.Describe(column))
 			break
 		}
 		spellings[siteids.Loose(level)] = level

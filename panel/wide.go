@@ -24,8 +24,9 @@ func (f *file) readWide() (*Panel, error) {
 	}
 	if a, b, found := firstRepeat(axis.Rows); found && f.opts.Repeats == RefuseRepeats {
 		time := axis.Times[axis.Rows[a]]
-		return nil, fmt.Errorf("%w: time %.60q is repeated, %s", spacetime.ErrFormat, time, f.explainRepeat(t.Rows[a], t.Rows[b], time,
-			"for a row per site and time set Layout to Long, and for other time columns set Time or TimeColumns"))
+		return nil, fmt.Errorf("%w: time %.60q is repeated, %s",
+			spacetime.ErrFormat, time, f.explainRepeat(t.Rows[a], t.Rows[b], time,
+				"for a row per site and time set Layout to Long, and for other time columns set Time or TimeColumns"))
 	}
 	if err := t.CheckNoWrap(key, nil); err != nil {
 		return nil, err
@@ -36,7 +37,8 @@ func (f *file) readWide() (*Panel, error) {
 	}
 	ids := t.Names(columns)
 	if a, b, found := firstRepeat(ids); found {
-		return nil, fmt.Errorf("%w: site %.60q is repeated, in columns %d and %d", spacetime.ErrIDs, ids[a], columns[a]+1, columns[b]+1)
+		return nil, fmt.Errorf("%w: site %.60q is repeated, in columns %d and %d",
+			spacetime.ErrIDs, ids[a], columns[a]+1, columns[b]+1)
 	}
 	return f.onePanel(axis, ids, key.Columns, columns, func(r, c int) int { return axis.Rows[r]*len(ids) + c })
 }
@@ -81,7 +83,8 @@ func (f *file) rowSites(columns []int) (ids []string, sites []int, err error) {
 		case f.opts.Repeats == SumRows:
 			sites = append(sites, sites[first])
 		default:
-			return nil, nil, fmt.Errorf("%w: site %.60q of column %s is repeated, %s", spacetime.ErrIDs, id, t.Describe(columns...),
+			return nil, nil, fmt.Errorf("%w: site %.60q of column %s is repeated, %s",
+				spacetime.ErrIDs, id, t.Describe(columns...),
 				f.explainRepeat(t.Rows[first], row, "", "set Where to choose rows, Repeats to sum them, or Site or SiteColumns for other ids"))
 		}
 	}

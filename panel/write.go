@@ -52,7 +52,8 @@ func (p *Panel) WriteCSV(w io.Writer, layout Layout) (err error) {
 	for _, separator := range []string{";", "|"} {
 		holds := func(name string) bool { return strings.Contains(name, separator) }
 		if layout != Long && slices.ContainsFunc(sites, holds) && slices.ContainsFunc(times, holds) {
-			return fmt.Errorf("%w: ids and time labels both hold %q, which would be read back as the separator", spacetime.ErrInvalid, separator)
+			return fmt.Errorf("%w: ids and time labels both hold %q, which would be read back as the separator",
+				spacetime.ErrInvalid, separator)
 		}
 	}
 	out := csv.NewWriter(w)

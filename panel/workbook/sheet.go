@@ -37,7 +37,8 @@ func readSheet(data []byte, wanted string) (name string, rows [][]string, err er
 	if wanted != "" {
 		k := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, wanted) })
 		if k < 0 {
-			return "", nil, fmt.Errorf("%w: Sheet names %.60q, but the workbook has %s", spacetime.ErrInvalid, wanted, siteids.Quote(names, shownSheets))
+			return "", nil, fmt.Errorf("%w: Sheet names %.60q, but the workbook has %s",
+				spacetime.ErrInvalid, wanted, siteids.Quote(names, shownSheets))
 		}
 		rows, err = cells(book, names[k])
 		return names[k], rows, err
@@ -52,13 +53,15 @@ func readSheet(data []byte, wanted string) (name string, rows [][]string, err er
 			return "", nil, err
 		case !isTable(content):
 		case rows != nil:
-			return "", nil, fmt.Errorf("%w: several sheets hold tables; set Sheet to one of %s", spacetime.ErrAmbiguous, siteids.Quote(names, shownSheets))
+			return "", nil, fmt.Errorf("%w: several sheets hold tables; set Sheet to one of %s",
+				spacetime.ErrAmbiguous, siteids.Quote(names, shownSheets))
 		default:
 			name, rows = candidate, content
 		}
 	}
 	if rows == nil {
-		return "", nil, fmt.Errorf("%w: no visible sheet holds a table; set Sheet to one of %s", spacetime.ErrFormat, siteids.Quote(names, shownSheets))
+		return "", nil, fmt.Errorf("%w: no visible sheet holds a table; set Sheet to one of %s",
+			spacetime.ErrFormat, siteids.Quote(names, shownSheets))
 	}
 	return name, rows, nil
 }

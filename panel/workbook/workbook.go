@@ -52,7 +52,8 @@ func Read(r io.Reader, opts *Options) (panels map[string]*panel.Panel, err error
 	return read(r, series.OrZero(opts))
 }
 
-var errTooLarge = fmt.Errorf("%w: the table has more than %d bytes or %d cells", spacetime.ErrTooLarge, sheet.MaxBytes, sheet.MaxCells)
+var errTooLarge = fmt.Errorf("%w: the table has more than %d bytes or %d cells",
+	spacetime.ErrTooLarge, sheet.MaxBytes, sheet.MaxCells)
 
 func read(r io.Reader, opts Options) (map[string]*panel.Panel, error) {
 	data, err := text.ReadBytes(r, sheet.MaxBytes)

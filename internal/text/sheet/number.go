@@ -148,7 +148,8 @@ func (b block) decimalMark() (rune, error) {
 		}
 	}
 	if doubtful >= 0 && !allUsual {
-		return 0, fmt.Errorf("%w: %s may have a decimal mark or a thousands mark; set Decimal", spacetime.ErrAmbiguous, b.describe(doubtful))
+		return 0, fmt.Errorf("%w: %s may have a decimal mark or a thousands mark; set Decimal",
+			spacetime.ErrAmbiguous, b.describe(doubtful))
 	}
 	return usual, nil
 }

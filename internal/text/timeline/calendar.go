@@ -74,7 +74,8 @@ func checkOneUnit(labels []Label, stamps []stamp) error {
 	}
 	for k, s := range stamps {
 		if s.unit != stamps[0].unit {
-			return badLabel(labels[k], fmt.Sprintf("is not of the same kind as %q on line %d", labels[0].Text, labels[0].Line))
+			return badLabel(labels[k], fmt.Sprintf("is not of the same kind as %q on line %d",
+				labels[0].Text, labels[0].Line))
 		}
 	}
 	if stamps[0].unit == unknown {

@@ -102,11 +102,13 @@ func chooseReading(labels []Label, readings []reading) (scale, error) {
 			}
 			even := slices.DeleteFunc(slices.Clone(readings), func(r reading) bool { return !r.spacing().even() })
 			if len(even) != 1 || len(labels) < fewestToSettle {
-				return scale{}, fmt.Errorf("%w: line %d: date %q may be %s (%s) or %s (%s); set DateOrder", spacetime.ErrAmbiguous,
+				return scale{}, fmt.Errorf("%w: line %d: date %q may be %s (%s) or %s (%s); set DateOrder",
+					spacetime.ErrAmbiguous,
 					label.Line, label.Text, one, orderNames[first.order], another, orderNames[other.order])
 			}
 			even[0].assumed = append(even[0].assumed, fmt.Sprintf(
-				"dates were read %s, as only that spaces them evenly; set DateOrder to confirm it", orderNames[even[0].order]))
+				"dates were read %s, as only that spaces them evenly; set DateOrder to confirm it",
+				orderNames[even[0].order]))
 			return even[0].scale, nil
 		}
 	}

@@ -36,12 +36,14 @@ type Group struct {
 func Groups(labels []string, from Calendar, interval Interval, to Calendar) (groups []Group, straddles bool, err error) {
 	s, sp, ok := regularScale(labels, Options{Likely: from})
 	if !ok || sp.absent() > MaxFilled {
-		return nil, false, fmt.Errorf("%w: the time labels must be two or more times that increase by a regular step", spacetime.ErrInvalid)
+		return nil, false, fmt.Errorf("%w: the time labels must be two or more times that increase by a regular step",
+			spacetime.ErrInvalid)
 	}
 	first, last := sp.ticks[0], sp.ticks[len(sp.ticks)-1]
 	dayOf := func(tick int64) time.Time { return scan(s.spell(tick)).dayWithin(s.calendar) }
 	if s.cycle == 0 || s.rounded || dayOf(first).IsZero() {
-		return nil, false, fmt.Errorf("%w: labels such as %.60q are not dates, weeks, months or quarters", spacetime.ErrInvalid, labels[0])
+		return nil, false, fmt.Errorf("%w: labels such as %.60q are not dates, weeks, months or quarters",
+			spacetime.ErrInvalid, labels[0])
 	}
 	step := dayOf(first + sp.step).Sub(dayOf(first))
 	if step > time.Duration(longestDays[interval])*oneDay {

@@ -106,7 +106,8 @@ func (sp spacing) resolve(fill bool) ([]int64, []spacetime.Warning, error) {
 	}
 	before, after := sp.ticks[sp.firstLong-1], sp.ticks[sp.firstLong]
 	if stray, found := sp.stray(); found || !sp.regular {
-		uneven := fmt.Sprintf("times are not evenly spaced: the step from %s to %s is longer than others", sp.spell(before), sp.spell(after))
+		uneven := fmt.Sprintf("times are not evenly spaced: the step from %s to %s is longer than others",
+			sp.spell(before), sp.spell(after))
 		if found {
 			uneven = fmt.Sprintf("times are not evenly spaced: %s is out of step with the others", sp.spell(stray))
 		}

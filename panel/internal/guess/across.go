@@ -103,7 +103,8 @@ func (t *Table) HeaderLabels(columns []int) ([]timeline.Label, error) {
 		clear(bare)
 	}
 	if len(bare) > 0 {
-		t.Warnf(spacetime.Repaired, "times were read without their footnote marks: %s", Quote(slices.Sorted(maps.Keys(bare))))
+		t.Warnf(spacetime.Repaired, "times were read without their footnote marks: %s",
+			Quote(slices.Sorted(maps.Keys(bare))))
 	}
 	var labels []timeline.Label
 	var parts []int

@@ -205,7 +205,8 @@ func (t *Table) CheckNoWrap(key TimeKey, site []int) error {
 	}
 	if len(key.Columns) > 1 {
 		return fmt.Errorf("%w: column %s wraps round within one value of column %s, which may be a season or a fiscal year; "+
-			"give calendar years, or set KeepOrder if the rows are in time order", spacetime.ErrAmbiguous, t.Describe(part), t.Describe(key.Columns[0]))
+			"give calendar years, or set KeepOrder if the rows are in time order",
+			spacetime.ErrAmbiguous, t.Describe(part), t.Describe(key.Columns[0]))
 	}
 	return fmt.Errorf("%w: column %s wraps round, as weeks and months do at New Year, and no column gives the year; "+
 		"set TimeColumns, or KeepOrder if the rows are in time order", spacetime.ErrAmbiguous, t.Describe(part))

@@ -142,7 +142,8 @@ func (t *Table) takeShortHeader(rows []sheet.Row) bool {
 		return false
 	}
 	if !first.Quoted {
-		t.Warnf(spacetime.Repaired, "the header on line %d is a cell short, so the first column was taken as row names", header.Line)
+		t.Warnf(spacetime.Repaired, "the header on line %d is a cell short, so the first column was taken as row names",
+			header.Line)
 	}
 	header.Cells = append([]string{""}, header.Cells...)
 	t.Header, t.Rows = header, rows[1:]

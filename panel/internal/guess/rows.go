@@ -94,7 +94,8 @@ func (t *Table) KeepData(time, site []int) error {
 		case t.SkipBlankIDs && (blankID || (len(site) == 1 && t.Format.IsMissing(row.Cell(site[0])))):
 			unnamed = append(unnamed, summarize(row))
 		case blankTime >= 0:
-			return fmt.Errorf("%w: line %d has nothing in column %s", spacetime.ErrFormat, row.Line, t.Describe(time[blankTime]))
+			return fmt.Errorf("%w: line %d has nothing in column %s",
+				spacetime.ErrFormat, row.Line, t.Describe(time[blankTime]))
 		case blankID:
 			return fmt.Errorf("%w: line %d has nothing in column %s; set SkipBlankIDs to leave such rows out, "+
 				"or Site or SiteColumns to take the ids from elsewhere", spacetime.ErrFormat, row.Line, t.Describe(site...))

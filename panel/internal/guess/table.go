@@ -83,7 +83,8 @@ func NewTable(rows []sheet.Row, stated Stated) (*Table, error) {
 		return nil, err
 	}
 	if width := len(t.Header.Cells); len(t.Rows) > sheet.MaxCells/width {
-		return nil, fmt.Errorf("%w: %d rows × %d columns is more than %d cells", spacetime.ErrTooLarge, len(t.Rows), width, sheet.MaxCells)
+		return nil, fmt.Errorf("%w: %d rows × %d columns is more than %d cells",
+			spacetime.ErrTooLarge, len(t.Rows), width, sheet.MaxCells)
 	}
 	t.splitDimensions()
 	if err := t.filter(); err != nil {

@@ -43,7 +43,8 @@ func (t *Table) newTimeKey(columns []int) (key TimeKey, err error) {
 	case len(columns) == 1:
 		key.Label = func(row sheet.Row) string { return csvout.Original(row.Cell(first)) }
 		if u, _ := unitOf(t.Header.Cell(first)); u == date && t.mostly(first, serialDate.MatchString) {
-			t.Warnf(spacetime.Unreliable, "the dates in column %s seem to be a spreadsheet's serial numbers, and were kept as numbers", t.Describe(first))
+			t.Warnf(spacetime.Unreliable, "the dates in column %s seem to be a spreadsheet's serial numbers, and were kept as numbers",
+				t.Describe(first))
 		}
 	case t.mostly(first, timeline.IsDate):
 		key.Label = func(row sheet.Row) string { return row.Cell(first) + clockLabel(row, columns[1:]) }
@@ -69,11 +70,13 @@ func (t *Table) labelParts(key *TimeKey) error {
 	if key.seasonal = t.mostly(years, isSeason); key.seasonal {
 		if start = t.seasonStart(years, part); start == 0 {
 			return fmt.Errorf("%w: nothing shows at which value of column %s the seasons of column %s start; "+
-				"add a column of years, or name both in TimeColumns and set KeepOrder", spacetime.ErrAmbiguous, t.Describe(part), t.Describe(years))
+				"add a column of years, or name both in TimeColumns and set KeepOrder",
+				spacetime.ErrAmbiguous, t.Describe(part), t.Describe(years))
 		}
 	} else if !t.mostly(years, hasFourDigits) {
 		return fmt.Errorf("%w: column %s cannot be joined with column %s, as its years do not have four digits; "+
-			"respell them, or name both in TimeColumns and set KeepOrder", spacetime.ErrAmbiguous, t.Describe(years), t.Describe(part))
+			"respell them, or name both in TimeColumns and set KeepOrder",
+			spacetime.ErrAmbiguous, t.Describe(years), t.Describe(part))
 	}
 	if key.unit == noUnit {
 		key.unit = unitOfCycle(t.pairs(years, part).highestPart())

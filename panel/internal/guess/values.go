@@ -38,7 +38,8 @@ func (t *Table) ValueColumns(key TimeKey, taken []int) ([]int, error) {
 		case !holdsValues(j):
 			dropped, texts = append(dropped, name), append(texts, j)
 		case name == "":
-			return nil, fmt.Errorf("%w: column %d has values but no name on line %d", spacetime.ErrFormat, j+1, t.Header.Line)
+			return nil, fmt.Errorf("%w: column %d has values but no name on line %d",
+				spacetime.ErrFormat, j+1, t.Header.Line)
 		default:
 			columns = append(columns, j)
 		}
