@@ -53,7 +53,7 @@ func (t *Table) newTimeKey(columns []int) (key TimeKey, err error) {
 			return yearNumber(row.Cell(first)) + "-" + partNumber(row.Cell(columns[1])) + "-" +
 				partNumber(row.Cell(columns[2])) + clockLabel(row, columns[3:])
 		}
-	case len(columns) == 2 && t.mostly(last, isPart) && !(t.KeepOrder && (t.isText(last) || !t.mostly(first, isYear))):
+	case len(columns) == 2 && t.mostly(last, isPart) && (!t.KeepOrder || (!t.isText(last) && t.mostly(first, isYear))):
 		err = t.labelParts(&key)
 	default:
 		key.Label = func(row sheet.Row) string {
