@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
@@ -72,6 +73,8 @@ type task struct {
 	Auto
 	sites  siteList
 	domain domain
+	// sparse says that the data are counts, of which most are zero.
+	sparse bool
 	// highest is the highest spatial order, up to 2, that has links.
 	highest int
 	// firstRow is the row of the covariates and the exposure at which the series starts.
@@ -99,6 +102,7 @@ func (a Auto) newTask(ctx context.Context, z mat.Matrix) (t *task, history serie
 		return nil, history, fmt.Errorf("%w: z has %d times, and choosing a model needs at least %d", spacetime.ErrTooFew, history.Times, minAutoTimes)
 	}
 	t = &task{Auto: a, sites: sitesOf(history.Data), domain: domainOf(history.Values), firstRow: FirstRow(ctx)}
+	t.sparse = t.domain == counted && 2*floats.Count(func(v float64) bool { return v == 0 }, history.Values) > history.Present(0)
 	if identity == nil {
 		t.W = weights.Set{(*weights.Matrix)(sparse.Identity(history.Sites, t.sites.ids))}
 	}

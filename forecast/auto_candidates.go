@@ -32,20 +32,29 @@ func (t *task) recipes(times int) []recipe {
 	strong, mild := t.domain.scales()
 	list := []recipe{
 		{"last value", func(int) Method { return LastValue{} }},
-		{"STARMA of " + strong.name, func(times int) Method { return t.levels(times, strong, starma.Resampled) }},
 		{"STARMA of " + mild.name + ", moving variance", func(times int) Method { return t.levels(times, mild, movingVariance) }},
-		{"STARMA of changes in " + mild.name, func(times int) Method { return t.changes(times, mild) }},
 	}
-	if t.domain == positive {
-		list[3] = recipe{"STARMA of changes in " + strong.name, func(times int) Method { return t.changes(times, strong) }}
-	}
-	if period := t.seasonLag(times); period > 0 {
-		list = append(list, recipe{"STARMA of changes over a season", func(int) Method { return t.seasonalChanges(period, strong) }})
+	// Where most counts are zero, the quiet cells would set the spread of these models' busy ones.
+	if !t.sparse {
+		changing := mild
+		if t.domain == positive {
+			changing = strong
+		}
+		list = append(list,
+			recipe{"STARMA of " + strong.name, func(times int) Method { return t.levels(times, strong, starma.Resampled) }},
+			recipe{"STARMA of changes in " + changing.name, func(times int) Method { return t.changes(times, changing) }})
+		if lag := t.seasonLag(times); lag > 0 {
+			list = append(list, recipe{"STARMA of changes over a season", func(int) Method { return t.seasonalChanges(lag, strong) }})
+		}
+	} else {
+		list = append(list, recipe{"counts, fading memory", func(int) Method { return t.countModel(t.fadingMemory()) }})
 	}
 	if t.domain == counted {
 		list = append(list, recipe{"counts, own past", func(times int) Method { return t.countModel(t.ownPast(times)) }})
 		if times >= timesPerSharedTerm*epidemicTerms {
-			list = append(list, recipe{"counts, spread and growth", func(times int) Method { return t.countModel(t.epidemic(times)) }})
+			list = append(list,
+				recipe{"counts, spread and growth", func(times int) Method { return t.countModel(t.epidemic(times)) }},
+				recipe{"counts, spread and growth by site", func(times int) Method { return t.countModel(t.epidemicBySite(times)) }})
 		}
 	}
 	return list
@@ -141,18 +150,33 @@ func (t *task) ownPast(times int) counts.Order {
 	}
 }
 
-// epidemicTerms is about how many shared coefficients epidemic has.
+// fadingMemory has no season, and smooths the few cases of a site and its neighbours over time.
+func (t *task) fadingMemory() counts.Order {
+	return counts.Order{Memory: []int{min(t.highest, 1)}, Shock: true, Endemic: counts.Part{Sites: t.siteEffects()}}
+}
+
+// epidemicTerms is about how many shared coefficients the two orders below have.
 const epidemicTerms = 25
 
-// epidemic adds the neighbours, the sum over all sites, a memory, and the level and growth of the total.
+// epidemic has two lags of a site and its neighbours, the sum over all sites, and the level and growth of that sum.
 func (t *task) epidemic(times int) counts.Order {
-	part := counts.Part{Harmonics: t.waves(times), Level: true, Growth: 2, Sites: t.siteEffects()}
+	part := counts.Part{Harmonics: min(1, t.waves(times)), Level: true, Growth: 2}
 	order := counts.Order{
-		AR: []int{t.highest}, Memory: []int{min(t.highest, 1)}, Period: t.Period, Shock: true,
-		Endemic: counts.Part{Harmonics: min(1, part.Harmonics), Sites: part.Sites}, Own: part,
+		AR: []int{t.highest, t.highest}, Period: t.Period, Shock: true,
+		Endemic: counts.Part{Harmonics: part.Harmonics, Sites: t.siteEffects()}, Own: part,
 	}
 	if t.sites.count > 1 {
 		order.Total, order.Scaled, order.Neighbor = true, true, part
+	}
+	return order
+}
+
+// epidemicBySite has a memory in place of the second lag, more harmonics, and site effects in every part.
+func (t *task) epidemicBySite(times int) counts.Order {
+	order := t.epidemic(times)
+	order.AR, order.Memory = order.AR[:1], []int{min(t.highest, 1)}
+	if order.Own.Harmonics, order.Own.Sites = t.waves(times), t.siteEffects(); order.Total {
+		order.Neighbor = order.Own
 	}
 	return order
 }
@@ -170,7 +194,7 @@ func (t *task) countModel(order counts.Order) Method {
 		return both
 	}
 	unmapped := both
-	unmapped.Order.AR, unmapped.Order.Memory = []int{0}, []int{0}
+	unmapped.Order.AR, unmapped.Order.Memory = make([]int, len(order.AR)), make([]int, len(order.Memory))
 	return firstThatFits{both, unmapped}
 }
 
