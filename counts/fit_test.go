@@ -169,6 +169,20 @@ func TestAShockIsRecoveredOrElseWarnedOf(t *testing.T) {
 	}
 }
 
+func TestTheSizePowerIsRecovered(t *testing.T) {
+	m := simple(30)
+	m.Size, m.Period, m.Endemic.Season = []float64{0.8}, 26, []float64{2, 0}
+	order := counts.Order{AR: []int{1}, Period: 26, Endemic: counts.Part{Harmonics: 1}, Family: counts.PowerNegativeBinomial}
+	for _, m.SizePower = range []float64{0, 0.6, 1} {
+		y := testkit.Must(m.Simulate(1000, fixture.Seed(1), nil))
+		fit := testkit.Must(counts.Fit(t.Context(), y, m.W, order, nil))
+		testkit.Near(t, "the power", fit.Model.SizePower, m.SizePower, 0.04)
+		testkit.Near(t, "the size", fit.Model.Size[0], 0.8, 0.08)
+		testkit.Near(t, "the variance of the residuals", stat.Variance(fixture.Cells(fit.Residuals), nil), 1, 0.04)
+		testkit.AllNear(t, "the residuals", fixture.Cells(fit.Residuals), fixture.Cells(testkit.Must(fit.Model.Residuals(y, nil))), 1e-10)
+	}
+}
+
 func TestShrunkEffectsAndTheirVariancesAreRecovered(t *testing.T) {
 	const sites = 300
 	m := simple(sites)

@@ -137,7 +137,7 @@ func (s *state) sampler(ctx context.Context, y series.Data, capped *atomic.Bool)
 func (s *state) setFirstStep(f *spacetime.Forecast) (capped bool) {
 	capped = s.predict()
 	for i, mean := range s.mean {
-		d := distribution{mean, s.size(i)}
+		d := distribution{mean, s.size(i, mean)}
 		f.Mean.Set(0, i, mean)
 		f.StdDev.Set(0, i, math.Sqrt(d.variance()))
 		f.Median.Set(0, i, d.quantile(0.5))

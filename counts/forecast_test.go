@@ -126,7 +126,7 @@ func everyField() counts.Model {
 		W: fixture.OneWay(4), Lambda: [][]float64{{0.3, 0.1}}, Kappa: [][]float64{{0.2, 0.05}}, Decays: []float64{0.7},
 		Total: []float64{0.04, 0.02},
 		Scale: []float64{1, 2, 3, 4}, Endemic: predictor(0.5), Own: predictor(0.25), Neighbor: predictor(0.125),
-		Period: 52.18, Size: []float64{3}, Shock: 0.1,
+		Period: 52.18, Size: []float64{3}, SizePower: 0.5, Shock: 0.1,
 	}
 }
 

@@ -69,7 +69,7 @@ func (p *problem) newLayout(order Order, start int, from *sources) *layout {
 	for part := range l.Parts {
 		l.addCovariates(part)
 	}
-	if l.Size = likelihood.None; order.Family == NegativeBinomial {
+	if l.Size = likelihood.None; order.Family == NegativeBinomial || order.Family == PowerNegativeBinomial {
 		l.model.Size = make([]float64, 1)
 		l.Size = l.add(likelihood.Param{Name: "log size", Start: 0.5, Lower: minLogSize, Upper: maxLogSize, MaxStep: 2},
 			parameter{store: func(v float64) { l.model.Size[0] = math.Exp(v) }})

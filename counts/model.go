@@ -38,9 +38,12 @@ type Model struct {
 	Period float64
 	// Size has one value, or one for each site. With none the counts are Poisson.
 	Size []float64
+	// SizePower is γ, from 0 to 1. A count with mean μ has the size Size·(1+μ)^γ, so that its
+	// variance grows as μ² for γ = 0, and only as μ for γ = 1.
+	SizePower float64
 	// Shock is the variance v of a gamma factor of mean 1 that multiplies every site's mean
-	// at one time. Given it, a count has size (1+v)/(1/Size − v), so that each site keeps its
-	// variance while totals gain theirs. Where v is above 1/Size, the count given it is Poisson.
+	// at one time. Given it, a count has size (1+v)/(1/size − v), so that each site keeps its
+	// variance while totals gain theirs. No size is above 1/v, which the shock alone gives.
 	Shock float64
 }
 
@@ -107,12 +110,19 @@ func (m *Model) depth() int {
 	return depth
 }
 
-// size returns a site's size, which is infinite for the Poisson distribution.
-func (m *Model) size(site int) float64 {
-	if len(m.Size) == 0 {
-		return math.Inf(1)
+// size returns the size of a site's count with the given mean. It is infinite for the Poisson distribution.
+func (m *Model) size(site int, mean float64) float64 {
+	size := math.Inf(1)
+	if len(m.Size) > 0 {
+		size = m.Size[min(site, len(m.Size)-1)]
 	}
-	return m.Size[min(site, len(m.Size)-1)]
+	if m.SizePower != 0 {
+		size *= math.Exp(m.SizePower * math.Log(1+mean))
+	}
+	if m.Shock > 0 {
+		return min(size, 1/m.Shock)
+	}
+	return size
 }
 
 // check returns the model's weights, or an error if its fields do not go together.
@@ -156,6 +166,7 @@ func (m *Model) check() (orders.Set, error) {
 		{"Kappa", slices.Concat(m.Kappa...), 0, math.MaxFloat64},
 		{"Total", m.Total, 0, math.MaxFloat64}, {"Decays", m.Decays, 0, 1}, {"Power", []float64{m.Power}, 0, maxPower},
 		{"Scale", m.Scale, least, most}, {"Size", m.Size, least, most}, {"Shock", []float64{m.Shock}, 0, 1e6},
+		{"SizePower", []float64{m.SizePower}, 0, 1},
 	} {
 		isOutside := func(v float64) bool { return !(v >= field.low && v <= field.high) }
 		if i := slices.IndexFunc(field.values, isOutside); i >= 0 {

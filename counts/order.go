@@ -79,6 +79,11 @@ const (
 	NegativeBinomial     Family = iota // with one size
 	SiteNegativeBinomial               // with a size for each site
 	Poisson
+	// PowerNegativeBinomial has a size that grows with the mean; see [Model].SizePower. It suits
+	// outbreaks, whose first few cases are far more erratic than their peaks. The size and the
+	// power are estimated from the means of the NegativeBinomial fit, whose Coefs, LogLik and
+	// criteria the result has.
+	PowerNegativeBinomial
 )
 
 // The three parts, as indices.
@@ -97,6 +102,7 @@ func (o Order) String() string {
 	list := func(orders []int) string { return strings.ReplaceAll(strings.Trim(fmt.Sprint(orders), "[]"), " ", ",") }
 	title := map[Family]string{
 		NegativeBinomial: "negative binomial", SiteNegativeBinomial: "negative binomial by site", Poisson: "Poisson",
+		PowerNegativeBinomial: "power negative binomial",
 	}[o.Family]
 	title += " AR(" + list(o.AR) + ")"
 	add := func(present bool, words ...string) {
@@ -174,7 +180,7 @@ func (o Order) check() error {
 		return fmt.Errorf("%w: there are %d Decays for %d memories", spacetime.ErrInvalid, len(o.Decays), len(o.Memory))
 	case slices.ContainsFunc(o.Decays, func(d float64) bool { return !(d >= 0 && d < 1) }):
 		return fmt.Errorf("%w: Decays are %v, and must be at least 0 and below 1", spacetime.ErrInvalid, o.Decays)
-	case o.Family < NegativeBinomial || o.Family > Poisson:
+	case o.Family < NegativeBinomial || o.Family > PowerNegativeBinomial:
 		return fmt.Errorf("%w: unknown Family %d", spacetime.ErrInvalid, o.Family)
 	case o.Shock && o.Family == Poisson:
 		return fmt.Errorf("%w: a Shock is a share of the overdispersion, so it needs a negative binomial Family",

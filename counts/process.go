@@ -207,7 +207,7 @@ func (s *state) draw(y []float64, rng *rand.Rand) {
 		shock = random.Gamma(rng, 1/s.Shock) * s.Shock
 	}
 	for i, mean := range s.mean {
-		size := (1 + s.Shock) / max(0, 1/s.size(i)-s.Shock)
+		size := (1 + s.Shock) / max(0, 1/s.size(i, mean)-s.Shock)
 		y[i] = min(random.NegativeBinomial(rng, shock*mean, size), maxCount)
 	}
 }

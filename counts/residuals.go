@@ -144,7 +144,7 @@ func (m *Model) residuals(
 	err = p.eachPrediction(context.Background(), in, func(s *state) {
 		for i, v := range in.Row(s.time) {
 			if !math.IsNaN(v) {
-				v = residual(distribution{s.mean[i], m.size(i)}, v)
+				v = residual(distribution{s.mean[i], m.size(i, s.mean[i])}, v)
 			}
 			residuals.Set(s.time, i, v)
 		}

@@ -50,6 +50,9 @@ func (o *optimum) result(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if o.order.Family == PowerNegativeBinomial {
+		o.model.Size[0], o.model.SizePower = likelihood.FitSizePower(o.sampleCells(means), o.model.Size[0])
+	}
 	sums := o.sumOverSites(means)
 	if o.order.Shock {
 		o.model.Shock = sums.shock(o.model.Size)
@@ -88,6 +91,21 @@ func (o *optimum) result(ctx context.Context) (*Result, error) {
 	}
 	r.Warnings = o.warnings(r, sums)
 	return r, nil
+}
+
+// sampleCells returns the counts in the likelihood with their means: all of them, or an even
+// sample if they are far more than two parameters need.
+func (o *optimum) sampleCells(means []float64) (cells []likelihood.Cell) {
+	const enough = 100_000
+	stride := 1 + o.cells/enough
+	for t := o.Start; t < o.Times; t++ {
+		for i := t % stride; i < o.Sites; i += stride {
+			if y := o.y.Row(t)[i]; y >= 0 && !o.isUnexposed(t, i) {
+				cells = append(cells, likelihood.Cell{Count: y, Mean: means[t*o.Sites+i]})
+			}
+		}
+	}
+	return cells
 }
 
 func (p *problem) siteName(i int) string {
@@ -129,7 +147,7 @@ func (o *optimum) pearson(means []float64) *mat.Dense {
 			if o.isUnexposed(t, i) {
 				row[i] = 0
 			}
-			row[i] = distribution{row[i], o.model.size(i)}.pearson(y)
+			row[i] = distribution{row[i], o.model.size(i, row[i])}.pearson(y)
 		}
 	}
 	return mat.NewDense(o.Times, o.Sites, means)
@@ -152,6 +170,9 @@ func (r *Result) String() string {
 	}
 	if len(r.Model.Size) == 1 {
 		text += "size " + table.Number(r.Model.Size[0]) + ", "
+	}
+	if r.Order.Family == PowerNegativeBinomial {
+		text += "size power " + table.Number(r.Model.SizePower) + ", "
 	}
 	if r.Order.Shock {
 		text += "shock " + table.Number(r.Model.Shock) + ", "

@@ -13,18 +13,19 @@ const formatVersion = 1
 
 // A savedModel is the body of a file. docs/saved-models.md describes it.
 type savedModel struct {
-	Lambda   [][]float64    `json:"lambda,omitempty"`
-	Kappa    [][]float64    `json:"kappa,omitempty"`
-	Decays   []float64      `json:"decays,omitempty"`
-	Total    []float64      `json:"total,omitempty"`
-	Power    float64        `json:"power,omitempty"`
-	Scale    []float64      `json:"scale,omitempty"`
-	Endemic  savedPredictor `json:"endemic"`
-	Own      savedPredictor `json:"own"`
-	Neighbor savedPredictor `json:"neighbor"`
-	Period   float64        `json:"period,omitempty"`
-	Size     []float64      `json:"size,omitempty"`
-	Shock    float64        `json:"shock,omitempty"`
+	Lambda    [][]float64    `json:"lambda,omitempty"`
+	Kappa     [][]float64    `json:"kappa,omitempty"`
+	Decays    []float64      `json:"decays,omitempty"`
+	Total     []float64      `json:"total,omitempty"`
+	Power     float64        `json:"power,omitempty"`
+	Scale     []float64      `json:"scale,omitempty"`
+	Endemic   savedPredictor `json:"endemic"`
+	Own       savedPredictor `json:"own"`
+	Neighbor  savedPredictor `json:"neighbor"`
+	Period    float64        `json:"period,omitempty"`
+	Size      []float64      `json:"size,omitempty"`
+	SizePower float64        `json:"sizePower,omitempty"`
+	Shock     float64        `json:"shock,omitempty"`
 	archive.Map
 }
 
@@ -55,7 +56,7 @@ func (m Model) Save(w io.Writer) (err error) {
 	saved := savedModel{
 		Lambda: m.Lambda, Kappa: m.Kappa, Decays: m.Decays, Total: m.Total, Power: m.Power, Scale: m.Scale,
 		Endemic: savedPredictor(m.Endemic), Own: savedPredictor(m.Own), Neighbor: savedPredictor(m.Neighbor),
-		Period: m.Period, Size: m.Size, Shock: m.Shock,
+		Period: m.Period, Size: m.Size, SizePower: m.SizePower, Shock: m.Shock,
 	}
 	if saved.Map, err = archive.PackMap(checked); err != nil {
 		return err
@@ -75,7 +76,7 @@ func Load(r io.Reader) (m Model, err error) {
 		Lambda: saved.Lambda, Kappa: saved.Kappa, Decays: saved.Decays, Total: saved.Total,
 		Power: saved.Power, Scale: saved.Scale,
 		Endemic: Predictor(saved.Endemic), Own: Predictor(saved.Own), Neighbor: Predictor(saved.Neighbor),
-		Period: saved.Period, Size: saved.Size, Shock: saved.Shock,
+		Period: saved.Period, Size: saved.Size, SizePower: saved.SizePower, Shock: saved.Shock,
 	}
 	if m.W, err = saved.Unpack(); err == nil {
 		_, err = m.check()

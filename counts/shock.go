@@ -24,7 +24,7 @@ func (o *optimum) sumOverSites(means []float64) (sums siteSums) {
 		for i, y := range o.y.Row(t) {
 			if mu := means[t*o.Sites+i]; y >= 0 && !o.isUnexposed(t, i) {
 				sum.pairs += 2 * sum.mean * mu
-				sum.count, sum.mean, sum.excess = sum.count+y, sum.mean+mu, sum.excess+mu*mu/o.model.size(i)
+				sum.count, sum.mean, sum.excess = sum.count+y, sum.mean+mu, sum.excess+mu*mu/o.model.size(i, mu)
 			}
 		}
 		if sum.pairs > 0 {

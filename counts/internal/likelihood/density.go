@@ -40,21 +40,40 @@ func (g *rising) reset(size float64) {
 		g.table[j+1].addScaled(1, jet{math.Log1p(float64(j) / size), -share, share * (1 - share)})
 	}
 	g.beyond = g.table[tabulated]
-	g.beyond.addScaled(-1, g.stirling(tabulated))
+	g.beyond.addScaled(-1, stirling(tabulated, size))
 }
 
 func (g *rising) at(y float64) jet {
 	if y <= tabulated {
 		return g.table[int(y)]
 	}
-	sum := g.stirling(y)
+	sum := stirling(y, g.size)
 	sum.addScaled(1, g.beyond)
 	return sum
 }
 
+// risingAt returns G(y) for a size that serves one count alone, and so repays no table.
+func risingAt(y, size float64) (sum jet) {
+	const summed = 12
+	product := 0.0 // less one, so as to keep its digits
+	for j := 1.0; j < min(y, summed); j++ {
+		share := j / (size + j)
+		product += (1 + product) * j / size
+		sum.addScaled(1, jet{0, -share, share * (1 - share)})
+	}
+	if product > 0 {
+		sum.value = math.Log1p(product)
+	}
+	if y > summed {
+		sum.addScaled(1, stirling(y, size))
+		sum.addScaled(-1, stirling(summed, size))
+	}
+	return sum
+}
+
 // stirling returns G(y) up to a term that is free of y.
-func (g *rising) stirling(y float64) jet {
-	r, log := g.size, math.Log1p(y/g.size)
+func stirling(y, r float64) jet {
+	log := math.Log1p(y / r)
 	v := 1 / (r + y)
 	v2 := v * v
 	tail := v * (1.0/12 - v2*(1.0/360-v2/1260))
@@ -198,13 +217,5 @@ func LogDensity(y, mean, size float64) float64 {
 	if math.IsInf(size, 1) {
 		return sum - mean
 	}
-	if size < tabulated {
-		upper, _ := math.Lgamma(y + size)
-		lower, _ := math.Lgamma(size)
-		sum += upper - lower - y*math.Log(size)
-	} else {
-		g := rising{size: size}
-		sum += g.stirling(y).value - g.stirling(0).value
-	}
-	return sum - (y+size)*math.Log1p(mean/size)
+	return sum + risingAt(y, size).value - (y+size)*math.Log1p(mean/size)
 }
