@@ -145,14 +145,14 @@ func (t *task) siteEffects() counts.SiteEffects {
 func (t *task) ownPast(times int) counts.Order {
 	waves := t.waves(times)
 	return counts.Order{
-		AR: []int{0}, Period: t.Period, Shock: true,
+		AR:      []int{0},
 		Endemic: counts.Part{Harmonics: waves, Sites: t.siteEffects()}, Own: counts.Part{Harmonics: waves},
 	}
 }
 
 // fadingMemory has no season, and smooths the few cases of a site and its neighbours over time.
 func (t *task) fadingMemory() counts.Order {
-	return counts.Order{Memory: []int{min(t.highest, 1)}, Shock: true, Endemic: counts.Part{Sites: t.siteEffects()}}
+	return counts.Order{Memory: []int{min(t.highest, 1)}, Endemic: counts.Part{Sites: t.siteEffects()}}
 }
 
 // epidemicTerms is about how many shared coefficients the two orders below have.
@@ -162,7 +162,7 @@ const epidemicTerms = 25
 func (t *task) epidemic(times int) counts.Order {
 	part := counts.Part{Harmonics: min(1, t.waves(times)), Level: true, Growth: 2}
 	order := counts.Order{
-		AR: []int{t.highest, t.highest}, Period: t.Period, Shock: true,
+		AR:      []int{t.highest, t.highest},
 		Endemic: counts.Part{Harmonics: part.Harmonics, Sites: t.siteEffects()}, Own: part,
 	}
 	if t.sites.count > 1 {
@@ -181,10 +181,11 @@ func (t *task) epidemicBySite(times int) counts.Order {
 	return order
 }
 
-// countModel gives the covariates to the endemic and own parts. Behind it are simpler models,
-// for maps and covariates whose terms the data cannot tell apart.
+// countModel adds to an order a size that grows with the mean, a shared shock, and the covariates
+// in the endemic and own parts. Behind it is a model for maps whose terms the data cannot tell apart.
 func (t *task) countModel(order counts.Order) Method {
-	m := Counts{W: t.W, Order: order, Covariates: t.Covariates, FitOptions: counts.FitOptions{Exposure: t.Exposure, MaxIterations: 60}}
+	order.Family, order.Shock, order.Period = counts.PowerNegativeBinomial, true, t.Period
+	m := Counts{W: t.W, Order: order, Covariates: t.Covariates, FitOptions: counts.FitOptions{Exposure: t.Exposure, MaxIterations: 25}}
 	both := m
 	for _, c := range t.Covariates {
 		both.Order.Own.Covariates = append(both.Order.Own.Covariates, c.Name)
