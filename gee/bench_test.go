@@ -61,7 +61,8 @@ func BenchmarkFitMLFlu(b *testing.B) {
 	for _, c := range []Correlation{Independence{}, AR1{}, Exchangeable{}} {
 		b.Run(c.name(), func(b *testing.B) {
 			for b.Loop() {
-				r := converged(FitML(b.Context(), Model{Family: Poisson{}, Correlation: c, Lag: w, Error: w}, data, nil))
+				r := converged(FitML(b.Context(), Model{Family: Poisson{}, Correlation: c, Lag: w, Error: w}, data,
+					nil))
 				b.ReportMetric(float64(r.Iterations), "iterations")
 			}
 		})

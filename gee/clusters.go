@@ -62,7 +62,8 @@ func fewSites(names []string, effective []float64, sites int, corrected bool) st
 	var reasons, weak []string
 	switch {
 	case sites <= k:
-		reasons = append(reasons, fmt.Sprintf("%d sites are few for %d coefficients, whose covariance is singular", sites, k))
+		reasons = append(reasons, fmt.Sprintf("%d sites are few for %d coefficients, whose covariance is singular",
+			sites, k))
 	case !corrected && sites < max(enoughSites, sitesPerCoef*k):
 		reasons = append(reasons, fmt.Sprintf("%d sites are few for %d coefficients", sites, k))
 	}

@@ -2,7 +2,6 @@ package gee
 
 import (
 	"fmt"
-	"math"
 	"reflect"
 	"strings"
 	"testing"
@@ -19,21 +18,27 @@ func marked(count, seed int) Data {
 	d := design{model: Model{Family: Poisson{}}, periods: 4, sites: 60}
 	data := Data{Y: mat.NewDense(d.periods, d.sites, nil)}
 	data.Y = testkit.Must(Simulate(d.model, data, Parameters{Beta: []float64{1.6}}, fixture.Seed(seed)))
-	data.X = []Covariate{{Name: "x", Values: filled(1, d.sites, func(_, i int) float64 { return float64(min(1, max(0, count-i))) })}}
+	data.X = []Covariate{{Name: "x", Values: filled(1, d.sites,
+		func(_, i int) float64 { return float64(min(1, max(0, count-i))) })}}
 	return data
 }
 
 func TestACoefficientOnOneSiteIsWarnedOf(t *testing.T) {
 	model, data := Model{Family: Poisson{}}, readCase("one_site_sandwich")
-	mustWarn(t, byGEE(t, model, data)(true), spacetime.FewClusters, "only 1.0 for x, so the sandwich standard errors may be too small; use ModelBased")
-	mustWarn(t, byML(t, model, data)(true), spacetime.FewClusters, "only 1.0 for x, so the sandwich standard errors may be too small; leave Robust unset")
+	mustWarn(t, byGEE(t, model, data)(true), spacetime.FewClusters,
+		"only 1.0 for x, so the sandwich standard errors may be too small; use ModelBased")
+	mustWarn(t, byML(t, model, data)(true), spacetime.FewClusters,
+		"only 1.0 for x, so the sandwich standard errors may be too small; leave Robust unset")
 	// R's quasi-Poisson glm has the standard error 0.252 and the p-value 0.50.
 	remedied := byGEE(t, model, data)(false)
-	testkit.AllNear(t, "the remedy", []float64{remedied.Coefs[1].StdErr, remedied.Coefs[1].P}, []float64{0.252, 0.50}, 5e-3)
-	testkit.Fails(t, testkit.Err(FitGEE(t.Context(), model, data, &Options{Covariance: ManclDeRouen})), spacetime.ErrTooFew, "use ModelBased")
+	testkit.AllNear(t, "the remedy", []float64{remedied.Coefs[1].StdErr, remedied.Coefs[1].P}, []float64{0.252, 0.50},
+		5e-3)
+	testkit.Fails(t, testkit.Err(FitGEE(t.Context(), model, data, &Options{Covariance: ManclDeRouen})), spacetime.ErrTooFew,
+		"use ModelBased")
 
 	// Few sites in all would call for ManclDeRouen, if it existed on this design.
-	data = Data{Y: mat.DenseCopyOf(data.Y).Slice(0, 4, 0, 20), X: []Covariate{{Values: mat.DenseCopyOf(data.X[0].Values).Slice(0, 4, 0, 20)}}}
+	data = Data{Y: mat.DenseCopyOf(data.Y).Slice(0, 4, 0, 20),
+		X: []Covariate{{Values: mat.DenseCopyOf(data.X[0].Values).Slice(0, 4, 0, 20)}}}
 	mustWarn(t, byGEE(t, model, data)(true), spacetime.FewClusters, "use ModelBased")
 }
 
@@ -41,20 +46,24 @@ func TestEffectiveSitesEqualTheirDefinition(t *testing.T) {
 	// Under a Gaussian fit, m marked sites of n each carry 1/m² of the variance, and the others 1/(n − m)².
 	const m, rest = 7.0, 53.0
 	s := testkit.Must(solveGEE(t.Context(), Model{Family: Gaussian{}}, marked(m, 1), Options{}))
-	testkit.AllNear(t, "effective sites", s.effectiveSites(), []float64{rest, math.Pow(1/m+1/rest, 2) / (1/(m*m*m) + 1/(rest*rest*rest))}, 1e-9)
+	testkit.AllNear(t, "effective sites", s.effectiveSites(),
+		[]float64{rest, (1/m + 1/rest) * (1/m + 1/rest) / (1/(m*m*m) + 1/(rest*rest*rest))}, 1e-9)
 }
 
 // Whoever follows the warnings ends with a test of about the right size.
 func TestAdvisedCovarianceHoldsItsSize(t *testing.T) {
 	seeds := replicates(t, 300, 4000)
-	for count, advice := range map[int]Covariance{1: ModelBased, 2: ModelBased, 3: ModelBased, 6: ManclDeRouen, 20: Sandwich} {
+	for count, advice := range map[int]Covariance{1: ModelBased, 2: ModelBased, 3: ModelBased, 6: ManclDeRouen,
+		20: Sandwich} {
 		var byDefault, advised float64
 		for seed := range seeds {
 			fit := func(c Covariance) *Result {
-				return converged(FitGEE(t.Context(), Model{Family: Poisson{}}, marked(count, seed), &Options{Covariance: c}))
+				return converged(FitGEE(t.Context(), Model{Family: Poisson{}}, marked(count, seed),
+					&Options{Covariance: c}))
 			}
 			first, second := fit(Sandwich), fit(advice)
-			if phrase := map[Covariance]string{ModelBased: "use ModelBased", ManclDeRouen: "use ManclDeRouen"}[advice]; phrase != "" {
+			if phrase := map[Covariance]string{ModelBased: "use ModelBased",
+				ManclDeRouen: "use ManclDeRouen"}[advice]; phrase != "" {
 				mustWarn(t, first, spacetime.FewClusters, phrase)
 			}
 			if len(second.Warnings) > 0 {
@@ -73,7 +82,8 @@ func TestWarningsNameOnlyOptionsOfTheirCall(t *testing.T) {
 	ml := byML(t, model, data)(true)
 	gee, likelihood := reflect.TypeFor[Options](), reflect.TypeFor[MLOptions]()
 	lacks := func(call reflect.Type, results ...fmt.Stringer) {
-		for word, owner := range map[string]reflect.Type{"ModelBased": gee, "ManclDeRouen": gee, "Robust": likelihood, "Noise": likelihood, "AllowMissing": call} {
+		for word, owner := range map[string]reflect.Type{"ModelBased": gee, "ManclDeRouen": gee, "Robust": likelihood,
+			"Noise": likelihood, "AllowMissing": call} {
 			if text := fmt.Sprint(results); (call == nil || owner != call) && strings.Contains(text, word) {
 				t.Errorf("%s is named in\n%s", word, text)
 			}

@@ -96,7 +96,8 @@ func (p *problem) readVariable(x Covariate, gaps series.Gaps) (v variable, err e
 	}
 	if labels == nil && !x.Factor {
 		if x.Reference != "" {
-			return v, fmt.Errorf("%w: %s has a reference level but is not a factor; set Factor", spacetime.ErrInvalid, what)
+			return v, fmt.Errorf("%w: %s has a reference level but is not a factor; set Factor",
+				spacetime.ErrInvalid, what)
 		}
 		return variable{name: x.Name, values: values}, nil
 	}
@@ -125,7 +126,8 @@ func (p *problem) encodeFactor(x Covariate, values []float64, absent []bool, lab
 		case code >= 0 && code < float64(len(labels)) && code == math.Trunc(code):
 			found[j] = labels[int(code)]
 		default:
-			return variable{}, fmt.Errorf("%w: %v is not the code of one of the %d levels", spacetime.ErrInvalid, code, len(labels))
+			return variable{}, fmt.Errorf("%w: %v is not the code of one of the %d levels",
+				spacetime.ErrInvalid, code, len(labels))
 		}
 	}
 	v := variable{name: x.Name, values: p.field(), levels: p.levels[x.Name]}
@@ -135,14 +137,16 @@ func (p *problem) encodeFactor(x Covariate, values []float64, absent []bool, lab
 		}
 		reference := slices.Index(found, cmp.Or(x.Reference, found[0]))
 		if reference < 0 {
-			return v, fmt.Errorf("%w: the Reference %q is not among the levels %q", spacetime.ErrInvalid, x.Reference, found)
+			return v, fmt.Errorf("%w: the Reference %q is not among the levels %q",
+				spacetime.ErrInvalid, x.Reference, found)
 		}
 		v.levels = slices.Concat(found[reference:][:1], found[:reference], found[reference+1:])
 		p.levels[x.Name] = v.levels
 	}
 	for j, level := range found {
 		if position[codes[j]] = float64(slices.Index(v.levels, level)); position[codes[j]] < 0 {
-			return v, fmt.Errorf("%w: the level %q is not among those fitted, %q", spacetime.ErrInvalid, level, v.levels)
+			return v, fmt.Errorf("%w: the level %q is not among those fitted, %q",
+				spacetime.ErrInvalid, level, v.levels)
 		}
 	}
 	for k, value := range values {

@@ -125,8 +125,9 @@ func (d twin) poisson(r *Result) (mu []float64, derivs, gamma *mat.Dense) {
 
 func smallDesign() design {
 	return design{
-		model:   Model{Family: Poisson{}, Correlation: AR1{}, Lag: lopsided(24, 1), Error: lopsided(24, 2)},
-		truth:   Parameters{Beta: []float64{1.5, 0.5}, Pi: []float64{0.3}, Psi: []float64{0.4}, Alpha: []float64{0.5}, Sigma2: 0.1},
+		model: Model{Family: Poisson{}, Correlation: AR1{}, Lag: lopsided(24, 1), Error: lopsided(24, 2)},
+		truth: Parameters{Beta: []float64{1.5, 0.5}, Pi: []float64{0.3}, Psi: []float64{0.4}, Alpha: []float64{0.5},
+			Sigma2: 0.1},
 		periods: 3, sites: 24,
 	}
 }
@@ -138,7 +139,8 @@ func TestWhitenedSolverEqualsDenseTwin(t *testing.T) {
 		"lag":              {Correlation: Exchangeable{}, Lag: base.Lag},
 		"error":            {Correlation: Banded{}, Error: base.Error},
 		"both":             base,
-		"per period":       {Correlation: AR1{}, Lag: base.Lag, Error: base.Error, LagPerPeriod: true, ErrorPerPeriod: true},
+		"per period": {Correlation: AR1{}, Lag: base.Lag, Error: base.Error, LagPerPeriod: true,
+			ErrorPerPeriod: true},
 	} {
 		for _, gaps := range []bool{false, true} {
 			t.Run(fmt.Sprint(name, " gaps ", gaps), func(t *testing.T) {
@@ -158,12 +160,14 @@ func checkAgainstTwin(t *testing.T, d twin, r *Result) {
 	precision, seenDerivs := inv(part(gamma, d.seen, d.seen)), part(derivs, d.seen, nil)
 	residuals := part(minus(column(d.y), column(mu)), d.seen, nil)
 	bread := inv(mul(seenDerivs.T(), precision, seenDerivs))
-	testkit.AllNear(t, "scoring step", fixture.Cells(mul(bread, seenDerivs.T(), precision, residuals)), make([]float64, len(r.Coefs)), 1e-7)
+	testkit.AllNear(t, "scoring step", fixture.Cells(mul(bread, seenDerivs.T(), precision, residuals)),
+		make([]float64, len(r.Coefs)), 1e-7)
 	bread.Scale(r.Scale, bread)
 	testkit.AllNear(t, "covariance", fixture.Cells(r.Cov), fixture.Cells(bread), 1e-8)
 	if d.hidden == nil || d.model.Error == nil {
 		whitened := part(column(fixture.Cells(r.Whitened)), d.seen, nil)
-		testkit.Near(t, "whitened squares", r.Scale*mul(whitened.T(), whitened).At(0, 0), mul(residuals.T(), precision, residuals).At(0, 0), 1e-7)
+		testkit.Near(t, "whitened squares", r.Scale*mul(whitened.T(), whitened).At(0, 0),
+			mul(residuals.T(), precision, residuals).At(0, 0), 1e-7)
 	}
 }
 
@@ -219,7 +223,8 @@ func widened(influences *mat.Dense, w *weights.Matrix) []float64 {
 	for i := range n {
 		reached := part(identity(n), []int{i}, nil)
 		for range n {
-			if next := fixture.Map(mul(reached, step), func(v float64) float64 { return min(1, math.Ceil(v)) }); mat.Sum(next) <= 2*math.Sqrt(float64(n)) {
+			if next := fixture.Map(mul(reached, step),
+				func(v float64) float64 { return min(1, math.Ceil(v)) }); mat.Sum(next) <= 2*math.Sqrt(float64(n)) {
 				reached = next
 			}
 		}
@@ -255,14 +260,16 @@ func TestPsiMaximizesTheQuasiLikelihood(t *testing.T) {
 	}
 	// The parameters are each period's ψ and then the log of its inverse scale.
 	loss := func(x []float64) float64 {
-		scaled := fixture.Cells(filled(d.periods, d.sites, func(t, i int) float64 { return z[t*d.sites+i] * math.Exp(x[3+t]) }))
+		scaled := fixture.Cells(filled(d.periods, d.sites,
+			func(t, i int) float64 { return z[t*d.sites+i] * math.Exp(x[3+t]) }))
 		return -logNormal(scaled, d.errorCov(r.Correlation, x[:3])) - float64(d.sites)*(x[3]+x[4]+x[5])
 	}
 	at, central := append(values(r.Psi), 0, 0, 0), &fd.Settings{Formula: fd.Central, Step: 1e-4}
 	var hessian mat.SymDense
 	for range 6 {
 		fd.Hessian(&hessian, loss, at, central)
-		floats.Sub(at[3:], fixture.Cells(mul(inv(hessian.SliceSym(3, 6)), column(fd.Gradient(nil, loss, at, central)[3:]))))
+		floats.Sub(at[3:], fixture.Cells(mul(inv(hessian.SliceSym(3, 6)),
+			column(fd.Gradient(nil, loss, at, central)[3:]))))
 	}
 	testkit.AllNear(t, "gradient", fd.Gradient(nil, loss, at, central), make([]float64, 6), 1e-4)
 	testkit.AllNear(t, "covariance", fixture.Cells(r.fit.psiCov), fixture.Cells(inv(&hessian).Slice(0, 3, 0, 3)), 1e-5)
@@ -275,8 +282,10 @@ func TestPlugInIsARegressionOnTheLaggedResponse(t *testing.T) {
 
 	linked := fixture.Map(data.Y, func(y float64) float64 { return math.Log(max(y, 0.5)) })
 	data.X, model.Lag = append(data.X, Covariate{Values: mul(linked, model.Lag.T())}), nil
-	disturbance := minus(linked, fixture.Map(converged(FitGEE(t.Context(), Model{Family: Poisson{}}, data, nil)).Fitted, math.Log))
+	disturbance := minus(linked, fixture.Map(converged(FitGEE(t.Context(), Model{Family: Poisson{}}, data, nil)).Fitted,
+		math.Log))
 	lagged := column(fixture.Cells(mul(disturbance, model.Error.T())))
-	testkit.Near(t, "ψ", r.Psi[0].Estimate, mul(inv(mul(lagged.T(), lagged)), lagged.T(), column(fixture.Cells(disturbance))).At(0, 0), 1e-9)
+	testkit.Near(t, "ψ", r.Psi[0].Estimate,
+		mul(inv(mul(lagged.T(), lagged)), lagged.T(), column(fixture.Cells(disturbance))).At(0, 0), 1e-9)
 	checkAgainstTwin(t, newTwin(model, data), r)
 }

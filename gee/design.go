@@ -77,7 +77,8 @@ func (p *problem) match(name string, d series.Data) error {
 		if d.Times == p.sites {
 			hint = "; rows must be periods and columns sites, so pass the transpose"
 		}
-		return fmt.Errorf("%w: %s is %d×%d and the data are %d×%d%s", spacetime.ErrShape, name, d.Times, d.Sites, p.periods, p.sites, hint)
+		return fmt.Errorf("%w: %s is %d×%d and the data are %d×%d%s",
+			spacetime.ErrShape, name, d.Times, d.Sites, p.periods, p.sites, hint)
 	}
 	if d.Sites == p.sites {
 		if i := series.FirstDifference(d.IDs, p.shape.IDs); i >= 0 {
@@ -116,7 +117,8 @@ func (p *problem) readWeights(name string, m mat.Matrix, gaps series.Gaps) ([]fl
 		case v < 0:
 			return nil, fmt.Errorf("%w: %s is %v at %s", spacetime.ErrInvalid, name, v, p.cell(k))
 		case v == 0 && !gaps.Allow && gaps.Option != "":
-			return nil, fmt.Errorf("%w: %s is 0 at %s; set %s to leave the cell out", spacetime.ErrMissing, name, p.cell(k), gaps.Option)
+			return nil, fmt.Errorf("%w: %s is 0 at %s; set %s to leave the cell out",
+				spacetime.ErrMissing, name, p.cell(k), gaps.Option)
 		}
 	}
 	p.prior = prior

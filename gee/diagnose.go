@@ -68,7 +68,8 @@ func (r *Result) Diagnose(ctx context.Context, w *weights.Matrix) (tests *Diagno
 	if w = cmp.Or(w, r.fit.model.Error, r.fit.model.Lag); w == nil {
 		return d, nil
 	}
-	if d.Moran, err = acf.Moran(ctx, labeled{r.Whitened, r.fit.shape}, w, &acf.MoranOptions{AllowMissing: true}); err != nil {
+	d.Moran, err = acf.Moran(ctx, labeled{r.Whitened, r.fit.shape}, w, &acf.MoranOptions{AllowMissing: true})
+	if err != nil {
 		return nil, err
 	}
 	return d, nil

@@ -19,6 +19,12 @@
 //   - [FitJoint] also models the dispersion.
 //   - [Simulate] draws from a model.
 //
-// A [Result] tests hypotheses, checks its residuals and predicts at new sites or
-// unobserved cells. [Mundlak] tests random against fixed site effects.
+// A [Covariate] may be a factor or an [Interaction], and [Covariates] takes them from a
+// table. A Model may have fixed effects of sites and periods.
+//
+// Under a lag β is not a covariate's effect, because a change at one site spreads to
+// the others and back: [Result.Impacts] gives the effects. A [Result] also tests
+// hypotheses, checks its residuals and predicts at new sites or unobserved cells.
+// [Lagrange] tests for the spatial terms, [LikelihoodRatio] compares fits, and [Mundlak]
+// tests random against fixed site effects.
 package gee

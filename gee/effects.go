@@ -16,8 +16,8 @@ import (
 func (p *problem) checkSiteEffects() error {
 	switch p.correlation.(type) {
 	case Exchangeable, RandomIntercept, Unstructured:
-		return fmt.Errorf("%w: SiteEffects absorb what the %s correlation has in common to all periods; use Independence or AR1",
-			spacetime.ErrInvalid, p.correlation.name())
+		return fmt.Errorf("%w: SiteEffects absorb what the %s correlation has in common to all periods; "+
+			"use Independence or AR1", spacetime.ErrInvalid, p.correlation.name())
 	}
 	switch {
 	case p.periods < 2:
@@ -32,20 +32,14 @@ func (p *problem) checkSiteEffects() error {
 // because all their responses are missing or at one end of the range, or because it
 // is NaN in fitted.
 func (p *problem) dropSitesWithoutEffects(fitted []float64) {
-	low, high := p.support.bounds()
 	dropped := make([]bool, p.cells)
 	for i := range p.sites {
-		seen, allLow, allHigh := false, true, true
-		for k := i; k < p.cells; k += p.sites {
-			if !p.isMissing(k) {
-				seen, allLow, allHigh = true, allLow && p.y[k] <= low, allHigh && p.y[k] >= high
-			}
-		}
+		allLow, allHigh := p.siteAtEnds(i)
 		if !allLow && !allHigh && (fitted == nil || !math.IsNaN(fitted[i])) {
 			p.effectCount++
 			continue
 		}
-		if seen {
+		if allLow != allHigh {
 			p.constantSites++
 		}
 		for k := i; k < p.cells; k += p.sites {
@@ -64,6 +58,19 @@ func (p *problem) dropSitesWithoutEffects(fitted []float64) {
 	}
 	p.missing = dropped
 	p.y = p.masked(slices.Clone(p.y))
+}
+
+// siteAtEnds reports whether all of site i's responses are at the low end of their
+// range, and whether all are at the high end. Both hold if it has none.
+func (p *problem) siteAtEnds(i int) (allLow, allHigh bool) {
+	low, high := p.support.bounds()
+	allLow, allHigh = true, true
+	for k := i; k < p.cells; k += p.sites {
+		if !p.isMissing(k) {
+			allLow, allHigh = allLow && p.y[k] <= low, allHigh && p.y[k] >= high
+		}
+	}
+	return allLow, allHigh
 }
 
 // addBySite adds scale·values[i] to every period of site i. nil values add nothing.

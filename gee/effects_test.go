@@ -19,7 +19,8 @@ func TestSiteEffectsAgreeWithPLM(t *testing.T) {
 	within := Model{Family: Gaussian{}, SiteEffects: true}
 	r := agreesWithR(t, "within", byGEE(t, within, data))
 	for i, id := range slices.Sorted(slices.Values(w.IDs())) {
-		testkit.Near(t, "effect of "+id, r.SiteEffects[slices.Index(w.IDs(), id)], regression.Fits["within"].Effects[i], 1e-6)
+		testkit.Near(t, "effect of "+id, r.SiteEffects[slices.Index(w.IDs(), id)], regression.Fits["within"].Effects[i],
+			1e-6)
 	}
 	agreesWithR(t, "twoways", byGEE(t, Model{Family: Gaussian{}, SiteEffects: true, PeriodEffects: true}, data))
 	rates, _ := crime()
@@ -31,7 +32,8 @@ func TestSiteEffectsAgreeWithPLM(t *testing.T) {
 	for name, model := range map[string]Model{"lag_within": {Lag: w}, "error_within": {Error: w}} {
 		model.Family, model.SiteEffects = Gaussian{}, true
 		// With a column for each county, R's σ² does not allow for the period that those use up.
-		testkit.Near(t, name+": σ²", agreesWithR(t, name, byML(t, model, data)).Sigma2, regression.Fits[name].Sigma2*7/6, 1e-6)
+		testkit.Near(t, name+": σ²", agreesWithR(t, name, byML(t, model, data)).Sigma2, regression.Fits[name].Sigma2*7/6,
+			1e-6)
 	}
 }
 
@@ -40,7 +42,8 @@ func TestAbsorbedEffectsEqualAColumnPerSite(t *testing.T) {
 	g.periods = 8
 	data := hide(g.draw(2), func(t, i int) bool { return (7*i+3*t)%11 == 0 })
 	data.Y = fixture.Map(data.Y, func(y float64) float64 { return y + 0.5 }) // These are not counts, so both predict alike.
-	sites := Covariate{Name: "site", Factor: true, Values: filled(1, g.sites, func(_, i int) float64 { return float64(i) })}
+	sites := Covariate{Name: "site", Factor: true,
+		Values: filled(1, g.sites, func(_, i int) float64 { return float64(i) })}
 	for name, model := range map[string]Model{"neither": {}, "lag": {Lag: g.model.Lag}, "both": g.model} {
 		model.Family, model.Correlation = Poisson{}, AR1{}
 		wide := Data{Y: data.Y, X: []Covariate{data.X[0], sites}}
@@ -48,13 +51,16 @@ func TestAbsorbedEffectsEqualAColumnPerSite(t *testing.T) {
 		model.SiteEffects = true
 		got := byGEE(t, model, data)(false)
 		summary := func(r *Result, coefs []spacetime.Coef) []float64 {
-			return slices.Concat(values(coefs), stdErrs(coefs), values(r.Psi), r.Alpha, fixture.Cells(r.Fitted), []float64{r.Scale})
+			return slices.Concat(values(coefs), stdErrs(coefs), values(r.Psi), r.Alpha, fixture.Cells(r.Fitted),
+				[]float64{r.Scale})
 		}
-		testkit.AllNear(t, name, summary(got, got.Coefs), summary(want, slices.Concat(want.Coefs[1:2], want.Coefs[1+g.sites:])), 1e-4)
+		testkit.AllNear(t, name, summary(got, got.Coefs),
+			summary(want, slices.Concat(want.Coefs[1:2], want.Coefs[1+g.sites:])), 1e-4)
 		if model.Error == nil { // Otherwise the variance of an effect is approximate.
 			expected := testkit.Must(want.Predict(t.Context(), wide, nil))
 			for n, c := range testkit.Must(got.Predict(t.Context(), data, nil)) {
-				testkit.AllNear(t, name+": prediction", []float64{c.Mean, c.StdDev}, []float64{expected[n].Mean, expected[n].StdDev}, 1e-4)
+				testkit.AllNear(t, name+": prediction", []float64{c.Mean, c.StdDev},
+					[]float64{expected[n].Mean, expected[n].StdDev}, 1e-4)
 			}
 		}
 	}
@@ -79,11 +85,13 @@ func TestLikelihoodWithSiteEffectsEqualsDenseTwin(t *testing.T) {
 	}
 	at := slices.Concat(values(r.Coefs), values(r.Psi), r.Alpha, []float64{r.Sigma2})
 	testkit.Near(t, "log-likelihood", r.LogLik, -loss(at), 1e-7)
-	testkit.AllNear(t, "gradient", fd.Gradient(nil, loss, at, &fd.Settings{Formula: fd.Central}), make([]float64, 5), 2e-3)
+	testkit.AllNear(t, "gradient", fd.Gradient(nil, loss, at, &fd.Settings{Formula: fd.Central}), make([]float64, 5),
+		2e-3)
 }
 
 func TestSitesWithInfiniteEffectsAreLeftOut(t *testing.T) {
-	d := design{model: Model{Family: Poisson{}}, truth: Parameters{Beta: []float64{1.5, 0.5}, Sigma2: 0.1}, periods: 4, sites: 60}
+	d := design{model: Model{Family: Poisson{}}, truth: Parameters{Beta: []float64{1.5, 0.5}, Sigma2: 0.1}, periods: 4,
+		sites: 60}
 	data := d.draw(1)
 	data.Y.(*mat.Dense).SetCol(7, make([]float64, 4))
 	d.model.SiteEffects = true
@@ -91,7 +99,8 @@ func TestSitesWithInfiniteEffectsAreLeftOut(t *testing.T) {
 		r, want := by(t, d.model, data)(true), by(t, d.model, hide(data, func(_, i int) bool { return i == 7 }))(true)
 		mustWarn(t, r, spacetime.Skipped, "left out 1 sites")
 		testkit.Near(t, "slope", r.Coefs[0].Estimate, 0.5, 0.1)
-		if !slices.Equal(r.Coefs, want.Coefs) || r.Sites != 59 || !math.IsNaN(r.SiteEffects[7]) || !math.IsNaN(r.Fitted.At(0, 7)) {
+		if !slices.Equal(r.Coefs, want.Coefs) || r.Sites != 59 || !math.IsNaN(r.SiteEffects[7]) ||
+			!math.IsNaN(r.Fitted.At(0, 7)) {
 			t.Errorf("with a site of zeros:\n%v\nwithout it:\n%v", r, want)
 		}
 	}

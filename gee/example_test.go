@@ -63,7 +63,8 @@ func ExampleFitML() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("π %.2f, ψ %.2f, α %.2f, σ² %.2f\n", fit.Coefs[2].Estimate, fit.Psi[0].Estimate, fit.Alpha[0], fit.Sigma2)
+	fmt.Printf("π %.2f, ψ %.2f, α %.2f, σ² %.2f\n",
+		fit.Coefs[2].Estimate, fit.Psi[0].Estimate, fit.Alpha[0], fit.Sigma2)
 	// Output:
 	// π 0.42, ψ 0.28, α 0.37, σ² 0.06
 }
@@ -87,7 +88,8 @@ func ExampleSimulate() {
 		X:      []gee.Covariate{{Name: "dose", Values: mat.NewDense(2, 1, []float64{0, 1})}},
 		Trials: mat.NewDense(1, 4, []float64{20, 20, 20, 20}),
 	}
-	y, err := gee.Simulate(gee.Model{Family: gee.Binomial{}}, data, gee.Parameters{Beta: []float64{-1, 2}}, rand.NewPCG(1, 2))
+	y, err := gee.Simulate(gee.Model{Family: gee.Binomial{}}, data, gee.Parameters{Beta: []float64{-1, 2}},
+		rand.NewPCG(1, 2))
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -178,7 +180,8 @@ func ExampleResult_Predict() {
 		log.Fatal(err)
 	}
 	p := predictions[0]
-	fmt.Printf("period %d, site %d: %.1f (%.1f to %.1f), actually %g\n", p.Period, p.Site, p.Mean, p.Lower, p.Upper, actual)
+	fmt.Printf("period %d, site %d: %.1f (%.1f to %.1f), actually %g\n",
+		p.Period, p.Site, p.Mean, p.Lower, p.Upper, actual)
 	// Output:
 	// period 3, site 44: 37.4 (19.0 to 62.4), actually 34
 }

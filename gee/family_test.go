@@ -18,9 +18,11 @@ import (
 )
 
 var (
-	families     = []Family{Gaussian{}, Poisson{}, Binomial{}, Gamma{}, InverseGaussian{}, NegativeBinomial{Size: 3}}
-	links        = []Link{Identity{}, Log{}, Inverse{}, Logit{}, Probit{}, CLogLog{}, LogLog{}, ArandaOrdaz{Nu: 0.5}, BoxCox{Lambda: 0.5}}
-	correlations = []Correlation{Independence{}, Exchangeable{}, AR1{}, Banded{Lags: 2}, Banded{PerPeriod: true}, Unstructured{}}
+	families = []Family{Gaussian{}, Poisson{}, Binomial{}, Gamma{}, InverseGaussian{}, NegativeBinomial{Size: 3}}
+	links    = []Link{Identity{}, Log{}, Inverse{}, Logit{}, Probit{}, CLogLog{}, LogLog{}, ArandaOrdaz{Nu: 0.5},
+		BoxCox{Lambda: 0.5}}
+	correlations = []Correlation{Independence{}, Exchangeable{}, AR1{}, Banded{Lags: 2}, Banded{PerPeriod: true},
+		Unstructured{}}
 )
 
 func TestLinks(t *testing.T) {
@@ -32,7 +34,8 @@ func TestLinks(t *testing.T) {
 	} {
 		back, slope := link.invert(want)
 		numeric := fd.Derivative(link.apply, mu, &fd.Settings{Formula: fd.Central})
-		testkit.AllNear(t, fmt.Sprint(link.name(), link), []float64{link.apply(mu), back, slope * numeric}, []float64{want, mu, 1}, 1e-8)
+		testkit.AllNear(t, fmt.Sprint(link.name(), link), []float64{link.apply(mu), back, slope * numeric},
+			[]float64{want, mu, 1}, 1e-8)
 	}
 }
 
@@ -77,7 +80,8 @@ func TestDrawsHaveTheirMoments(t *testing.T) {
 			traits := f.traits()
 			mean, variance := stat.MeanVariance(draws, nil)
 			want := traits.variance.at(mu) / precision
-			testkit.AllNear(t, fmt.Sprint(traits.name, c), []float64{(mean - mu) / math.Sqrt(want), variance / want}, []float64{0, 1}, 0.04)
+			testkit.AllNear(t, fmt.Sprint(traits.name, c), []float64{(mean - mu) / math.Sqrt(want), variance / want},
+				[]float64{0, 1}, 0.04)
 		}
 	}
 }
@@ -87,7 +91,8 @@ func TestEveryFamilyAndLinkRecoversItsSlope(t *testing.T) {
 		for j, link := range links {
 			intercept := link.apply(0.3)
 			slope := (link.apply(0.33) - intercept) * 0.8
-			d := design{model: Model{Family: family, Link: link}, truth: Parameters{Beta: []float64{intercept, slope}}, periods: 4, sites: 60}
+			d := design{model: Model{Family: family, Link: link}, truth: Parameters{Beta: []float64{intercept, slope}},
+				periods: 4, sites: 60}
 			if !family.traits().counts {
 				d.truth.Scale = 0.5
 			}
@@ -96,7 +101,8 @@ func TestEveryFamilyAndLinkRecoversItsSlope(t *testing.T) {
 			data.Y = testkit.Must(Simulate(d.model, data, d.truth, rand.NewPCG(uint64(i), uint64(j))))
 			d.model.Correlation = correlations[(i+j)%len(correlations)]
 			got := converged(FitGEE(t.Context(), d.model, data, nil)).Coefs[1]
-			testkit.Near(t, family.traits().name+" "+link.name(), got.Estimate, slope, min(4*got.StdErr, math.Abs(slope)/2))
+			testkit.Near(t, family.traits().name+" "+link.name(), got.Estimate, slope,
+				min(4*got.StdErr, math.Abs(slope)/2))
 		}
 	}
 }
@@ -110,7 +116,8 @@ func TestEveryCorrelationIsRecovered(t *testing.T) {
 		Banded{Lags: 2, PerPeriod: true}: {[]float64{0.1, 0.2, 0.3, 0.4, 0.5}, []float64{0, 0.4, 0.5, 1}},
 		Unstructured{}:                   {[]float64{0.1, 0.2, 0.3, -0.1, 0.4, 0.5}, []float64{-0.1, 0.4, 0.5, 1}},
 	} {
-		d := design{model: Model{Family: Gaussian{}, Correlation: correlation}, truth: Parameters{Beta: []float64{1, 1}, Alpha: c.alpha, Sigma2: 2}, periods: 4, sites: 3000}
+		d := design{model: Model{Family: Gaussian{}, Correlation: correlation},
+			truth: Parameters{Beta: []float64{1, 1}, Alpha: c.alpha, Sigma2: 2}, periods: 4, sites: 3000}
 		data := hide(d.draw(1), scattered)
 		for _, r := range []*Result{
 			converged(FitGEE(t.Context(), d.model, data, &Options{AllowMissing: true})),
@@ -128,7 +135,9 @@ func TestEveryCorrelationIsRecovered(t *testing.T) {
 
 func TestSimulatedCountsCanBeZeroAboveAMeanOfTen(t *testing.T) {
 	const cells, mean = 500_000, 10.01
-	y := testkit.Must(Simulate(Model{Family: Poisson{}}, Data{Y: mat.NewDense(1, cells, nil)}, Parameters{Beta: []float64{math.Log(mean)}}, fixture.Seed(1)))
+	y := testkit.Must(Simulate(Model{Family: Poisson{}}, Data{Y: mat.NewDense(1, cells, nil)},
+		Parameters{Beta: []float64{math.Log(mean)}}, fixture.Seed(1)))
 	want := cells * math.Exp(-mean)
-	testkit.Near(t, "zeros", float64(floats.Count(func(v float64) bool { return v == 0 }, y.RawRowView(0))), want, 3*math.Sqrt(want))
+	testkit.Near(t, "zeros", float64(floats.Count(func(v float64) bool { return v == 0 }, y.RawRowView(0))), want,
+		3*math.Sqrt(want))
 }

@@ -62,7 +62,7 @@ func (g *gapFilter) step(t int, row []float64, partial float64, missing bool) fl
 	for j := range g.cov {
 		g.cov[j] = append(g.cov[j], gain[j])
 	}
-	g.cov = append(g.cov, append(gain, variance/(own*own)))
+	g.cov = append(g.cov, slices.Concat(gain, []float64{variance / (own * own)}))
 	g.periods, g.mean = append(g.periods, t), append(g.mean, -residual/own)
 	return 0
 }

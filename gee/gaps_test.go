@@ -14,7 +14,8 @@ func TestWhiteningAroundGapsEqualsCholeskyOfTheObservedPeriods(t *testing.T) {
 	const periods, sites = 12, 20
 	for c, alpha := range map[Correlation][]float64{AR1{}: {0.8}, Exchangeable{}: {0.4}, Banded{Lags: 2}: {0.4, 0.2}} {
 		y := fixture.WithGaps(fixture.Noise(1, periods, sites), 0.35, 2)
-		p := testkit.Must(observe(t.Context(), Model{Family: Gaussian{}, Correlation: c}, Data{Y: y}, reading{allowMissing: true}))
+		p := testkit.Must(observe(t.Context(), Model{Family: Gaussian{}, Correlation: c}, Data{Y: y},
+			reading{allowMissing: true}))
 		time, got := testkit.Must(p.temporalAt(alpha)), slices.Clone(p.y)
 		p.whitenObserved(time, got)
 		for i := range sites {

@@ -81,7 +81,8 @@ func (p *problem) checkWithin(derivs, within [][]float64) error {
 			}
 		}
 		if after < 1e-9*before {
-			return fmt.Errorf("%w: %s does not vary within sites, so SiteEffects absorb it", spacetime.ErrCollinear, p.names[j])
+			return fmt.Errorf("%w: %s does not vary within sites, so SiteEffects absorb it",
+				spacetime.ErrCollinear, p.names[j])
 		}
 	}
 	return nil

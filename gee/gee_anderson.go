@@ -36,7 +36,8 @@ func (e *anderson) next(theta []float64, eq equations) []float64 {
 	}
 	target := floats.AddTo(make([]float64, k), theta, eq.step)
 	step, past := e.combine(target, eq), min(len(e.steps), andersonDepth-1)
-	e.steps, e.targets = append([][]float64{eq.step}, e.steps[:past]...), append([][]float64{target}, e.targets[:past]...)
+	e.steps, e.targets = append([][]float64{eq.step}, e.steps[:past]...), append([][]float64{target},
+		e.targets[:past]...)
 	e.gain = eq.gain
 	return step
 }

@@ -28,8 +28,8 @@ import (
 //
 // Stopping at the iteration limit, or with π or ψ on the boundary of its range, is not
 // an error: the result has Converged false and a warning. Perfect separation is
-// [spacetime.ErrDiverged], as is a link that takes a mean to the end of its range. The limits are 1,000 periods, 2,000 coefficients and 2²⁷
-// cells × coefficients.
+// [spacetime.ErrDiverged], as is a link that takes a mean to the end of its range.
+// The limits are 1,000 periods, 2,000 coefficients and 2²⁷ cells × coefficients.
 //
 // The source is Melo, Mateu and Melo, "A generalised linear space-time
 // autoregressive model with space-time autoregressive disturbances", section 3.2.
@@ -114,10 +114,13 @@ func (s *scorer) warnings() (warnings []spacetime.Warning) {
 		warnings = append(warnings, report.Warningf(kind, format, args...))
 	}
 	if s.work.repaired {
-		warn(spacetime.Repaired, "the estimated %s correlation was singular or not positive definite, and was shrunk towards independence", p.correlation.name())
+		warn(spacetime.Repaired,
+			"the estimated %s correlation was singular or not positive definite, and was shrunk towards independence",
+			p.correlation.name())
 	}
 	if p.spatialError.isRough(s.work.whitener.process, s.work.whitener.psi) {
-		warn(spacetime.Unreliable, "on a map this large the variances of the spatial error are estimated, and only roughly at so high a psi")
+		warn(spacetime.Unreliable,
+			"on a map this large the variances of the spatial error are estimated, and only roughly at so high a psi")
 	}
 	if s.isExact() {
 		warn(spacetime.Unreliable, "the model fits exactly, so the standard errors and the correlation mean nothing")

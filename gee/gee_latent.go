@@ -57,7 +57,8 @@ func (p *problem) aroundTrend(trend []float64) *problem {
 	if p.offset != nil {
 		floats.Add(around.offset, p.offset)
 	}
-	around.columns, around.names, around.lag = [][]float64{slices.Repeat([]float64{1}, p.cells)}, []string{"level"}, spatial{}
+	around.columns = [][]float64{slices.Repeat([]float64{1}, p.cells)}
+	around.names, around.lag = []string{"level"}, spatial{}
 	return &around
 }
 

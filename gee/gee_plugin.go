@@ -80,7 +80,8 @@ func (p *problem) leastSquaresPsi(disturbance []float64) (psi []float64, cov *ma
 	sums := make([]float64, k*k)
 	for s := range p.periods {
 		for t := range p.periods {
-			sums[s%k*k+t%k] += innovations.At(s, t) / perPeriod * m.at(1, s, 1, t) / squares[s%k] / squares[t%k]
+			i, j := s%k, t%k // the ψ of each period
+			sums[i*k+j] += innovations.At(s, t) / perPeriod * m.at(1, s, 1, t) / squares[i] / squares[j]
 		}
 	}
 	return psi, mat.NewSymDense(k, sums)

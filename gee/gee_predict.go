@@ -11,7 +11,8 @@ import (
 )
 
 // predictWorking predicts under a Gaussian copula with the working correlation: it
-// maps the observed responses to normal scores, krigs those, and maps them back.
+// maps the observed responses to normal scores, predicts the other scores by kriging,
+// and maps those back.
 func (p *problem) predictWorking(f *fit, targets []int, z float64) ([]Prediction, error) {
 	w, err := p.newWhitener(f.time, f.psi)
 	if err != nil {
@@ -51,7 +52,7 @@ func (p *problem) predictWorking(f *fit, targets []int, z float64) ([]Prediction
 		if effectVariances != nil {
 			estimation += gradient[thetas] * gradient[thetas] * effectVariances[k%p.sites]
 		}
-		score := kriged{mean: scores[k] / sd, variance: variances[k] / (sd * sd), estimation: estimation / max(f.scale, tiny)}
+		score := kriged{scores[k] / sd, variances[k] / (sd * sd), estimation / max(f.scale, tiny)}
 		predictions[n] = p.copulaPrediction(mu, f.scale/p.weight(k), score, z)
 	})
 	return predictions, nil
@@ -125,7 +126,10 @@ func (p *problem) copulaPrediction(mu, scale float64, score kriged, z float64) (
 		c.Lower, c.Upper = margin.Quantile(-z), margin.Quantile(z)
 	} else {
 		sd := math.Sqrt(score.variance)
-		c.Mean, c.StdDev = normalMoments(func(x float64) (_, _ float64) { return margin.Quantile(score.mean + sd*x), 0 })
+		c.Mean, c.StdDev = normalMoments(func(x float64) (float64, float64) {
+			return margin.Quantile(score.mean + sd*x),
+				0
+		})
 		widening := math.Sqrt(1 + score.estimation/score.variance)
 		c.StdDev *= widening
 		c.Lower, c.Upper = margin.Quantile(score.mean-z*sd*widening), margin.Quantile(score.mean+z*sd*widening)

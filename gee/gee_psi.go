@@ -95,9 +95,10 @@ func (w *workingCorrelation) psiScore() (score []float64, information *lsq.Facto
 	ee, we, ww := make([]float64, k*k), make([]float64, k*k), make([]float64, k*k)
 	for st, v := range w.whitener.time.precision(1) {
 		s, t := st/p.periods, st%p.periods
-		ee[s%k*k+t%k] += v * innovations.At(s, t)
-		we[s%k*k+t%k] += v * w.moments.withInnovation(w.whitener.psi, 1, s, t)
-		ww[s%k*k+t%k] += v * w.moments.at(1, s, 1, t)
+		pair := s%k*k + t%k // the entry for the ψ of period s and that of period t
+		ee[pair] += v * innovations.At(s, t)
+		we[pair] += v * w.moments.withInnovation(w.whitener.psi, 1, s, t)
+		ww[pair] += v * w.moments.at(1, s, 1, t)
 	}
 	share, cells := float64(p.periods/k), float64(p.cells/k)
 	x := bestInverseScales(ee, k, cells)

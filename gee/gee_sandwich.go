@@ -41,7 +41,8 @@ func (s *scorer) modelBased() *mat.SymDense {
 
 // sweepScores visits the whitened derivatives, followed by the whitened residuals.
 func (s *scorer) sweepScores(size int, visit func(sums []float64, b block)) []float64 {
-	return s.work.whitener.sweep(append(products(s.last.derivs, s.mean.slope), product{values: s.mean.pearson}), size, visit)
+	return s.work.whitener.sweep(append(products(s.last.derivs, s.mean.slope), product{values: s.mean.pearson}), size,
+		visit)
 }
 
 // influences returns B⁻¹Dᵢᵀrᵢ, by coefficient and then site.
@@ -67,7 +68,8 @@ func (s *scorer) influences() [][]float64 {
 func (s *scorer) deletionInfluences() ([][]float64, error) {
 	k, influences := len(s.theta), s.problem.bySite(len(s.theta))
 	failures := s.sweepScores(1, func(failures []float64, b block) {
-		site, rest := slices.Collect(slices.Chunk(make([]float64, (k+1)*s.problem.periods), s.problem.periods)), make([]float64, len(s.last.gram))
+		periods, rest := s.problem.periods, make([]float64, len(s.last.gram))
+		site := slices.Collect(slices.Chunk(make([]float64, (k+1)*periods), periods))
 		for i := range b.width {
 			interrupt.Check(s.problem.ctx)
 			for j, field := range b.fields {
@@ -85,7 +87,8 @@ func (s *scorer) deletionInfluences() ([][]float64, error) {
 		}
 	})
 	if failures[0] > 0 {
-		return nil, fmt.Errorf("%w: a coefficient rests on one site alone, so the Mancl-DeRouen covariance does not exist; use ModelBased", spacetime.ErrTooFew)
+		return nil, fmt.Errorf("%w: a coefficient rests on one site alone, so the Mancl-DeRouen covariance "+
+			"does not exist; use ModelBased", spacetime.ErrTooFew)
 	}
 	return influences, nil
 }

@@ -114,7 +114,8 @@ func (s *scorer) initialize(white *whitener) error {
 	p := s.problem
 	copy(s.mean.trend, s.linked)
 	if !p.setMean(s.mean) {
-		return fmt.Errorf("%w: the response is too large or too small for the %s link; rescale it", spacetime.ErrNotFinite, p.link.name())
+		return fmt.Errorf("%w: the response is too large or too small for the %s link; rescale it",
+			spacetime.ErrNotFinite, p.link.name())
 	}
 	p.standardize(s.mean)
 	multiply(s.mean.pearson, s.mean.root, p.y)
@@ -141,7 +142,8 @@ func (s *scorer) initialize(white *whitener) error {
 			return err
 		}
 		if !s.try(theta, effects) {
-			return fmt.Errorf("%w: found no coefficients that keep every mean in range; try another link, or an intercept", spacetime.ErrDiverged)
+			return fmt.Errorf("%w: found no coefficients that keep every mean in range; try another link, or an intercept",
+				spacetime.ErrDiverged)
 		}
 	}
 	s.accept(theta, effects)

@@ -38,18 +38,20 @@ func (s *scorer) advance(white *whitener, eq equations, step []float64) bool {
 	length := 1.0
 	for j := len(p.columns); j < len(step); j++ {
 		// The step stops where it first brings a π to the boundary.
-		if room := (p.lag.clamp(s.theta[j]+step[j]) - s.theta[j]) / step[j]; room > 0 && p.lag.onBoundary(s.theta[j]+step[j]) {
+		target := s.theta[j] + step[j]
+		if room := (p.lag.clamp(target) - s.theta[j]) / step[j]; room > 0 && p.lag.onBoundary(target) {
 			length = min(length, (1+1e-9)*room)
 		}
 	}
-	for halving := 0; halving < maxHalvings; halving++ {
+	for range maxHalvings {
 		theta := floats.AddScaledTo(make([]float64, len(step)), s.theta, length, step)
 		for j, pi := range p.pi(theta) {
 			p.pi(theta)[j] = p.lag.clamp(pi)
 		}
 		effects := eq.absorbed.stepWith(step)
 		floats.AddScaledTo(effects, s.effects, length, effects)
-		if s.try(theta, effects) && (eq.gain <= checkedFraction*eq.squares || s.squaresAtOldWeights(white) <= eq.squares) {
+		if s.try(theta, effects) && (eq.gain <= checkedFraction*eq.squares ||
+			s.squaresAtOldWeights(white) <= eq.squares) {
 			s.accept(theta, effects)
 			return true
 		}
@@ -94,7 +96,8 @@ func (s *scorer) checkMeanBoundary() error {
 	low, high := p.support.bounds()
 	near := 1e-6 * p.typicalResponse()
 	for k, y := range p.y {
-		if (y == low || y == high) && !p.isMissing(k) && math.Abs(s.mean.mu[k]-y) < near && series.IsFinite(p.link.apply(y)) {
+		if (y == low || y == high) && !p.isMissing(k) && math.Abs(s.mean.mu[k]-y) < near &&
+			series.IsFinite(p.link.apply(y)) {
 			remedy := "use the " + p.family.traits().link.name() + " link"
 			if _, isLog := p.link.(Log); isLog {
 				remedy += ", or for risk ratios the Poisson family"

@@ -64,7 +64,8 @@ func (w *workingCorrelation) update(pearson []float64) (change float64, err erro
 				return 0, err
 			}
 		}
-		change, sums = floats.Distance(before, w.whitener.psi, math.Inf(1))/p.spatialError.interval.Safe, w.moments.innovations(w.whitener.psi)
+		change = floats.Distance(before, w.whitener.psi, math.Inf(1)) / p.spatialError.interval.Safe
+		sums = w.moments.innovations(w.whitener.psi)
 	case len(w.alpha) > 0:
 		sums = mat.NewSymDense(p.periods, p.periodGram(pearson))
 	default:

@@ -29,7 +29,8 @@ func TestOffsetReachesResidualsQSTICAndPrediction(t *testing.T) {
 	for _, data := range []Data{{Y: counts, Offset: offset}, {Y: counts.T(), Offset: offset.T()}} {
 		r := converged(FitGEE(t.Context(), model, data, nil))
 		testkit.AllNear(t, "fitted", fixture.Cells(r.Fitted), []float64{2, 20, 6}, 1e-9)
-		testkit.AllNear(t, "residuals and QSTIC", slices.Concat(fixture.Cells(r.Pearson), fixture.Cells(r.SignedDeviance), fixture.Cells(r.Whitened), []float64{r.QSTIC}), make([]float64, 10), 1e-6)
+		testkit.AllNear(t, "residuals and QSTIC",
+			slices.Concat(fixture.Cells(r.Pearson), fixture.Cells(r.SignedDeviance), fixture.Cells(r.Whitened), []float64{r.QSTIC}), make([]float64, 10), 1e-6)
 		mustWarn(t, r, spacetime.Unreliable, "fits exactly")
 	}
 	r := converged(FitGEE(t.Context(), model, Data{Y: counts, Offset: offset}, nil))
@@ -42,12 +43,15 @@ func TestLagLeavesTheOffsetAlone(t *testing.T) {
 	d := smallDesign()
 	rates := d.draw(1)
 	exposure := filled(1, d.sites, func(_, i int) float64 { return float64(1 + i) })
-	counts := Data{X: rates.X, Offset: fixture.Map(exposure, math.Log), Y: filled(d.periods, d.sites, func(t, i int) float64 { return (rates.Y.At(t, i) + 1) * float64(1+i) })}
+	counts := Data{X: rates.X, Offset: fixture.Map(exposure, math.Log),
+		Y: filled(d.periods, d.sites, func(t, i int) float64 { return (rates.Y.At(t, i) + 1) * float64(1+i) })}
 	rates.Y, rates.PriorWeights = fixture.Map(rates.Y, func(y float64) float64 { return y + 1 }), exposure
 	for _, estimator := range []Estimator{ReducedForm, PlugIn} {
 		opts := &Options{Estimator: estimator}
-		got, want := testkit.Must(FitGEE(t.Context(), d.model, counts, opts)), testkit.Must(FitGEE(t.Context(), d.model, rates, opts))
-		testkit.AllNear(t, "coefficients and QSTIC", append(values(got.Coefs), got.QSTIC), append(values(want.Coefs), want.QSTIC), 1e-5)
+		got, want := testkit.Must(FitGEE(t.Context(), d.model, counts, opts)), testkit.Must(FitGEE(t.Context(), d.model,
+			rates, opts))
+		testkit.AllNear(t, "coefficients and QSTIC", append(values(got.Coefs), got.QSTIC),
+			append(values(want.Coefs), want.QSTIC), 1e-5)
 	}
 }
 
@@ -72,8 +76,10 @@ func TestSeparationIsAnError(t *testing.T) {
 		{Binomial{}, nil, group, group}, {Binomial{}, nil, mixed, group}, {Poisson{}, nil, mixed, group},
 	} {
 		for _, correlation := range correlations[:3] {
-			model, data := Model{Family: c.family, Link: c.link, Correlation: correlation}, Data{Y: c.y, X: []Covariate{{Values: c.x}}}
-			testkit.Fails(t, testkit.Err(FitGEE(t.Context(), model, data, nil)), spacetime.ErrDiverged, "separation", "site")
+			model, data := Model{Family: c.family, Link: c.link, Correlation: correlation}, Data{Y: c.y,
+				X: []Covariate{{Values: c.x}}}
+			testkit.Fails(t, testkit.Err(FitGEE(t.Context(), model, data, nil)), spacetime.ErrDiverged, "separation",
+				"site")
 			testkit.Fails(t, testkit.Err(FitML(t.Context(), model, data, nil)), spacetime.ErrDiverged, "separation")
 		}
 	}
@@ -96,7 +102,8 @@ func TestFailureIsNeverShownAsConverged(t *testing.T) {
 		mustWarn(t, r, spacetime.NotConverged, "NOT CONVERGED")
 		testkit.Fails(t, testkit.Err(r.Wald(row(0, 1, 0))), spacetime.ErrDiverged, "did not converge")
 	}
-	if joint.Converged || !testkit.Warns(joint.Warnings, spacetime.NotConverged) || !slices.Equal(reports, [][2]int{{1, 2}, {2, 2}}) {
+	if joint.Converged || !testkit.Warns(joint.Warnings, spacetime.NotConverged) ||
+		!slices.Equal(reports, [][2]int{{1, 2}, {2, 2}}) {
 		t.Errorf("progress %v, joint fit:\n%v", reports, joint)
 	}
 
@@ -118,11 +125,13 @@ func TestFailureIsNeverShownAsConverged(t *testing.T) {
 
 func TestAMeanOnTheBoundaryIsNamed(t *testing.T) {
 	model, data := Model{Family: Binomial{}, Link: Log{}}, readCase("logbinomial_false_collinear")
-	testkit.Fails(t, testkit.Err(FitGEE(t.Context(), model, data, nil)), spacetime.ErrDiverged, "boundary", "s027", "Poisson")
+	testkit.Fails(t, testkit.Err(FitGEE(t.Context(), model, data, nil)), spacetime.ErrDiverged, "boundary", "s027",
+		"Poisson")
 	testkit.Fails(t, testkit.Err(FitML(t.Context(), model, data, nil)), spacetime.ErrDiverged, "boundary")
 
 	// Each fit either solves its equations with every mean inside the range, or names the boundary.
-	for _, model := range []Model{model, {Family: Binomial{}, Link: Identity{}}, {Family: Poisson{}, Link: Identity{}}} {
+	for _, model := range []Model{model, {Family: Binomial{}, Link: Identity{}},
+		{Family: Poisson{}, Link: Identity{}}} {
 		named := 0
 		for seed := range 40 {
 			steep := Parameters{Beta: []float64{0, 1.2}}
@@ -142,7 +151,8 @@ func TestAMeanOnTheBoundaryIsNamed(t *testing.T) {
 // Plain Fisher scoring oscillates for ever on this heavy-tailed response.
 func TestOscillationIsDamped(t *testing.T) {
 	data, w := crime()
-	r := testkit.Must(FitJoint(t.Context(), Model{Family: Poisson{}, Lag: w, Error: w}, data, Dispersion{X: data.X}, nil))
+	r := testkit.Must(FitJoint(t.Context(), Model{Family: Poisson{}, Lag: w, Error: w}, data, Dispersion{X: data.X},
+		nil))
 	if !r.Converged {
 		t.Error(r)
 	}
@@ -152,7 +162,8 @@ func TestMLReportsAVanishedError(t *testing.T) {
 	y := filled(3, 30, func(t, i int) float64 { return float64(9 + (t+i)%3) })
 	r := converged(FitML(t.Context(), Model{Family: Poisson{}, Correlation: AR1{}}, Data{Y: y}, nil))
 	mustWarn(t, r, spacetime.Boundary, "sigma2 is near zero")
-	testkit.AllNear(t, "intercept", []float64{r.Coefs[0].Estimate, r.Coefs[0].StdErr}, []float64{math.Log(10), 1.0 / 30}, 3e-4)
+	testkit.AllNear(t, "intercept", []float64{r.Coefs[0].Estimate, r.Coefs[0].StdErr}, []float64{math.Log(10), 1.0 / 30},
+		3e-4)
 }
 
 func TestMissingCellsAreCountedAndEqualOmission(t *testing.T) {
@@ -160,22 +171,27 @@ func TestMissingCellsAreCountedAndEqualOmission(t *testing.T) {
 	d.truth.Pi, d.truth.Psi = nil, nil
 	whole := d.draw(1)
 	half := func(m mat.Matrix) mat.Matrix { return mat.DenseCopyOf(m).Slice(0, 4, 0, 50) }
-	want := converged(FitGEE(t.Context(), d.model, Data{Y: half(whole.Y), X: []Covariate{{Values: half(whole.X[0].Values)}}}, nil))
+	want := converged(FitGEE(t.Context(), d.model,
+		Data{Y: half(whole.Y), X: []Covariate{{Values: half(whole.X[0].Values)}}}, nil))
 	later := func(_, i int) bool { return i >= 50 }
 	for name, data := range map[string]Data{
-		"Y":            hide(whole, later),
-		"x1":           {Y: whole.Y, X: []Covariate{{Values: hide(Data{Y: whole.X[0].Values}, later).Y}}},
-		"PriorWeights": {Y: whole.Y, X: whole.X, PriorWeights: filled(1, 100, func(_, i int) float64 { return float64(1 - i/50) })},
+		"Y":  hide(whole, later),
+		"x1": {Y: whole.Y, X: []Covariate{{Values: hide(Data{Y: whole.X[0].Values}, later).Y}}},
+		"PriorWeights": {Y: whole.Y, X: whole.X,
+			PriorWeights: filled(1, 100, func(_, i int) float64 { return float64(1 - i/50) })},
 	} {
-		testkit.Fails(t, testkit.Err(FitGEE(t.Context(), d.model, data, nil)), spacetime.ErrMissing, name, "time 0, site 50", "AllowMissing")
+		testkit.Fails(t, testkit.Err(FitGEE(t.Context(), d.model, data, nil)), spacetime.ErrMissing, name,
+			"time 0, site 50", "AllowMissing")
 		got := converged(FitGEE(t.Context(), d.model, data, &Options{AllowMissing: true}))
 		mustWarn(t, got, spacetime.MissingCells, "200 of 400 cells, and 50 of 100 sites")
 		summary := func(r *Result) []float64 {
-			return slices.Concat(values(r.Coefs), stdErrs(r.Coefs), r.Alpha, fixture.Cells(half(r.Whitened)), []float64{r.Scale, r.QSTIC, r.PseudoR2, float64(r.Observations), float64(r.Sites)})
+			return slices.Concat(values(r.Coefs), stdErrs(r.Coefs), r.Alpha, fixture.Cells(half(r.Whitened)),
+				[]float64{r.Scale, r.QSTIC, r.PseudoR2, float64(r.Observations), float64(r.Sites)})
 		}
 		testkit.AllNear(t, name, summary(got), summary(want), 1e-8)
 		if !math.IsNaN(got.Pearson.At(0, 50)) || math.IsNaN(got.Fitted.At(0, 50)) != (name == "x1") {
-			t.Errorf("%s: at a missing cell the residual is %v and the fit %v", name, got.Pearson.At(0, 50), got.Fitted.At(0, 50))
+			t.Errorf("%s: at a missing cell the residual is %v and the fit %v",
+				name, got.Pearson.At(0, 50), got.Fitted.At(0, 50))
 		}
 	}
 }
@@ -184,14 +200,16 @@ func TestBadInputIsNamed(t *testing.T) {
 	y, x := mat.NewDense(2, 4, []float64{1, 0, 7, 2, 3, 1, 0, 4}), mat.NewDense(2, 4, []float64{1, 2, 3, 5, 4, 1, 2, 2})
 	named := func(ids ...string) mat.Matrix { return testkit.Must(panel.New(y, ids, []string{"2001", "2002"})) }
 	with := func(covariates ...Covariate) Data { return Data{Y: y, X: covariates} }
-	poisson, path := Model{Family: Poisson{}}, testkit.Must(weights.FromDense(testkit.Must(weights.Grid(1, 4, 1))[1], []string{"A", "B", "C", "D"}))
+	poisson, path := Model{Family: Poisson{}}, testkit.Must(weights.FromDense(testkit.Must(weights.Grid(1, 4, 1))[1],
+		[]string{"A", "B", "C", "D"}))
 	for _, c := range []struct {
 		model  Model
 		data   Data
 		target error
 		phrase string
 	}{
-		{Model{Family: Binomial{}}, Data{Y: named("A", "B", "C", "D")}, spacetime.ErrInvalid, `7 at time 2001, site "C"; without Trials`},
+		{Model{Family: Binomial{}}, Data{Y: named("A", "B", "C", "D")}, spacetime.ErrInvalid,
+			`7 at time 2001, site "C"; without Trials`},
 		{Model{Family: Binomial{}}, Data{Y: y, Trials: row(5)}, spacetime.ErrInvalid, "only 5 trials"},
 		{poisson, Data{Y: row(1, -2, 3)}, spacetime.ErrInvalid, "-2 at time 0, site 1"},
 		{Model{Family: Gamma{}}, with(), spacetime.ErrInvalid, "must be positive"},
@@ -203,27 +221,32 @@ func TestBadInputIsNamed(t *testing.T) {
 		{poisson, Data{Y: y, Trials: y}, spacetime.ErrInvalid, "not Binomial"},
 		{poisson, Data{Y: y, PriorWeights: row(-1)}, spacetime.ErrInvalid, "PriorWeights is -1"},
 		{poisson, Data{Y: mat.NewDense(1001, 1, nil)}, spacetime.ErrTooLarge, "1001 periods"},
-		{poisson, with(Covariate{Name: "a", Values: x}, Covariate{Name: "b", Values: x}), spacetime.ErrCollinear, "b is a combination of a"},
-		{poisson, with(Covariate{Name: "year", Values: row(1), PerPeriod: true}), spacetime.ErrCollinear, "year[1] is a combination of intercept, year[0]"},
+		{poisson, with(Covariate{Name: "a", Values: x}, Covariate{Name: "b", Values: x}), spacetime.ErrCollinear,
+			"b is a combination of a"},
+		{poisson, with(Covariate{Name: "year", Values: row(1), PerPeriod: true}), spacetime.ErrCollinear,
+			"year[1] is a combination of intercept, year[0]"},
 		{poisson, with(Covariate{Values: x.T()}), spacetime.ErrShape, "transpose"},
 		{poisson, with(Covariate{}), spacetime.ErrInvalid, `"x1" is nil`},
 		{poisson, Data{Y: named("A", "B", "C", "D"), Offset: named("A", "C", "B", "D")}, spacetime.ErrIDs, `"C"`},
 		{Model{Family: Poisson{}, Error: path}, Data{Y: named("A", "C", "B", "D")}, spacetime.ErrIDs, "Align"},
 		{Model{Family: Poisson{}, Lag: path}, Data{Y: y.T()}, spacetime.ErrShape, "transpose"},
 		{Model{Family: Poisson{}, Lag: path}, with(), spacetime.ErrCollinear, "pi is a combination of intercept"},
-		{Model{Family: Poisson{}, Lag: testkit.Must(weights.FromDense(mat.NewDense(4, 4, nil), nil))}, with(), spacetime.ErrInvalid, "no site a neighbor"},
+		{Model{Family: Poisson{}, Lag: testkit.Must(weights.FromDense(mat.NewDense(4, 4, nil), nil))}, with(),
+			spacetime.ErrInvalid, "no site a neighbor"},
 		{Model{Family: Poisson{}, LagPerPeriod: true}, with(), spacetime.ErrInvalid, "Lag is nil"},
 		{Model{Family: Poisson{}, NoIntercept: true}, with(), spacetime.ErrInvalid, "neither"},
 		{Model{Family: (*Poisson)(nil)}, with(), spacetime.ErrInvalid, "no Family"},
 		{Model{Family: &NegativeBinomial{Size: -1}}, with(), spacetime.ErrInvalid, "Size"},
 		{Model{Family: Poisson{}, Link: BoxCox{Lambda: math.NaN()}}, with(), spacetime.ErrNotFinite, "Lambda"},
 		{Model{Family: Poisson{}, Correlation: Fixed{}}, with(), spacetime.ErrInvalid, "Fixed.R is nil"},
-		{Model{Family: Poisson{}, Correlation: Fixed{mat.NewDense(2, 2, []float64{1, 2, 2, 1})}}, with(), spacetime.ErrInvalid, "positive definite"},
+		{Model{Family: Poisson{}, Correlation: Fixed{mat.NewDense(2, 2, []float64{1, 2, 2, 1})}}, with(),
+			spacetime.ErrInvalid, "positive definite"},
 	} {
 		testkit.Fails(t, testkit.Err(FitGEE(t.Context(), c.model, c.data, nil)), c.target, "gee: ", c.phrase)
 	}
 	gappy := Data{Y: y, X: []Covariate{{Values: row(1, math.NaN(), 2, 3)}}}
-	testkit.Fails(t, testkit.Err(FitGEE(t.Context(), Model{Family: Poisson{}, Lag: path}, gappy, &Options{AllowMissing: true})), spacetime.ErrMissing, `site "B"`)
+	testkit.Fails(t, testkit.Err(FitGEE(t.Context(), Model{Family: Poisson{}, Lag: path}, gappy,
+		&Options{AllowMissing: true})), spacetime.ErrMissing, `site "B"`)
 }
 
 func TestWaldDegreesOfFreedom(t *testing.T) {
@@ -232,7 +255,8 @@ func TestWaldDegreesOfFreedom(t *testing.T) {
 	c := r.Coefs[2]
 	for _, l := range []mat.Matrix{row(0, 0, 1, 0), mat.NewDense(2, 4, []float64{0, 0, 1, 0, 0, 0, -3, 0})} {
 		test := testkit.Must(r.Wald(l))
-		testkit.AllNear(t, "test", []float64{test.Statistic, test.DF, test.P}, []float64{c.Estimate * c.Estimate / r.Cov.At(2, 2), 1, c.P}, 1e-9)
+		testkit.AllNear(t, "test", []float64{test.Statistic, test.DF, test.P},
+			[]float64{c.Estimate * c.Estimate / r.Cov.At(2, 2), 1, c.P}, 1e-9)
 	}
 	testkit.Fails(t, testkit.Err(r.Wald(row(0, 0, 0, 0))), spacetime.ErrInvalid, "no degrees of freedom")
 	testkit.Fails(t, testkit.Err(r.Wald(row(1))), spacetime.ErrShape)
@@ -240,7 +264,8 @@ func TestWaldDegreesOfFreedom(t *testing.T) {
 	testkit.Fails(t, testkit.Err(r.SameInAllPeriods("psi")), spacetime.ErrInvalid, "no term")
 	testkit.Fails(t, testkit.Err(new(Result).Wald(row(1))), spacetime.ErrInvalid)
 
-	few := design{model: Model{Family: Gaussian{}}, truth: Parameters{Beta: []float64{1, 1}, Scale: 1}, periods: 8, sites: 4}.draw(1)
+	few := design{model: Model{Family: Gaussian{}}, truth: Parameters{Beta: []float64{1, 1}, Scale: 1}, periods: 8,
+		sites: 4}.draw(1)
 	few.X[0].PerPeriod = true
 	r = converged(FitGEE(t.Context(), Model{Family: Gaussian{}}, few, nil))
 	mustWarn(t, r, spacetime.FewClusters, "4 sites are few for 9")

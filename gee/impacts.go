@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -46,6 +47,7 @@ func (r *Result) Impacts(ctx context.Context) (impacts *Impacts, err error) {
 	f, impacts := r.fit, &Impacts{}
 	for _, w := range r.Warnings {
 		if w.Kind == spacetime.FewClusters { // The impacts' standard errors are as doubtful as the fit's.
+			w.Message, _, _ = strings.Cut(w.Message, "; ") // The remedy is an option of the fit.
 			impacts.Warnings = append(impacts.Warnings, w)
 		}
 	}
@@ -86,11 +88,14 @@ type multiplier struct{ value, slope float64 }
 type lagMultipliers struct{ direct, total multiplier }
 
 // multipliers returns those at each π.
-func (s spatial) multipliers(ctx context.Context, process sar.Process, pis []float64) (list []lagMultipliers, err error) {
+func (s spatial) multipliers(
+	ctx context.Context, process sar.Process, pis []float64,
+) (list []lagMultipliers, err error) {
 	n, solver := float64(s.w.Len()), sar.NewSolver(ctx, s.w)
 	for _, pi := range pis {
 		if !s.interval.Holds(pi, 1) { // Only the plug-in estimate can lie there.
-			return nil, fmt.Errorf("%w: π = %.4g is outside the range in which the lag has an effect", spacetime.ErrDiverged, pi)
+			return nil, fmt.Errorf("%w: π = %.4g is outside the range in which the lag has an effect",
+				spacetime.ErrDiverged, pi)
 		}
 		// These are at π and a step to either side of it.
 		var direct, total [3]float64
@@ -115,7 +120,8 @@ func (s spatial) multipliers(ctx context.Context, process sar.Process, pis []flo
 // impact returns the product of a coefficient and a multiplier. beta and pi are positions in θ.
 func (f *fit) impact(name string, beta, pi int, m multiplier) spacetime.Coef {
 	inBeta, inPi := m.value, f.theta[beta]*m.slope
-	stdErr := math.Sqrt(max(0, inBeta*inBeta*f.cov.At(beta, beta)+2*inBeta*inPi*f.cov.At(beta, pi)+inPi*inPi*f.cov.At(pi, pi)))
+	variance := inBeta*inBeta*f.cov.At(beta, beta) + 2*inBeta*inPi*f.cov.At(beta, pi) + inPi*inPi*f.cov.At(pi, pi)
+	stdErr := math.Sqrt(max(0, variance))
 	if (inBeta != 0 && f.cov.At(beta, beta) == 0) || (inPi != 0 && f.cov.At(pi, pi) == 0) {
 		stdErr = math.Inf(1)
 	}

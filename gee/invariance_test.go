@@ -23,7 +23,8 @@ func TestUnitsDoNotMatter(t *testing.T) {
 	d := smallDesign()
 	data := d.draw(1)
 	summary := func(r *Result) []float64 {
-		return []float64{r.Coefs[1].Estimate / r.Coefs[1].StdErr, r.Coefs[2].Estimate, r.Coefs[2].StdErr, r.Psi[0].Estimate, r.Alpha[0], r.PseudoR2}
+		return []float64{r.Coefs[1].Estimate / r.Coefs[1].StdErr, r.Coefs[2].Estimate, r.Coefs[2].StdErr, r.Psi[0].Estimate,
+			r.Alpha[0], r.PseudoR2}
 	}
 	d.model.Family = Gaussian{}
 	byGEE, byML := converged(FitGEE(t.Context(), d.model, data, nil)), converged(FitML(t.Context(), d.model, data, nil))
@@ -35,8 +36,10 @@ func TestUnitsDoNotMatter(t *testing.T) {
 		testkit.AllNear(t, "GEE", summary(converged(FitGEE(t.Context(), d.model, scaled, nil))), summary(byGEE), 1e-5)
 		testkit.AllNear(t, "ML", summary(converged(FitML(t.Context(), d.model, scaled, nil))), summary(byML), 1e-3)
 	}
-	d.model.Lag = testkit.Must(weights.FromDense(fixture.Map(d.model.Lag, func(v float64) float64 { return 10 * v }), nil))
-	testkit.Near(t, "π under weights ten times as large", 10*converged(FitGEE(t.Context(), d.model, data, nil)).Coefs[2].Estimate, byGEE.Coefs[2].Estimate, 1e-6)
+	d.model.Lag = testkit.Must(weights.FromDense(fixture.Map(d.model.Lag, func(v float64) float64 { return 10 * v }),
+		nil))
+	testkit.Near(t, "π under weights ten times as large",
+		10*converged(FitGEE(t.Context(), d.model, data, nil)).Coefs[2].Estimate, byGEE.Coefs[2].Estimate, 1e-6)
 }
 
 func TestResultsDoNotDependOnCoresOrChangeInputs(t *testing.T) {
@@ -51,7 +54,8 @@ func TestResultsDoNotDependOnCoresOrChangeInputs(t *testing.T) {
 		results[i] = converged(FitGEE(t.Context(), d.model, data, &Options{AllowMissing: true}))
 		runtime.GOMAXPROCS(before)
 	}
-	if !slices.Equal(results[0].Coefs, results[1].Coefs) || results[0].QSTIC != results[1].QSTIC || !slices.Equal(x, fixture.Cells(data.X[0].Values)) {
+	if !slices.Equal(results[0].Coefs, results[1].Coefs) || results[0].QSTIC != results[1].QSTIC ||
+		!slices.Equal(x, fixture.Cells(data.X[0].Values)) {
 		t.Errorf("results or inputs differ:\n%v\n%v", results[0], results[1])
 	}
 	var group sync.WaitGroup
@@ -124,14 +128,17 @@ func TestPredictAtSitesTheFitNeverSaw(t *testing.T) {
 	cut := func(m mat.Matrix) mat.Matrix { return part(m.T(), old, nil).T() }
 	model := d.model
 	model.Error = testkit.Must(weights.FromDense(part(d.model.Error, old, old), nil)).RowStandardize()
-	r := converged(FitGEE(t.Context(), model, Data{Y: cut(whole.Y), X: []Covariate{{Values: cut(whole.X[0].Values)}}}, nil))
+	r := converged(FitGEE(t.Context(), model, Data{Y: cut(whole.Y), X: []Covariate{{Values: cut(whole.X[0].Values)}}},
+		nil))
 
 	data := hide(whole, func(_, i int) bool { return i >= len(old) })
 	testkit.Fails(t, testkit.Err(r.Predict(t.Context(), data, nil)), spacetime.ErrShape, "256 sites")
-	testkit.Fails(t, testkit.Err(r.Predict(t.Context(), whole, &PredictOptions{Error: d.model.Error})), spacetime.ErrInvalid, "nothing to predict")
+	testkit.Fails(t, testkit.Err(r.Predict(t.Context(), whole, &PredictOptions{Error: d.model.Error})),
+		spacetime.ErrInvalid, "nothing to predict")
 	var fromNeighbors, fromCovariates, promised float64
 	for _, p := range testkit.Must(r.Predict(t.Context(), data, &PredictOptions{Error: d.model.Error})) {
-		y, trend := whole.Y.At(p.Period, p.Site), r.Coefs[0].Estimate+r.Coefs[1].Estimate*whole.X[0].Values.At(p.Period, p.Site)
+		y, trend := whole.Y.At(p.Period, p.Site), r.Coefs[0].Estimate+r.Coefs[1].Estimate*whole.X[0].Values.At(p.Period,
+			p.Site)
 		fromNeighbors += (y - p.Mean) * (y - p.Mean)
 		fromCovariates += (y - trend) * (y - trend)
 		promised += p.StdDev * p.StdDev
@@ -149,7 +156,8 @@ func TestLargeMapsRecoverTheirParameters(t *testing.T) {
 	for _, psi := range []float64{0.5, 0.93} {
 		d.truth.Psi = []float64{psi}
 		r := converged(FitGEE(t.Context(), d.model, d.draw(1), nil))
-		testkit.AllNear(t, "slope, ψ and α", []float64{r.Coefs[1].Estimate, r.Psi[0].Estimate, r.Alpha[0]}, []float64{0.5, psi, 0.5}, 0.03)
+		testkit.AllNear(t, "slope, ψ and α", []float64{r.Coefs[1].Estimate, r.Psi[0].Estimate, r.Alpha[0]},
+			[]float64{0.5, psi, 0.5}, 0.03)
 		if testkit.Warns(r.Warnings, spacetime.Unreliable) != (psi > 0.9) {
 			t.Error(r)
 		}
@@ -173,7 +181,8 @@ func TestCancellationAtAnyPointGivesItsError(t *testing.T) {
 	d := smallDesign()
 	data, opts := hide(d.draw(1), scattered), &Options{AllowMissing: true}
 	gee, ml := byGEE(t, d.model, data)(true), byML(t, d.model, data)(false)
-	within, mixed := Model{Family: Poisson{}, Error: d.model.Error, SiteEffects: true}, Model{Family: Poisson{}, Correlation: RandomIntercept{}}
+	within, mixed := Model{Family: Poisson{}, Error: d.model.Error, SiteEffects: true}, Model{Family: Poisson{},
+		Correlation: RandomIntercept{}}
 	robust := &MLOptions{AllowMissing: true, Robust: true}
 	for name, call := range map[string]func(context.Context) error{
 		"FitGEE":       func(ctx context.Context) error { return testkit.Err(FitGEE(ctx, d.model, data, opts)) },
@@ -181,10 +190,13 @@ func TestCancellationAtAnyPointGivesItsError(t *testing.T) {
 		"Laplace":      func(ctx context.Context) error { return testkit.Err(FitML(ctx, d.model, data, robust)) },
 		"quadrature":   func(ctx context.Context) error { return testkit.Err(FitML(ctx, mixed, data, robust)) },
 		"Mundlak":      func(ctx context.Context) error { return testkit.Err(Mundlak(ctx, d.model, data, opts)) },
-		"Lagrange":     func(ctx context.Context) error { return testkit.Err(Lagrange(ctx, mixed, data, d.model.Lag, opts)) },
-		"GEE Predict":  func(ctx context.Context) error { return testkit.Err(gee.Predict(ctx, data, nil)) },
-		"ML Predict":   func(ctx context.Context) error { return testkit.Err(ml.Predict(ctx, data, nil)) },
-		"Impacts":      func(ctx context.Context) error { return testkit.Err(gee.Impacts(ctx)) },
+		"Lagrange": func(ctx context.Context) error {
+			return testkit.Err(Lagrange(ctx, mixed, data, d.model.Lag,
+				opts))
+		},
+		"GEE Predict": func(ctx context.Context) error { return testkit.Err(gee.Predict(ctx, data, nil)) },
+		"ML Predict":  func(ctx context.Context) error { return testkit.Err(ml.Predict(ctx, data, nil)) },
+		"Impacts":     func(ctx context.Context) error { return testkit.Err(gee.Impacts(ctx)) },
 	} {
 		ctx := &expiring{Context: t.Context()}
 		ctx.left.Store(math.MaxInt64)

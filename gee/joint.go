@@ -49,7 +49,9 @@ type JointResult struct {
 //
 // The source is Melo, Mateu and Melo, "A generalised linear space-time
 // autoregressive model with space-time autoregressive disturbances", section 6.
-func FitJoint(ctx context.Context, model Model, data Data, dispersion Dispersion, opts *Options) (fitted *JointResult, err error) {
+func FitJoint(
+	ctx context.Context, model Model, data Data, dispersion Dispersion, opts *Options,
+) (fitted *JointResult, err error) {
 	defer report.Wrap("gee", &err)
 	defer interrupt.Recover(&err)
 	o := series.OrZero(opts)
@@ -152,5 +154,6 @@ func (r *JointResult) String() string {
 	if r == nil {
 		return report.Empty
 	}
-	return fmt.Sprintf("Mean: %v\nDispersion: %v\nextended quasi-likelihood %.2f\n%s", r.Mean, r.Dispersion, r.ExtendedQL, report.Warnings(r.Warnings))
+	return fmt.Sprintf("Mean: %v\nDispersion: %v\nextended quasi-likelihood %.2f\n%s",
+		r.Mean, r.Dispersion, r.ExtendedQL, report.Warnings(r.Warnings))
 }

@@ -40,11 +40,14 @@ type LagrangeTests struct {
 // response under independence these are the tests of R's spdep::lm.LMtests. They take
 // the variance function and the correlation over periods to be right. Missing cells are
 // left out of the sums, and site effects use up one period of each site.
-func Lagrange(ctx context.Context, model Model, data Data, w *weights.Matrix, opts *Options) (tests *LagrangeTests, err error) {
+func Lagrange(
+	ctx context.Context, model Model, data Data, w *weights.Matrix, opts *Options,
+) (tests *LagrangeTests, err error) {
 	defer report.Wrap("gee", &err)
 	defer interrupt.Recover(&err)
 	if model.Lag != nil || model.Error != nil || w == nil {
-		return nil, fmt.Errorf("%w: the tests need weights, and a model with neither Lag nor Error", spacetime.ErrInvalid)
+		return nil, fmt.Errorf("%w: the tests need weights, and a model with neither Lag nor Error",
+			spacetime.ErrInvalid)
 	}
 	s, err := solveGEE(ctx, model, data, series.OrZero(opts))
 	if err != nil {
@@ -74,8 +77,8 @@ func Lagrange(ctx context.Context, model Model, data Data, w *weights.Matrix, op
 	tests = &LagrangeTests{Error: chiSquared(q*q/traces, 1), Lag: chiSquared((q+d)*(q+d)/(traces+information), 1)}
 	if information > 0 {
 		both := q*q/traces + d*d/information
-		tests.RobustError, tests.RobustLag = new(chiSquared(both-tests.Lag.Statistic, 1)), new(chiSquared(d*d/information, 1))
-		tests.Both = new(chiSquared(both, 2))
+		tests.RobustError = new(chiSquared(both-tests.Lag.Statistic, 1))
+		tests.RobustLag, tests.Both = new(chiSquared(d*d/information, 1)), new(chiSquared(both, 2))
 	}
 	_, tests.Warnings = p.usedSites()
 	tests.Warnings = slices.Concat(tests.Warnings, p.effectWarnings(), s.warnings())

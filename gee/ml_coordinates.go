@@ -54,7 +54,8 @@ func (q *posterior) newCoordinates() (*coordinates, error) {
 	case p.estimatesSize():
 		// Half of the overdispersion is left to the size, and at least a little to the latent error.
 		size := s.problem.size()
-		share, c.origin.size = max(0.1, 0.5*p.typicalResponse()/(p.typicalResponse()+size)), min(2*size, p.maxSize()/100)
+		share, c.origin.size = max(0.1, 0.5*p.typicalResponse()/(p.typicalResponse()+size)), min(2*size,
+			p.maxSize()/100)
 		c.maxSize = p.maxSize()
 	case p.family.traits().counts:
 		share = max(0.1, 1-1/s.scale())
@@ -75,7 +76,8 @@ func (q *posterior) newCoordinates() (*coordinates, error) {
 		siteShare := share * float64(p.periods) / (share*float64(p.periods) + 1 - share)
 		sigma2Unit[0] = 1.5 / siteShare / math.Sqrt(float64(p.sites))
 	}
-	c.units = slices.Concat(c.units, unit(p.spatialError.count, 1.5), unit(p.correlation.size(p.periods), 1), sigma2Unit)
+	c.units = slices.Concat(c.units, unit(p.spatialError.count, 1.5), unit(p.correlation.size(p.periods), 1),
+		sigma2Unit)
 	if p.estimatesSize() || (q.noisy && !p.family.traits().counts) {
 		c.units = append(c.units, unit(1, 1.5)...)
 	}
@@ -118,7 +120,8 @@ func (c *coordinates) starts() [][]float64 {
 	starts := [][]float64{at(c.piGuess)}
 	if c.piIsWeak && p.spatialError.w != nil {
 		for _, pi := range []float64{-0.6, 0.6} {
-			starts = append(starts, at(slices.Repeat([]float64{pi}, p.lag.count), slices.Repeat([]float64{-pi}, p.spatialError.count)))
+			starts = append(starts, at(slices.Repeat([]float64{pi}, p.lag.count),
+				slices.Repeat([]float64{-pi}, p.spatialError.count)))
 		}
 	}
 	return starts

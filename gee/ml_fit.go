@@ -100,7 +100,9 @@ func FitML(ctx context.Context, model Model, data Data, opts *MLOptions) (fitted
 }
 
 // refitRandomIntercept fits by quadrature a model whose α has reached 1.
-func (p *problem) refitRandomIntercept(model Model, data Data, opts MLOptions, limit int, count func(int)) (*Result, error) {
+func (p *problem) refitRandomIntercept(
+	model Model, data Data, opts MLOptions, limit int, count func(int),
+) (*Result, error) {
 	p.correlation = RandomIntercept{}
 	l, err := p.newLikelihood(opts.Noise, maxLatentWork)
 	if err != nil {

@@ -27,7 +27,8 @@ func TestGaussianLikelihoodIsExact(t *testing.T) {
 		g.model.Family, g.truth.Scale, g.periods = Gaussian{}, 0.08, 5
 		g.truth.Psi, g.truth.Alpha = []float64{0.6}, []float64{0.7}
 		data := hide(g.draw(3), scattered)
-		d, r := newTwin(g.model, data), converged(FitML(t.Context(), g.model, data, &MLOptions{Noise: noise, AllowMissing: true}))
+		d, r := newTwin(g.model, data), converged(FitML(t.Context(), g.model, data,
+			&MLOptions{Noise: noise, AllowMissing: true}))
 		at := slices.Concat(values(r.Coefs), values(r.Psi), r.Alpha, []float64{r.Sigma2, r.Scale})
 		if !noise {
 			at = at[:6]
@@ -39,12 +40,16 @@ func TestGaussianLikelihoodIsExact(t *testing.T) {
 			}
 			return cov
 		}
-		residuals := func(x []float64) *mat.Dense { return part(minus(column(d.y), column(d.trend(x[:3]))), d.seen, nil) }
+		residuals := func(x []float64) *mat.Dense {
+			return part(minus(column(d.y), column(d.trend(x[:3]))), d.seen,
+				nil)
+		}
 		loss := func(x []float64) float64 {
 			return -logNormal(fixture.Cells(residuals(x)), part(covariance(x), d.seen, d.seen))
 		}
 		testkit.Near(t, "log-likelihood", r.LogLik, -loss(at), 1e-7)
-		testkit.AllNear(t, "gradient", fd.Gradient(nil, loss, at, &fd.Settings{Formula: fd.Central}), make([]float64, len(at)), 2e-3)
+		testkit.AllNear(t, "gradient", fd.Gradient(nil, loss, at, &fd.Settings{Formula: fd.Central}),
+			make([]float64, len(at)), 2e-3)
 		var hessian mat.SymDense
 		fd.Hessian(&hessian, loss, at, &fd.Settings{Formula: fd.Central, Step: 5e-5})
 		for j, c := range slices.Concat(r.Coefs, r.Psi) {
@@ -55,7 +60,8 @@ func TestGaussianLikelihoodIsExact(t *testing.T) {
 		kriging := mul(part(cov, d.hidden, d.seen), inv(part(cov, d.seen, d.seen)))
 		derivs, trend, shift := jacobian(d.trend, len(d.y), at[:3]), d.trend(at[:3]), mul(kriging, residuals(at))
 		gradient := minus(part(derivs, d.hidden, nil), mul(kriging, part(derivs, d.seen, nil)))
-		left, fromCoefs := minus(part(cov, d.hidden, d.hidden), mul(kriging, part(cov, d.seen, d.hidden))), mul(gradient, r.Cov, gradient.T())
+		left, fromCoefs := minus(part(cov, d.hidden, d.hidden), mul(kriging, part(cov, d.seen, d.hidden))), mul(gradient,
+			r.Cov, gradient.T())
 		for n, c := range testkit.Must(r.Predict(t.Context(), data, nil)) {
 			mean := trend[d.hidden[n]] + shift.At(n, 0)
 			testkit.AllNear(t, "prediction", []float64{c.Eta, c.Mean, r.Latent.At(c.Period, c.Site), c.StdDev},
@@ -87,7 +93,8 @@ func TestLikelihoodGradient(t *testing.T) {
 		family Family
 		link   Link
 	}{
-		{Poisson{}, nil}, {Binomial{}, Probit{}}, {Gamma{}, nil}, {InverseGaussian{}, nil}, {NegativeBinomial{Size: 8}, BoxCox{Lambda: 0.1}},
+		{Poisson{}, nil}, {Binomial{}, Probit{}}, {Gamma{}, nil}, {InverseGaussian{}, nil}, {NegativeBinomial{Size: 8},
+			BoxCox{Lambda: 0.1}},
 		{NegativeBinomial{Size: 3, EstimateSize: true}, nil},
 	} {
 		g := smallDesign()
@@ -121,7 +128,8 @@ func TestMLFollowsTheEdgeOfValidCorrelations(t *testing.T) {
 	logLik := func(c Correlation) float64 {
 		return testkit.Must(FitML(t.Context(), Model{Family: Poisson{}, Correlation: c}, data, nil)).LogLik
 	}
-	if nested := []float64{logLik(Independence{}), logLik(Banded{}), logLik(AR1{}), logLik(Unstructured{})}; !slices.IsSorted(nested) {
+	if nested := []float64{logLik(Independence{}), logLik(Banded{}), logLik(AR1{}),
+		logLik(Unstructured{})}; !slices.IsSorted(nested) {
 		t.Errorf("log-likelihoods %v do not rise", nested)
 	}
 }

@@ -50,11 +50,15 @@ func (p *problem) newLikelihood(noise bool, maxWork float64) (l *likelihood, err
 		return nil, err
 	}
 	switch k := l.coordinates.size(); {
+	case p.hasRandomIntercept() && p.sitesAreSeparated():
+		return nil, fmt.Errorf("%w: perfect separation: each site has no successes or no failures, so sigma2 is infinite",
+			spacetime.ErrDiverged)
 	case k > maxMLParameters:
 		return nil, fmt.Errorf("%w: maximum likelihood takes at most %d parameters, not %d; use FitGEE",
 			spacetime.ErrTooLarge, maxMLParameters, k)
 	case k+p.effectCount >= p.observed:
-		return nil, fmt.Errorf("%w: %d usable cells for %d parameters", spacetime.ErrTooFew, p.observed, k+p.effectCount)
+		return nil, fmt.Errorf("%w: %d usable cells for %d parameters",
+			spacetime.ErrTooFew, p.observed, k+p.effectCount)
 	}
 	return l, nil
 }
@@ -110,7 +114,8 @@ func (l *likelihood) maximize(limit int, count func(int)) (best maximum, err err
 	interrupt.For(ctx, parallel.Workers(len(starts)), len(starts), func(_, i int) {
 		if start, ok := searchers[i].at(starts[i]); ok {
 			m := &found[i]
-			m.point, m.converged = bfgs.Maximize(ctx, searchers[i].at, start, limit, func() { m.iterations++; count(1) })
+			m.point, m.converged = bfgs.Maximize(ctx, searchers[i].at, start, limit,
+				func() { m.iterations++; count(1) })
 		}
 	})
 	for _, m := range found {

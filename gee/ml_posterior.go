@@ -36,7 +36,8 @@ type posterior struct {
 
 func (p *problem) newPosterior(noisy bool, maxWork float64) (*posterior, error) {
 	if p.cells > maxLatentCells {
-		return nil, fmt.Errorf("%w: maximum likelihood takes at most %d cells, not %d; use FitGEE", spacetime.ErrTooLarge, maxLatentCells, p.cells)
+		return nil, fmt.Errorf("%w: maximum likelihood takes at most %d cells, not %d; use FitGEE",
+			spacetime.ErrTooLarge, maxLatentCells, p.cells)
 	}
 	var free []bool
 	if !noisy {
@@ -81,7 +82,8 @@ func (p *problem) checkNoiseless() error {
 	low, high := p.support.bounds()
 	for k, y := range p.y {
 		if !p.isMissing(k) && !(y > low && y < high) {
-			return fmt.Errorf("%w: Y is %v at %s, where the %s link does not exist; fit with Noise", spacetime.ErrInvalid, y, p.cell(k), p.link.name())
+			return fmt.Errorf("%w: Y is %v at %s, where the %s link does not exist; fit with Noise",
+				spacetime.ErrInvalid, y, p.cell(k), p.link.name())
 		}
 	}
 	return nil
@@ -99,7 +101,8 @@ func (p *problem) priorAt(e estimates) prior {
 		// A flat prior on each site's level removes the constant direction from Σ⁻¹.
 		weights := e.time.meanWeights()
 		for t, weight := range weights {
-			floats.AddScaled(d.precision.Time[t*p.periods:][:p.periods], -weight/(floats.Sum(weights)*e.sigma2), weights)
+			floats.AddScaled(d.precision.Time[t*p.periods:][:p.periods], -weight/(floats.Sum(weights)*e.sigma2),
+				weights)
 		}
 	}
 	p.setTrend(d.mean, e.theta)
@@ -183,7 +186,8 @@ func (q *posterior) findMode(d prior, scale float64) (value float64, ok bool) {
 			continue
 		}
 		value, q.gradient = q.joint(d, scale, q.mode)
-		if gain := kernel.Dot(q.gradient, q.latent.Solve(q.gradient)); gain < modeTolerance || (stalled && gain < 1e-7) {
+		if gain := kernel.Dot(q.gradient, q.latent.Solve(q.gradient)); gain < modeTolerance ||
+			(stalled && gain < 1e-7) {
 			return value, true
 		}
 	}

@@ -24,7 +24,9 @@ func (p *problem) predictLatent(f *fit, targets []int, z float64) ([]Prediction,
 
 // predict predicts at the last mode, which was found under d. derivs are those of the
 // trend in coefficients whose covariance is cov.
-func (q *posterior) predict(d prior, derivs [][]float64, cov *mat.SymDense, scale float64, targets []int, z float64) []Prediction {
+func (q *posterior) predict(
+	d prior, derivs [][]float64, cov *mat.SymDense, scale float64, targets []int, z float64,
+) []Prediction {
 	p, responses := q.problem, q.modeDerivatives(d, derivs)
 	variances, predictions := q.latent.Spread().Variances, make([]Prediction, len(targets))
 	p.each(len(targets), func(_, n int) {

@@ -120,3 +120,16 @@ func (p *problem) conditionalResiduals(eta []float64, scale float64) []float64 {
 	floats.Scale(1/math.Sqrt(scale), m.pearson)
 	return m.pearson
 }
+
+// sitesAreSeparated reports whether some sites have only successes and all the others none.
+func (p *problem) sitesAreSeparated() bool {
+	var someLow, someHigh bool
+	for i := range p.sites {
+		allLow, allHigh := p.siteAtEnds(i)
+		if !allLow && !allHigh {
+			return false
+		}
+		someLow, someHigh = someLow || !allHigh, someHigh || !allLow
+	}
+	return someLow && someHigh
+}

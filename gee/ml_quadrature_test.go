@@ -18,12 +18,14 @@ func TestQuadratureAgreesWithGlmer(t *testing.T) {
 			t.Errorf("%s:\n%v", name, r)
 		}
 	}
-	agreesWithR(t, "poisson_mixed", byML(t, Model{Family: Poisson{}, Correlation: RandomIntercept{}}, readCase("predict_zero_mean")))
+	agreesWithR(t, "poisson_mixed", byML(t, Model{Family: Poisson{}, Correlation: RandomIntercept{}},
+		readCase("predict_zero_mean")))
 	logRates, _ := logCrime()
 	agreesWithR(t, "gaussian_mixed", byML(t, Model{Family: Gaussian{}, Correlation: RandomIntercept{}}, logRates))
 	flu, w := yearlyFlu()
 	flu.Y = flu.Y.(*mat.Dense).Slice(0, 8, 0, 40)
-	agreesWithR(t, "nb_grid", byML(t, Model{Family: NegativeBinomial{EstimateSize: true}, Correlation: RandomIntercept{}}, flu))
+	agreesWithR(t, "nb_grid", byML(t, Model{Family: NegativeBinomial{EstimateSize: true}, Correlation: RandomIntercept{}},
+		flu))
 
 	flu, _ = yearlyFlu()
 	spatial := Model{Family: Poisson{}, Correlation: RandomIntercept{}, Error: w}
@@ -37,7 +39,8 @@ func TestAnAlphaOfOneIsFittedByQuadrature(t *testing.T) {
 	for _, c := range []Correlation{Exchangeable{}, AR1{}} {
 		r := byML(t, Model{Family: Poisson{}, Correlation: c}, data)(false)
 		mustWarn(t, r, spacetime.Boundary, "alpha is on the boundary")
-		testkit.AllNear(t, c.name(), []float64{r.Alpha[0], r.LogLik, r.AIC}, []float64{1, want.LogLik, want.AIC + 2}, 1e-9)
+		testkit.AllNear(t, c.name(), []float64{r.Alpha[0], r.LogLik, r.AIC}, []float64{1, want.LogLik, want.AIC + 2},
+			1e-9)
 	}
 }
 
@@ -70,4 +73,12 @@ func TestRobustMLAgreesWithSandwich(t *testing.T) {
 	data, _ := logCrime()
 	want, r := regression.Fits["pooled"], byML(t, Model{Family: Gaussian{}}, data)(true)
 	testkit.AllNear(t, "robust errors", stdErrs(r.Coefs), want.Robust, 1e-6)
+}
+
+// If no site's outcome ever changes, the likelihood rises without end in σ².
+func TestSitesThatNeverChangeHaveNoFiniteVariance(t *testing.T) {
+	y := filled(3, 40, func(_, i int) float64 { return float64(i % 3 / 2) })
+	model := Model{Family: Binomial{}, Correlation: Exchangeable{}}
+	testkit.Fails(t, testkit.Err(FitML(t.Context(), model, Data{Y: y}, nil)), spacetime.ErrDiverged,
+		"sigma2 is infinite")
 }

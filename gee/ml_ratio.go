@@ -28,7 +28,8 @@ func (p *problem) summarizeLikelihood(top bfgs.Point) *likelihoodSummary {
 		}
 	}
 	return &likelihoodSummary{
-		logLik: top.Value, parameters: len(top.X), response: hash.Sum64(), biased: p.isSparse() && !p.hasRandomIntercept(),
+		logLik: top.Value, parameters: len(top.X), response: hash.Sum64(), biased: p.isSparse() &&
+			!p.hasRandomIntercept(),
 	}
 }
 
@@ -47,7 +48,8 @@ func LikelihoodRatio(restricted, full *Result) (test spacetime.Test, err error) 
 	}
 	// Searches end within this of their maxima.
 	const slack = 1e-2
-	small, large, fault := restricted.fit.likelihood, full.fit.likelihood, ""
+	var fault string
+	small, large := restricted.fit.likelihood, full.fit.likelihood
 	switch {
 	case small == nil || large == nil:
 		fault = "only FitML gives a likelihood; after FitGEE use Wald or NoEffect"

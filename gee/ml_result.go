@@ -43,7 +43,8 @@ func (l *likelihood) result(model Model, data Data, best maximum, robust bool) (
 	r = p.newResult(f, model, data, best.iterations, best.converged)
 	r.LogLik, r.AIC, r.Latent = best.point.Value, 2*float64(len(z))-2*best.point.Value, p.withOffset(q.mode)
 	if p.hasRandomIntercept() {
-		r.Correlation, r.Whitened = correlationMatrix(p.correlation, nil, p.periods), p.matrix(p.conditionalResiduals(q.mode, e.scale))
+		r.Correlation = correlationMatrix(p.correlation, nil, p.periods)
+		r.Whitened = p.matrix(p.conditionalResiduals(q.mode, e.scale))
 	} else {
 		r.Whitened = p.matrix(q.innovations(d, e))
 	}
@@ -131,7 +132,8 @@ func (l *likelihood) checkLaplace(r *Result) {
 	if l.posterior.hasRunAway(r.LogLik) {
 		r.Converged = false
 		r.Warnings = append(r.Warnings, report.Warningf(spacetime.NotConverged,
-			"Laplace's approximation ran away to a sigma2 of %.4g, where it overstates the log-likelihood, so the estimates mean nothing; %s",
+			"Laplace's approximation ran away to a sigma2 of %.4g, where it overstates the log-likelihood, "+
+				"so the estimates mean nothing; %s",
 			r.Sigma2, remedy))
 	} else if p.isSparse() {
 		r.Warnings = append(r.Warnings, report.Warningf(spacetime.Unreliable,

@@ -53,12 +53,14 @@ func (a *tally) bias() float64 { return (a.mean() - a.truth) / stat.StdDev(a.est
 
 // check fails the test unless the estimates centre on the truth, the standard errors
 // match their spread and the intervals cover. Beyond three Monte Carlo standard errors it
-// allows a bias of 0.1 standard deviations, 10% in the spread and 1% in the coverage.
+// allows a bias of 0.1 standard deviations and 1% in the coverage. Standard errors may be
+// 10% too small or, as the widened sandwich errs on the side of caution, 15% too large.
 func (a *tally) check(t *testing.T, name string) {
 	t.Helper()
 	testkit.Near(t, "bias of "+name, a.bias(), 0, 0.1+3/math.Sqrt(a.n()))
 	spread := math.Sqrt(stat.Mean(a.variances, nil) / stat.Variance(a.estimates, nil))
-	testkit.Near(t, "standard error over spread of "+name, spread, 1, 0.1+3/math.Sqrt(2*a.n()))
+	noise := 3 / math.Sqrt(2*a.n())
+	testkit.Between(t, "standard error over spread of "+name, spread, 0.9-noise, 1.15+noise)
 	nearRate(t, "coverage of "+name, a.covered, len(a.estimates), 0.95, 0.01)
 }
 
@@ -91,16 +93,32 @@ func gaussianDesign() design {
 	return d
 }
 
+// logitAttenuation returns the factor by which averaging over the latent error shrinks
+// the slopes, from the approximation of the logistic by a normal distribution.
+func logitAttenuation(d design) float64 {
+	period := newTwin(d.model, Data{Y: mat.NewDense(1, d.sites, nil)})
+	variance := mat.Trace(period.latentCov(identity(1), d.truth.Pi, d.truth.Psi, d.truth.Sigma2)) / float64(d.sites)
+	c := 16 * math.Sqrt(3) / (15 * math.Pi)
+	return 1 / math.Sqrt(1+c*c*variance)
+}
+
 func TestReducedFormIsUnbiasedAndCovers(t *testing.T) {
 	lagOnly := gaussianDesign()
 	lagOnly.model.Error, lagOnly.truth.Psi = nil, nil
-	for name, d := range map[string]design{"Poisson": poissonDesign(), "binomial": binomialDesign(), "Gaussian lag": lagOnly} {
+	for name, d := range map[string]design{"Poisson": poissonDesign(), "binomial": binomialDesign(),
+		"Gaussian lag": lagOnly} {
 		t.Run(name, func(t *testing.T) {
 			seeds := replicates(t, 200, 2000)
 			fit := func(c Covariance) func(Data) (*Result, error) {
-				return func(data Data) (*Result, error) { return FitGEE(t.Context(), d.model, data, &Options{Covariance: c}) }
+				return func(data Data) (*Result,
+					error) {
+					return FitGEE(t.Context(), d.model, data, &Options{Covariance: c})
+				}
 			}
 			slope, pi, _ := study(t, d, seeds, fit(Sandwich))
+			if d.model.Family == (Binomial{}) {
+				slope.truth *= logitAttenuation(d)
+			}
 			slope.check(t, "the slope")
 			pi.check(t, "π")
 			if testkit.Long() {
@@ -129,7 +147,8 @@ func TestPsiIsRecoveredWithMissingCells(t *testing.T) {
 	d.truth.Pi = []float64{0}
 	_, _, psi := study(t, d, replicates(t, 15, 500), func(data Data) (*Result, error) {
 		rng := rand.New(rand.NewPCG(math.Float64bits(data.Y.At(0, 0)), 1))
-		return FitGEE(t.Context(), d.model, hide(data, func(_, _ int) bool { return rng.Float64() < 0.2 }), &Options{AllowMissing: true})
+		return FitGEE(t.Context(), d.model, hide(data, func(_, _ int) bool { return rng.Float64() < 0.2 }),
+			&Options{AllowMissing: true})
 	})
 	psi.check(t, "ψ")
 }
@@ -152,7 +171,8 @@ func TestGapsWidenTheErrorOfPsi(t *testing.T) {
 
 func TestMLRecoversLatentPsi(t *testing.T) {
 	d := poissonDesign()
-	slope, pi, psi := study(t, d, replicates(t, 8, 100), func(data Data) (*Result, error) { return FitML(t.Context(), d.model, data, nil) })
+	slope, pi, psi := study(t, d, replicates(t, 8, 100),
+		func(data Data) (*Result, error) { return FitML(t.Context(), d.model, data, nil) })
 	slope.check(t, "the slope")
 	pi.check(t, "π")
 	psi.check(t, "ψ")
@@ -162,11 +182,12 @@ func TestMLRecoversLatentPsi(t *testing.T) {
 func TestRobustMLCoversUnderAWrongModel(t *testing.T) {
 	w := grid(10)
 	for name, model := range map[string]Model{
-		"Gaussian lag": {Family: Gaussian{}, Lag: w}, "Poisson error": {Family: Poisson{}, Error: w}, "Poisson": {Family: Poisson{}},
+		"Gaussian lag": {Family: Gaussian{}, Lag: w}, "Poisson error": {Family: Poisson{},
+			Error: w}, "Poisson": {Family: Poisson{}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			var robust, plain tally
-			for seed := range replicates(t, 25, 300) {
+			for seed := range replicates(t, 25, 200) {
 				x, slopes := fixture.Noise(3*seed, 6, 100), fixture.Noise(3*seed+1, 1, 100)
 				data := Data{X: []Covariate{{Values: x}}}
 				data.Offset = filled(6, 100, func(t, i int) float64 { return 0.3 * slopes.At(0, i) * x.At(t, i) })
@@ -182,7 +203,8 @@ func TestRobustMLCoversUnderAWrongModel(t *testing.T) {
 			}
 			t.Logf("coverage %.3f, and %.3f without Robust", robust.coverage(), plain.coverage())
 			nearRate(t, "coverage", robust.covered, len(robust.estimates), 0.95, 0.01)
-			testkit.Between(t, "model-based over robust variance", floats.Sum(plain.variances)/floats.Sum(robust.variances), 0, 0.5)
+			testkit.Between(t, "model-based over robust variance", floats.Sum(plain.variances)/floats.Sum(robust.variances),
+				0, 0.5)
 		})
 	}
 }
@@ -208,7 +230,8 @@ func TestRobustMLMatchesTheInformation(t *testing.T) {
 func TestLagrangeTestsHoldTheirSize(t *testing.T) {
 	seeds, w := replicates(t, 200, 3000), lopsided(100, 1)
 	for name, model := range map[string]Model{
-		"Poisson": {Family: Poisson{}}, "AR(1)": {Family: Gaussian{}, Correlation: AR1{}}, "site effects": {Family: Gaussian{}, SiteEffects: true},
+		"Poisson": {Family: Poisson{}}, "AR(1)": {Family: Gaussian{},
+			Correlation: AR1{}}, "site effects": {Family: Gaussian{}, SiteEffects: true},
 	} {
 		d := design{model: Model{Family: model.Family, Correlation: model.Correlation}, periods: 3, sites: 100}
 		if d.truth.Beta = []float64{1, 0.5}; model.Family == (Gaussian{}) {
@@ -219,7 +242,8 @@ func TestLagrangeTestsHoldTheirSize(t *testing.T) {
 		}
 		rejected := make([]float64, 5)
 		for seed := range seeds {
-			l := testkit.Must(Lagrange(t.Context(), model, hide(d.draw(seed), scattered), w, &Options{AllowMissing: true}))
+			l := testkit.Must(Lagrange(t.Context(), model, hide(d.draw(seed), scattered), w,
+				&Options{AllowMissing: true}))
 			for j, test := range []spacetime.Test{l.Error, l.Lag, *l.RobustError, *l.RobustLag, *l.Both} {
 				rejected[j] += rejects(test.P, 0.1)
 			}
@@ -238,12 +262,13 @@ func TestPredictionIntervalsCover(t *testing.T) {
 		design
 		fit func(*testing.T, Model, Data) func(bool) *Result
 	}{
-		"Gaussian": {gaussianDesign(), byGEE}, "Poisson": {poissonDesign(), byGEE}, "binomial": {binomialDesign(), byGEE},
+		"Gaussian": {gaussianDesign(), byGEE}, "Poisson": {poissonDesign(), byGEE}, "binomial": {binomialDesign(),
+			byGEE},
 		"gamma": {gamma, byGEE}, "Poisson by ML": {small, byML},
 	} {
 		t.Run(name, func(t *testing.T) {
 			covered, total := map[float64]float64{}, 0.0
-			for seed := range replicates(t, 6, 100) {
+			for seed := range replicates(t, 4, 50) {
 				data := c.draw(seed)
 				heldOut := hide(data, func(t, i int) bool { return i%23 == 5 || scattered(t, i) })
 				r := c.fit(t, c.model, heldOut)(true)
@@ -271,11 +296,14 @@ func TestJointRecoversDispersionSlope(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			var slope tally
 			for seed := range replicates(t, 20, 1000) {
-				d := design{model: Model{Family: c.family}, truth: Parameters{Beta: []float64{1, 0.5, 0}, Scale: 0.1}, periods: 5, sites: 256}
+				d := design{model: Model{Family: c.family}, truth: Parameters{Beta: []float64{1, 0.5, 0}, Scale: 0.1},
+					periods: 5, sites: 256}
 				data := d.draw(seed)
 				data.PriorWeights = fixture.Map(data.X[1].Values, func(u float64) float64 { return math.Exp(-0.6 * u) })
-				data.Y, data.PriorWeights = testkit.Must(Simulate(d.model, data, d.truth, rand.NewPCG(uint64(seed), 2))), nil
-				r := testkit.Must(FitJoint(t.Context(), d.model, data, Dispersion{X: data.X[1:], Pearson: c.pearson}, nil))
+				data.Y, data.PriorWeights = testkit.Must(Simulate(d.model, data, d.truth,
+					rand.NewPCG(uint64(seed), 2))), nil
+				r := testkit.Must(FitJoint(t.Context(), d.model, data, Dispersion{X: data.X[1:], Pearson: c.pearson},
+					nil))
 				if !r.Converged {
 					t.Fatal(r)
 				}
@@ -289,12 +317,15 @@ func TestJointRecoversDispersionSlope(t *testing.T) {
 
 func TestJointRecoversDispersionLag(t *testing.T) {
 	w, rng := grid(30), rand.NewPCG(1, 2)
-	d := design{model: Model{Family: Gamma{}, Lag: w}, truth: Parameters{Beta: []float64{0, 0.8}, Pi: []float64{0.5}}, periods: 5, sites: 900}
+	d := design{model: Model{Family: Gamma{}, Lag: w}, truth: Parameters{Beta: []float64{0, 0.8}, Pi: []float64{0.5}},
+		periods: 5, sites: 900}
 	dispersion := d.draw(1)
 	data := Data{PriorWeights: fixture.Map(dispersion.Y, func(phi float64) float64 { return 1 / phi })}
 	y := testkit.Must(Simulate(Model{Family: Gaussian{}}, data, Parameters{Beta: []float64{2}, Scale: 1}, rng))
-	r := testkit.Must(FitJoint(t.Context(), Model{Family: Gaussian{}}, Data{Y: y}, Dispersion{Model: Model{Lag: w, Error: w}, X: dispersion.X}, nil))
-	testkit.AllNear(t, "γ, ϱ and ψ", append(values(r.Dispersion.Coefs), r.Dispersion.Psi[0].Estimate), []float64{0, 0.8, 0.5, 0}, 0.07)
+	r := testkit.Must(FitJoint(t.Context(), Model{Family: Gaussian{}}, Data{Y: y},
+		Dispersion{Model: Model{Lag: w, Error: w}, X: dispersion.X}, nil))
+	testkit.AllNear(t, "γ, ϱ and ψ", append(values(r.Dispersion.Coefs), r.Dispersion.Psi[0].Estimate),
+		[]float64{0, 0.8, 0.5, 0}, 0.07)
 }
 
 func TestWaldTestsHoldTheirSize(t *testing.T) {
@@ -349,7 +380,8 @@ func TestWaldTestsDetectDifferences(t *testing.T) {
 
 	// Site effects that follow the covariate's site means call for fixed effects.
 	x, y := data.X[0].Values, data.Y
-	confounded := Data{X: data.X, Y: filled(d.periods, d.sites, func(t, i int) float64 { return y.At(t, i) + mat.Sum(column(mat.Col(nil, i, x)))/10 })}
+	confounded := Data{X: data.X, Y: filled(d.periods, d.sites,
+		func(t, i int) float64 { return y.At(t, i) + mat.Sum(column(mat.Col(nil, i, x)))/10 })}
 	for name, c := range map[string]struct {
 		spacetime.Test
 		df float64

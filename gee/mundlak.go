@@ -45,7 +45,8 @@ func Mundlak(ctx context.Context, model Model, data Data, opts *Options) (test s
 		}
 	}
 	if means == nil {
-		return spacetime.Test{}, fmt.Errorf("%w: no covariate varies both within and between sites", spacetime.ErrConstant)
+		return spacetime.Test{}, fmt.Errorf("%w: no covariate varies both within and between sites",
+			spacetime.ErrConstant)
 	}
 	data.X = slices.Concat(data.X, means)
 	_, r, err := fitGEE(ctx, model, data, o)

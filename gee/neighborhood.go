@@ -78,7 +78,8 @@ func axiswiseMax(a, b *mat.SymDense) *mat.SymDense {
 	cholesky.LTo(&lower)
 	_ = inverse.InverseTri(&lower) // its only complaint is of scale, which cancels
 	relative.Product(&inverse, b, inverse.T())
-	if !series.IsFinite(mat.Sum(&relative)) || !eigen.Factorize(mat.NewSymDense(a.SymmetricDim(), relative.RawMatrix().Data), true) {
+	if !series.IsFinite(mat.Sum(&relative)) ||
+		!eigen.Factorize(mat.NewSymDense(a.SymmetricDim(), relative.RawMatrix().Data), true) {
 		return a
 	}
 	eigen.VectorsTo(&axes)

@@ -85,7 +85,8 @@ func (r *Result) Predict(ctx context.Context, data Data, opts *PredictOptions) (
 		}
 	}
 	if targets == nil {
-		return nil, fmt.Errorf("%w: there is nothing to predict; set Y to NaN at cells whose other data are known", spacetime.ErrInvalid)
+		return nil, fmt.Errorf("%w: there is nothing to predict; set Y to NaN at cells whose other data are known",
+			spacetime.ErrInvalid)
 	}
 	if predictions, err = p.predict(r.fit, targets, -mathext.NormalQuantile((1-level)/2)); err != nil {
 		return nil, err
@@ -129,13 +130,17 @@ func (f *fit) problemFor(ctx context.Context, data Data, opts PredictOptions) (*
 	case p.periods != f.shape.Times || series.FirstDifference(p.shape.Labels, f.shape.Labels) >= 0:
 		return nil, fmt.Errorf("%w: the data must have the %d periods of the fit", spacetime.ErrShape, f.shape.Times)
 	case p.siteEffects && series.FirstDifference(p.shape.IDs, f.shape.IDs) >= 0:
-		return nil, fmt.Errorf("%w: a fit with SiteEffects predicts only at its own sites, in their order", spacetime.ErrIDs)
+		return nil, fmt.Errorf("%w: a fit with SiteEffects predicts only at its own sites, in their order",
+			spacetime.ErrIDs)
 	case !slices.Equal(p.terms, f.terms):
-		return nil, fmt.Errorf("%w: the data give the coefficients %v and the fit has %v", spacetime.ErrShape, p.names, f.names)
+		return nil, fmt.Errorf("%w: the data give the coefficients %v and the fit has %v",
+			spacetime.ErrShape, p.names, f.names)
 	case optionalDataOf(data) != f.has:
-		return nil, fmt.Errorf("%w: the data must have an Offset, Trials and PriorWeights just where the fit had", spacetime.ErrInvalid)
+		return nil, fmt.Errorf("%w: the data must have an Offset, Trials and PriorWeights just where the fit had",
+			spacetime.ErrInvalid)
 	case p.lag.excludes(p.pi(f.theta)) || p.spatialError.excludes(f.psi):
-		return nil, fmt.Errorf("%w: π or ψ is out of range for the new weights; standardise them like the old", spacetime.ErrInvalid)
+		return nil, fmt.Errorf("%w: π or ψ is out of range for the new weights; standardise them like the old",
+			spacetime.ErrInvalid)
 	}
 	if p.estimatesSize() {
 		p.family = NegativeBinomial{Size: p.size()} // The fit has settled it.

@@ -33,6 +33,11 @@ func TestCountPredictionsAreNearGlmers(t *testing.T) {
 	for n, want := range regression.Tests["predictions"] {
 		testkit.Between(t, "ratio to glmer", predictions[n].Mean/want, 1/1.5, 1.5)
 	}
+	mixed := byML(t, Model{Family: Poisson{}, Correlation: RandomIntercept{}}, data)(false)
+	for n, c := range testkit.Must(mixed.Predict(t.Context(), data, nil)) {
+		testkit.Between(t, "ratio of a random intercept's to glmer", c.Mean/regression.Tests["predictions"][n], 1/1.5,
+			1.5)
+	}
 	// Rates that are not whole numbers are predicted from normal scores.
 	data.Y = fixture.Map(data.Y, func(y float64) float64 { return y / 7 })
 	checkShape(t, testkit.Must(byGEE(t, model, data)(true).Predict(t.Context(), data, nil)))
@@ -73,7 +78,8 @@ func TestGaussianPredictionEqualsDenseKriging(t *testing.T) {
 	g.truth.Pi, g.truth.Psi = []float64{0.3, 0.1, 0.4}, []float64{0.4, 0.6, 0.2}
 	data := hide(g.draw(3), scattered)
 	d, r := newTwin(g.model, data), byGEE(t, g.model, data)(true)
-	mu, derivs, c := d.trend(values(r.Coefs)), jacobian(d.trend, len(d.y), values(r.Coefs)), d.errorCov(r.Correlation, values(r.Psi))
+	mu, derivs, c := d.trend(values(r.Coefs)), jacobian(d.trend, len(d.y), values(r.Coefs)), d.errorCov(r.Correlation,
+		values(r.Psi))
 	gamma := filled(len(mu), len(mu), func(a, b int) float64 { return c.At(a, b) / math.Sqrt(c.At(a, a)*c.At(b, b)) })
 	kriging := mul(part(gamma, d.hidden, d.seen), inv(part(gamma, d.seen, d.seen)))
 	shift := mul(kriging, part(minus(column(d.y), column(mu)), d.seen, nil))
@@ -95,7 +101,8 @@ func TestPredictionsStayInRange(t *testing.T) {
 		level, trials float64
 	}{
 		"binary": {Binomial{}, nil, -1, 0}, "binomial": {Binomial{}, nil, 2, 15}, "rare": {Poisson{}, nil, -3, 0},
-		"gamma": {Gamma{}, nil, 0, 0}, "inverse Gaussian": {InverseGaussian{}, nil, 0, 0}, "log-linear": {Gaussian{}, Log{}, 0, 0},
+		"gamma": {Gamma{}, nil, 0, 0}, "inverse Gaussian": {InverseGaussian{}, nil, 0, 0}, "log-linear": {Gaussian{}, Log{},
+			0, 0},
 		"negative binomial": {NegativeBinomial{Size: 2, EstimateSize: true}, nil, 1, 0},
 	} {
 		d := design{
@@ -112,7 +119,8 @@ func TestPredictionsStayInRange(t *testing.T) {
 		low, high := c.family.traits().support.bounds()
 		for _, p := range testkit.Must(r.Predict(t.Context(), data, nil)) {
 			mu, _ := link.invert(p.Eta)
-			if !(p.Mean > max(0, low) && p.Mean < high && p.Lower >= low && p.Upper <= high && math.Abs(mu/p.Mean-1) < 1e-9) {
+			if !(p.Mean > max(0, low) && p.Mean < high && p.Lower >= low && p.Upper <= high &&
+				math.Abs(mu/p.Mean-1) < 1e-9) {
 				t.Errorf("%s: prediction %+v", name, p)
 			}
 		}

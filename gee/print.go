@@ -17,7 +17,8 @@ func (r *Result) String() string {
 	}
 	f := r.fit
 	var b strings.Builder
-	fmt.Fprintf(&b, "%s family, %s link, %s correlation\n%s\n", f.model.Family.traits().name, f.model.Link.name(), f.model.Correlation.name(), f.method())
+	fmt.Fprintf(&b, "%s family, %s link, %s correlation\n%s\n",
+		f.model.Family.traits().name, f.model.Link.name(), f.model.Correlation.name(), f.method())
 	status := ""
 	if r.SiteEffects != nil {
 		status = " with fixed effects"
@@ -25,7 +26,8 @@ func (r *Result) String() string {
 	if !r.Converged {
 		status += ", NOT CONVERGED"
 	}
-	fmt.Fprintf(&b, "%d observations at %d sites%s\n\n%s\n", r.Observations, r.Sites, status, report.Coefs(slices.Concat(r.Coefs, r.Psi)))
+	fmt.Fprintf(&b, "%d observations at %d sites%s\n\n%s\n",
+		r.Observations, r.Sites, status, report.Coefs(slices.Concat(r.Coefs, r.Psi)))
 	if len(r.Alpha) > 0 {
 		const shown = 8
 		b.WriteString("alpha")
@@ -61,7 +63,9 @@ func (f *fit) method() string {
 	if f.model.Lag != nil || f.model.Error != nil {
 		form = [...]string{ReducedForm: "reduced-form ", PlugIn: "plug-in "}[f.estimator]
 	}
-	errors := [...]string{Sandwich: "sandwich", SiteSandwich: "site sandwich", ModelBased: "model-based", ManclDeRouen: "Mancl-DeRouen"}[f.covariance]
+	errors := [...]string{
+		Sandwich: "sandwich", SiteSandwich: "site sandwich", ModelBased: "model-based", ManclDeRouen: "Mancl-DeRouen",
+	}[f.covariance]
 	return form + "GEE with " + errors + " standard errors"
 }
 

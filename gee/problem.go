@@ -78,7 +78,9 @@ func (p *problem) row(x []float64, t int) []float64 { return x[t*p.sites : (t+1)
 
 // newProblem checks and reads everything but the values of the response. levels
 // holds those of a fitted model's factors, or is nil.
-func newProblem(ctx context.Context, model Model, data Data, shape series.Data, gaps series.Gaps, levels map[string][]string) (*problem, error) {
+func newProblem(
+	ctx context.Context, model Model, data Data, shape series.Data, gaps series.Gaps, levels map[string][]string,
+) (*problem, error) {
 	if shape.Times > maxPeriods {
 		return nil, fmt.Errorf("%w: %d periods are more than %d; rows must be periods and columns sites",
 			spacetime.ErrTooLarge, shape.Times, maxPeriods)
@@ -159,7 +161,8 @@ func checkFixed(r mat.Matrix, periods int) error {
 		return err
 	}
 	if d.Times != periods || d.Sites != periods {
-		return fmt.Errorf("%w: Fixed.R is %d×%d and there are %d periods", spacetime.ErrShape, d.Times, d.Sites, periods)
+		return fmt.Errorf("%w: Fixed.R is %d×%d and there are %d periods",
+			spacetime.ErrShape, d.Times, d.Sites, periods)
 	}
 	for s := range periods {
 		for t, v := range d.Row(s) {

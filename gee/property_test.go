@@ -33,28 +33,33 @@ func awkward(rng *rand.Rand) (Model, Data) {
 	}
 	spatial := func() *weights.Matrix { return oneOf(rng, nil, nil, lopsided(sites, 1), lopsided(sites, 2).Binary()) }
 	model := Model{
-		Family: oneOf(rng, families...), Link: oneOf(rng, nil, nil, oneOf(rng, links...)), Correlation: oneOf(rng, correlations...),
+		Family: oneOf(rng, families...), Link: oneOf(rng, nil, nil, oneOf(rng, links...)), Correlation: oneOf(rng,
+			correlations...),
 		Lag: spatial(), Error: spatial(), NoIntercept: rng.IntN(10) == 0,
 	}
-	model.LagPerPeriod, model.ErrorPerPeriod = model.Lag != nil && rng.IntN(4) == 0, model.Error != nil && rng.IntN(4) == 0
+	model.LagPerPeriod, model.ErrorPerPeriod = model.Lag != nil && rng.IntN(4) == 0, model.Error != nil &&
+		rng.IntN(4) == 0
 	model.SiteEffects, model.PeriodEffects = rng.IntN(8) == 0, rng.IntN(8) == 0
 	switch rng.IntN(12) {
 	case 0:
 		model.Family = NegativeBinomial{EstimateSize: true}
 	case 1:
-		model.Correlation, model.Lag, model.Error, model.LagPerPeriod, model.ErrorPerPeriod = RandomIntercept{}, nil, nil, false, false
+		model = Model{Family: model.Family, Link: model.Link, Correlation: RandomIntercept{}}
 	}
-	data := Data{Y: matrix(oneOf(rng, rng.Float64, rng.Float64, rng.ExpFloat64, func() float64 { return float64(rng.IntN(2)) }))}
+	data := Data{Y: matrix(oneOf(rng, rng.Float64, rng.Float64, rng.ExpFloat64,
+		func() float64 { return float64(rng.IntN(2)) }))}
 	for range rng.IntN(3) {
 		data.X = append(data.X, Covariate{Values: matrix(rng.NormFloat64), PerPeriod: rng.IntN(8) == 0})
 	}
-	data.Offset, data.PriorWeights = oneOf(rng, nil, nil, nil, matrix(rng.Float64)), oneOf(rng, nil, nil, nil, matrix(rng.ExpFloat64))
+	data.Offset, data.PriorWeights = oneOf(rng, nil, nil, nil, matrix(rng.Float64)), oneOf(rng, nil, nil, nil,
+		matrix(rng.ExpFloat64))
 	return model, data
 }
 
 // flaw describes what is wrong with a result, or returns "".
 func flaw(ctx context.Context, r *Result, data Data) string {
-	numbers := slices.Concat(values(r.Coefs), values(r.Psi), r.Alpha, fixture.Cells(r.Cov), []float64{r.Scale, r.Sigma2, r.LogLik, r.QSTIC, r.PseudoR2})
+	numbers := slices.Concat(values(r.Coefs), values(r.Psi), r.Alpha, fixture.Cells(r.Cov),
+		[]float64{r.Scale, r.Sigma2, r.LogLik, r.QSTIC, r.PseudoR2})
 	for _, m := range []*mat.Dense{r.Pearson, r.SignedDeviance, r.Whitened} {
 		present := slices.DeleteFunc(fixture.Cells(m), math.IsNaN)
 		if numbers = append(numbers, present...); len(present) != r.Observations {
@@ -93,7 +98,8 @@ func TestAwkwardProblemsGiveAnErrorOrFiniteNumbers(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(seed, 3))
 			model, data := awkward(rng)
-			opts := &Options{Estimator: Estimator(rng.IntN(2)), Covariance: Covariance(rng.IntN(4)), AllowMissing: true, MaxIterations: 40}
+			opts := &Options{Estimator: Estimator(rng.IntN(2)), Covariance: Covariance(rng.IntN(4)), AllowMissing: true,
+				MaxIterations: 40}
 			check := func(r *Result, err error) {
 				if err != nil {
 					return
@@ -106,9 +112,11 @@ func TestAwkwardProblemsGiveAnErrorOrFiniteNumbers(t *testing.T) {
 			check(FitGEE(t.Context(), model, data, opts))
 			switch rng.IntN(4) {
 			case 0:
-				check(FitML(t.Context(), model, data, &MLOptions{Noise: rng.IntN(2) == 0, Robust: rng.IntN(2) == 0, AllowMissing: true, MaxIterations: 20}))
+				check(FitML(t.Context(), model, data,
+					&MLOptions{Noise: rng.IntN(2) == 0, Robust: rng.IntN(2) == 0, AllowMissing: true, MaxIterations: 20}))
 			case 1:
-				if r, err := FitJoint(t.Context(), model, data, Dispersion{X: data.X}, opts); err == nil && !series.IsFinite(r.ExtendedQL) {
+				if r, err := FitJoint(t.Context(), model, data, Dispersion{X: data.X}, opts); err == nil &&
+					!series.IsFinite(r.ExtendedQL) {
 					t.Error(r)
 				}
 			case 2:

@@ -49,7 +49,8 @@ type rTest struct {
 
 func sids() (deaths, births mat.Matrix, later []Covariate) {
 	columns := readLong("nc_sids.csv", "period")
-	return columns["deaths"], columns["births"], []Covariate{{Name: "1979", Values: mat.NewDense(2, 1, []float64{0, 1})}}
+	return columns["deaths"], columns["births"], []Covariate{{Name: "1979",
+		Values: mat.NewDense(2, 1, []float64{0, 1})}}
 }
 
 func TestAgreesWithGeepack(t *testing.T) {
@@ -65,7 +66,8 @@ func TestAgreesWithGeepack(t *testing.T) {
 		"exchangeable": {Poisson{}, Exchangeable{}, crimes, fromR.Poisson["exchangeable"]},
 		"ar1":          {Poisson{}, AR1{}, crimes, fromR.Poisson["ar1"]},
 		"gamma":        {Gamma{}, Exchangeable{}, crimes, fromR.Gamma},
-		"offset":       {Poisson{}, Exchangeable{}, Data{Y: deaths, X: later, Offset: fixture.Map(births, math.Log)}, fromR.SIDS},
+		"offset": {Poisson{}, Exchangeable{}, Data{Y: deaths, X: later, Offset: fixture.Map(births, math.Log)},
+			fromR.SIDS},
 	} {
 		t.Run(name, func(t *testing.T) {
 			var alpha []float64
@@ -73,12 +75,14 @@ func TestAgreesWithGeepack(t *testing.T) {
 				alpha = []float64{value}
 			}
 			periods, _ := c.data.Y.Dims()
-			for _, correlation := range []Correlation{Fixed{correlationMatrix(c.correlation, alpha, periods)}, c.correlation} {
+			for _, correlation := range []Correlation{Fixed{correlationMatrix(c.correlation, alpha, periods)},
+				c.correlation} {
 				r := converged(FitGEE(t.Context(), Model{Family: c.family, Correlation: correlation}, c.data, nil))
 				testkit.AllNear(t, correlation.name()+" coefficients", values(r.Coefs), c.want.Coef, 1e-6)
 				testkit.AllNear(t, correlation.name()+" standard errors", stdErrs(r.Coefs), c.want.Sandwich, 1e-6)
 				// geepack divides the squares by the cells, not by the degrees of freedom.
-				testkit.Near(t, "scale", r.Scale*float64(r.Observations-len(r.Coefs))/float64(r.Observations), c.want.Scale, 1e-6)
+				testkit.Near(t, "scale", r.Scale*float64(r.Observations-len(r.Coefs))/float64(r.Observations), c.want.Scale,
+					1e-6)
 				if correlation == c.correlation {
 					testkit.AllNear(t, "alpha", r.Alpha, alpha, 1e-6)
 				}
@@ -92,13 +96,15 @@ func TestAgreesWithGLM(t *testing.T) {
 		r := converged(FitGEE(t.Context(), model, data, &Options{Covariance: ModelBased}))
 		testkit.AllNear(t, name+" coefficients", values(r.Coefs), want.Coef, 1e-6)
 		testkit.AllNear(t, name+" standard errors", stdErrs(r.Coefs), want.StdErr, 1e-6)
-		testkit.AllNear(t, name+" scale and deviance", []float64{r.Scale, r.Deviance}, []float64{want.Dispersion, want.Deviance}, 1e-6)
+		testkit.AllNear(t, name+" scale and deviance", []float64{r.Scale, r.Deviance},
+			[]float64{want.Dispersion, want.Deviance}, 1e-6)
 	}
 	crimes, _ := crime()
 	check("Poisson", Model{Family: Poisson{}}, crimes, fromR.Quasi)
 	deaths, births, later := sids()
 	for _, link := range []Link{Logit{}, Probit{}, CLogLog{}} {
-		check(link.name(), Model{Family: Binomial{}, Link: link}, Data{Y: deaths, X: later, Trials: births}, fromR.Binomial[link.name()])
+		check(link.name(), Model{Family: Binomial{}, Link: link}, Data{Y: deaths, X: later, Trials: births},
+			fromR.Binomial[link.name()])
 	}
 }
 
@@ -132,7 +138,8 @@ func TestGaussianMLAgreesWithSpatialreg(t *testing.T) {
 		r := converged(FitML(t.Context(), model, data, nil))
 		testkit.AllNear(t, name+" β and π", append(values(r.Coefs), 0)[:5], append(want.Coef, want.Pi), 1e-4)
 		testkit.AllNear(t, name+" ψ, σ² and log-likelihood",
-			[]float64{append(values(r.Psi), 0)[0], r.Sigma2, r.LogLik}, []float64{want.Psi, want.Sigma2, want.LogLik}, 1e-4)
+			[]float64{append(values(r.Psi), 0)[0], r.Sigma2, r.LogLik}, []float64{want.Psi, want.Sigma2,
+				want.LogLik}, 1e-4)
 	}
 }
 
@@ -141,8 +148,10 @@ func TestDiagnosticsAgreeWithR(t *testing.T) {
 	d := testkit.Must(converged(FitGEE(t.Context(), Model{Family: Gaussian{}}, data, nil)).Diagnose(t.Context(), w))
 	want := fromSpatialreg.Tests
 	testkit.AllNear(t, "statistics and p-values",
-		[]float64{d.ShapiroWilk.Statistic, d.ShapiroWilk.P, d.Bartlett.Statistic, d.Bartlett.P, d.Levene.Statistic, d.Levene.P},
-		[]float64{want.Shapiro.Statistic, want.Shapiro.P, want.Bartlett.Statistic, want.Bartlett.P, want.Levene.Statistic, want.Levene.P}, 1e-6)
+		[]float64{d.ShapiroWilk.Statistic, d.ShapiroWilk.P, d.Bartlett.Statistic, d.Bartlett.P, d.Levene.Statistic,
+			d.Levene.P},
+		[]float64{want.Shapiro.Statistic, want.Shapiro.P, want.Bartlett.Statistic, want.Bartlett.P, want.Levene.Statistic,
+			want.Levene.P}, 1e-6)
 	if len(d.Moran.Periods) != 7 {
 		t.Errorf("Moran's I for %d periods, want 7", len(d.Moran.Periods))
 	}

@@ -45,7 +45,8 @@ func agreesWithR(t *testing.T, name string, fit func(robust bool) *Result) *Resu
 	}
 	testkit.AllNear(t, name+": size", []float64{r.Size, r.SizeStdErr}, []float64{want.Size, want.SizeSE}, 1e-4)
 	if r.Sigma2 > 0 && want.LogLik != 0 {
-		testkit.AllNear(t, name+": σ² and log-likelihood", []float64{r.Sigma2, r.LogLik}, []float64{want.Sigma2, want.LogLik}, 1e-4)
+		testkit.AllNear(t, name+": σ² and log-likelihood", []float64{r.Sigma2, r.LogLik},
+			[]float64{want.Sigma2, want.LogLik}, 1e-4)
 	}
 	return r
 }
@@ -84,7 +85,8 @@ func TestCoefficientsRangeBelowMinusOne(t *testing.T) {
 	d.model.Lag, d.model.Error, d.truth.Pi, d.truth.Psi = nil, d.model.Lag, nil, d.truth.Pi
 	testkit.Near(t, "ψ by GEE", byGEE(t, d.model, d.draw(1))(true).Psi[0].Estimate, -1.5, 0.1)
 	d.truth.Psi = []float64{-2.5}
-	testkit.Fails(t, testkit.Err(Simulate(d.model, Data{Y: mat.NewDense(1, 256, nil), X: []Covariate{{Values: row(1)}}}, d.truth, fixture.Seed(1))),
+	testkit.Fails(t, testkit.Err(Simulate(d.model, Data{Y: mat.NewDense(1, 256, nil), X: []Covariate{{Values: row(1)}}},
+		d.truth, fixture.Seed(1))),
 		spacetime.ErrInvalid, "between -1.9")
 }
 
@@ -103,7 +105,8 @@ func TestNegativeBinomialAgreesWithGLMNB(t *testing.T) {
 			t.Errorf("a size on the boundary has the standard error %v", r.SizeStdErr)
 		}
 	}
-	testkit.Fails(t, testkit.Err(FitJoint(t.Context(), model, data, Dispersion{}, nil)), spacetime.ErrInvalid, "EstimateSize")
+	testkit.Fails(t, testkit.Err(FitJoint(t.Context(), model, data, Dispersion{}, nil)), spacetime.ErrInvalid,
+		"EstimateSize")
 }
 
 func TestImpactsAgreeWithSpatialreg(t *testing.T) {
@@ -116,10 +119,12 @@ func TestImpactsAgreeWithSpatialreg(t *testing.T) {
 	}
 	r := byGEE(t, Model{Family: Gaussian{}, Error: w}, data)(true)
 	m := testkit.Must(r.Impacts(t.Context()))
-	if !slices.Equal(m.Direct, r.Coefs[1:]) || !slices.Equal(m.Total, m.Direct) || m.Indirect[0] != (spacetime.Coef{Name: "arrest", P: 1}) {
+	if !slices.Equal(m.Direct, r.Coefs[1:]) || !slices.Equal(m.Total, m.Direct) ||
+		m.Indirect[0] != (spacetime.Coef{Name: "arrest", P: 1}) {
 		t.Errorf("without a lag the impacts are\n%v", m)
 	}
-	testkit.Fails(t, testkit.Err(byGEE(t, Model{Family: Gaussian{}}, Data{Y: data.Y})(true).Impacts(t.Context())), spacetime.ErrInvalid, "no covariate")
+	testkit.Fails(t, testkit.Err(byGEE(t, Model{Family: Gaussian{}}, Data{Y: data.Y})(true).Impacts(t.Context())),
+		spacetime.ErrInvalid, "no covariate")
 }
 
 func TestImpactsByPeriodEqualDenseTwin(t *testing.T) {
@@ -165,7 +170,8 @@ func TestLagrangeAgreesWithSpdep(t *testing.T) {
 	if l := testkit.Must(Lagrange(t.Context(), gaussian, Data{Y: last.Y}, w, nil)); l.Both != nil || l.Lag != l.Error {
 		t.Errorf("with only an intercept the tests are\n%v", l)
 	}
-	testkit.Fails(t, testkit.Err(Lagrange(t.Context(), Model{Family: Gaussian{}, Lag: w}, last, w, nil)), spacetime.ErrInvalid, "neither")
+	testkit.Fails(t, testkit.Err(Lagrange(t.Context(), Model{Family: Gaussian{}, Lag: w}, last, w, nil)),
+		spacetime.ErrInvalid, "neither")
 }
 
 func TestLikelihoodRatioAgreesWithSpatialreg(t *testing.T) {
@@ -175,7 +181,8 @@ func TestLikelihoodRatioAgreesWithSpatialreg(t *testing.T) {
 	}
 	plain, lag := fit(nil, nil), fit(w, nil)
 	testkit.AllNear(t, "lag", pairs(testkit.Must(LikelihoodRatio(plain, lag))), regression.Tests["ratio_lag"], 1e-4)
-	testkit.AllNear(t, "both", pairs(testkit.Must(LikelihoodRatio(plain, fit(w, w)))), regression.Tests["ratio_both"], 1e-4)
+	testkit.AllNear(t, "both", pairs(testkit.Must(LikelihoodRatio(plain, fit(w, w)))), regression.Tests["ratio_both"],
+		1e-4)
 
 	noise := Data{Y: data.Y}
 	for seed := range 5 {

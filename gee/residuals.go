@@ -30,7 +30,8 @@ func (p *problem) describe(r *Result, m mean, linked []float64) {
 		}
 		return sum
 	})
-	r.Fitted, r.Pearson, r.SignedDeviance = mat.NewDense(p.periods, p.sites, m.mu), p.matrix(m.pearson), p.matrix(signed)
+	r.Fitted, r.Pearson, r.SignedDeviance = mat.NewDense(p.periods, p.sites,
+		m.mu), p.matrix(m.pearson), p.matrix(signed)
 
 	fitted, fittedVaries := p.center(m.trend)
 	actual, actualVaries := p.center(linked)

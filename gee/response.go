@@ -33,7 +33,8 @@ func observe(ctx context.Context, model Model, data Data, how reading) (*problem
 		y.Labels = how.labels
 	}
 	if how.effects != nil && len(how.effects) != y.Sites {
-		return nil, fmt.Errorf("%w: a fit with SiteEffects predicts only at its own %d sites", spacetime.ErrShape, len(how.effects))
+		return nil, fmt.Errorf("%w: a fit with SiteEffects predicts only at its own %d sites",
+			spacetime.ErrShape, len(how.effects))
 	}
 	gaps := series.Gaps{Allow: how.allowMissing, Option: "AllowMissing"}
 	p, err := newProblem(ctx, model, data, y, gaps, how.levels)
@@ -53,8 +54,8 @@ func observe(ctx context.Context, model Model, data Data, how reading) (*problem
 	case how.estimator == PlugIn:
 		p.plugIn()
 	case k >= 0:
-		return nil, fmt.Errorf("%w: a covariate or the offset is NaN at %s, and the lag needs every cell's; fill it or drop the site",
-			spacetime.ErrMissing, p.cell(k))
+		return nil, fmt.Errorf("%w: a covariate or the offset is NaN at %s, and the lag needs every cell's; "+
+			"fill it or drop the site", spacetime.ErrMissing, p.cell(k))
 	}
 	if p.siteEffects {
 		p.dropSitesWithoutEffects(how.effects)

@@ -131,7 +131,8 @@ func (p *problem) newResult(f *fit, model Model, data Data, iterations int, conv
 		f.model.Correlation = Fixed{f.time.r} // The caller may change its own matrix.
 	}
 	f.names, f.terms, f.levels, f.siteEffects = p.names, p.terms, p.levels, p.reportedEffects(f.effects)
-	f.shape = series.Data{Times: p.periods, Sites: p.sites, IDs: slices.Clone(p.shape.IDs), Labels: slices.Clone(p.shape.Labels)}
+	f.shape = series.Data{Times: p.periods, Sites: p.sites}
+	f.shape.IDs, f.shape.Labels = slices.Clone(p.shape.IDs), slices.Clone(p.shape.Labels)
 	psiNames := coefNames(p.shape, "psi", p.spatialError.count)
 	boundaries := slices.Concat(
 		p.lag.checkBoundary(p.names, f.theta, f.cov, len(p.columns)),
@@ -145,7 +146,8 @@ func (p *problem) newResult(f *fit, model Model, data Data, iterations int, conv
 	r.Sites, r.Warnings = p.usedSites()
 	r.SiteEffects, r.Warnings = slices.Clone(f.siteEffects), append(r.Warnings, p.effectWarnings()...)
 	if !converged {
-		r.Warnings = append(r.Warnings, report.Warningf(spacetime.NotConverged, "stopped short of a solution after %d iterations", iterations))
+		r.Warnings = append(r.Warnings, report.Warningf(spacetime.NotConverged,
+			"stopped short of a solution after %d iterations", iterations))
 	}
 	r.Warnings = append(r.Warnings, boundaries...)
 	return r
@@ -168,7 +170,9 @@ func coefs(names []string, values []float64, cov *mat.SymDense) (list []spacetim
 
 // checkBoundary warns of each of the term's estimates that is on the boundary, and
 // clears its covariances. They are those of values from first on.
-func (s spatial) checkBoundary(names []string, values []float64, cov *mat.SymDense, first int) (warnings []spacetime.Warning) {
+func (s spatial) checkBoundary(
+	names []string, values []float64, cov *mat.SymDense, first int,
+) (warnings []spacetime.Warning) {
 	for j := first; j < first+s.count; j++ {
 		if s.onBoundary(values[j]) {
 			clearCovariances(cov, j)

@@ -124,8 +124,9 @@ type design struct {
 func poissonDesign() design {
 	w := grid(16)
 	return design{
-		model:   Model{Family: Poisson{}, Correlation: AR1{}, Lag: w, Error: w},
-		truth:   Parameters{Beta: []float64{1, 0.5}, Pi: []float64{0.4}, Psi: []float64{0.5}, Alpha: []float64{0.5}, Sigma2: 0.09},
+		model: Model{Family: Poisson{}, Correlation: AR1{}, Lag: w, Error: w},
+		truth: Parameters{Beta: []float64{1, 0.5}, Pi: []float64{0.4}, Psi: []float64{0.5}, Alpha: []float64{0.5},
+			Sigma2: 0.09},
 		periods: 5, sites: 256,
 	}
 }
@@ -134,7 +135,8 @@ func (d design) draw(seed int) Data {
 	rng := rand.New(rand.NewPCG(uint64(seed), 1))
 	var data Data
 	for range d.truth.Beta[1:] {
-		data.X = append(data.X, Covariate{Values: filled(d.periods, d.sites, func(_, _ int) float64 { return rng.NormFloat64() })})
+		data.X = append(data.X, Covariate{Values: filled(d.periods, d.sites,
+			func(_, _ int) float64 { return rng.NormFloat64() })})
 	}
 	if d.trials > 0 {
 		data.Trials = mat.NewDense(1, 1, []float64{d.trials})
@@ -181,7 +183,8 @@ func converged(r *Result, err error) *Result {
 }
 
 func likelihoodOf(t *testing.T, model Model, data Data) (*likelihood, error) {
-	return testkit.Must(observe(t.Context(), model, data, reading{allowMissing: true})).newLikelihood(false, maxLatentWork)
+	return testkit.Must(observe(t.Context(), model, data, reading{allowMissing: true})).newLikelihood(false,
+		maxLatentWork)
 }
 
 // readCase reads a table in testdata with the columns site, time, x and y.

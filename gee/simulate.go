@@ -106,14 +106,16 @@ func largestShape(data Data) (shape series.Data, err error) {
 		}
 	}
 	if shape.Times <= 0 || shape.Sites <= 0 {
-		return shape, fmt.Errorf("%w: the data hold no matrix to give the size; set Y to one of the size wanted", spacetime.ErrInvalid)
+		return shape, fmt.Errorf("%w: the data hold no matrix to give the size; set Y to one of the size wanted",
+			spacetime.ErrInvalid)
 	}
 	return shape, series.CheckSize(shape.Times, shape.Sites)
 }
 
 func (p *problem) checkParameters(params Parameters) error {
 	symmetric := func(bound float64) sar.Interval {
-		return sar.Interval{Safe: bound, Lower: func() float64 { return -bound }, Upper: func() float64 { return bound }}
+		return sar.Interval{Safe: bound, Lower: func() float64 { return -bound },
+			Upper: func() float64 { return bound }}
 	}
 	for _, part := range []struct {
 		name     string
@@ -138,10 +140,12 @@ func (p *problem) checkParameters(params Parameters) error {
 		}
 	}
 	if !(min(params.Sigma2, params.Scale) >= 0) || !series.IsFinite(params.Sigma2+params.Scale) {
-		return fmt.Errorf("%w: Sigma2 is %v and Scale is %v; both must be finite and not negative", spacetime.ErrInvalid, params.Sigma2, params.Scale)
+		return fmt.Errorf("%w: Sigma2 is %v and Scale is %v; both must be finite and not negative",
+			spacetime.ErrInvalid, params.Sigma2, params.Scale)
 	}
 	if traits := p.family.traits(); traits.counts && params.Scale != 0 && params.Scale != 1 {
-		return fmt.Errorf("%w: the %s distribution has no Scale; use Sigma2 for overdispersion", spacetime.ErrInvalid, traits.name)
+		return fmt.Errorf("%w: the %s distribution has no Scale; use Sigma2 for overdispersion",
+			spacetime.ErrInvalid, traits.name)
 	}
 	return nil
 }

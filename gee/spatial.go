@@ -49,7 +49,8 @@ func (p *problem) newSpatial(name string, w *weights.Matrix, perPeriod bool) (sp
 
 // spatialWeights returns those of W₁ and W₂ that the model has.
 func (p *problem) spatialWeights() []*sparse.Matrix {
-	return slices.DeleteFunc([]*sparse.Matrix{p.lag.w, p.spatialError.w}, func(w *sparse.Matrix) bool { return w == nil })
+	return slices.DeleteFunc([]*sparse.Matrix{p.lag.w, p.spatialError.w},
+		func(w *sparse.Matrix) bool { return w == nil })
 }
 
 func (p *problem) isSpatial() bool { return p.lag.w != nil || p.spatialError.w != nil }

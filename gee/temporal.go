@@ -162,7 +162,8 @@ func (p *problem) temporalAt(alpha []float64) (*temporal, error) {
 	interrupt.Check(p.ctx)
 	time, ok := newTemporal(r)
 	if !ok {
-		return nil, fmt.Errorf("%w: the %s correlation is not positive definite", spacetime.ErrInvalid, p.correlation.name())
+		return nil, fmt.Errorf("%w: the %s correlation is not positive definite",
+			spacetime.ErrInvalid, p.correlation.name())
 	}
 	return time, nil
 }

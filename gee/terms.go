@@ -63,7 +63,8 @@ func (p *problem) addCovariates(model Model, covariates []Covariate, gaps series
 	}
 	if model.PeriodEffects {
 		period := []variable{p.periodFactor()}
-		if err := p.addProduct(term{group: "period", count: 1}, period, p.firstLevels(model, period, spanned)); err != nil {
+		if err := p.addProduct(term{group: "period", count: 1}, period,
+			p.firstLevels(model, period, spanned)); err != nil {
 			return err
 		}
 	}
@@ -210,7 +211,8 @@ func (p *problem) checkNames() error {
 		if t.count > 1 {
 			names = append(names, coefNames(p.shape, t.name, t.count)...)
 		}
-		if continued := j > 0 && terms[j-1].group == t.group && terms[j-1].name != t.group; t.group != t.name && !continued {
+		laterLevel := j > 0 && terms[j-1].group == t.group && terms[j-1].name != t.group
+		if t.group != t.name && !laterLevel {
 			names = append(names, t.group)
 		}
 		for _, name := range names {

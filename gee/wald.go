@@ -32,7 +32,8 @@ func (r *Result) Wald(l mat.Matrix) (test spacetime.Test, err error) {
 	}
 	switch k := len(r.fit.theta); {
 	case d.Sites != k:
-		return spacetime.Test{}, fmt.Errorf("%w: L has %d columns and there are %d coefficients", spacetime.ErrShape, d.Sites, k)
+		return spacetime.Test{}, fmt.Errorf("%w: L has %d columns and there are %d coefficients",
+			spacetime.ErrShape, d.Sites, k)
 	case d.Times > maxCoefs:
 		return spacetime.Test{}, fmt.Errorf("%w: L has more than %d rows", spacetime.ErrTooLarge, maxCoefs)
 	case !series.IsFinite(floats.Sum(d.Values)):
@@ -115,15 +116,18 @@ func wald(l *mat.Dense, values []float64, cov *mat.SymDense) (spacetime.Test, er
 	df := rank(lsq.Factorize(overlap.RawMatrix().Data, rows, rows, 0))
 	for j := range k {
 		if !(cov.At(j, j) > 0) && mat.Norm(l.ColView(j), 1) > 0 {
-			return spacetime.Test{}, fmt.Errorf("%w: a coefficient in the hypothesis has no standard error", spacetime.ErrTooFew)
+			return spacetime.Test{}, fmt.Errorf("%w: a coefficient in the hypothesis has no standard error",
+				spacetime.ErrTooFew)
 		}
 	}
 	statistic := floats.Dot(contrast, factor.Solve(contrast))
 	switch {
 	case df == 0 || !series.IsFinite(statistic):
-		return spacetime.Test{}, fmt.Errorf("%w: L is zero or too large, so there are no degrees of freedom", spacetime.ErrInvalid)
+		return spacetime.Test{}, fmt.Errorf("%w: L is zero or too large, so there are no degrees of freedom",
+			spacetime.ErrInvalid)
 	case rank(factor) < df:
-		return spacetime.Test{}, fmt.Errorf("%w: the covariance is singular for these %d constraints; use more sites, or a model-based covariance", spacetime.ErrTooFew, df)
+		return spacetime.Test{}, fmt.Errorf("%w: the covariance is singular for these %d constraints; "+
+			"use more sites, or a model-based covariance", spacetime.ErrTooFew, df)
 	}
 	return chiSquared(statistic, df), nil
 }
@@ -131,7 +135,8 @@ func wald(l *mat.Dense, values []float64, cov *mat.SymDense) (spacetime.Test, er
 // chiSquared returns the test of a statistic that is negative only by rounding.
 func chiSquared(statistic float64, df int) spacetime.Test {
 	statistic = max(0, statistic)
-	return spacetime.Test{Statistic: statistic, DF: float64(df), P: distuv.ChiSquared{K: float64(df)}.Survival(statistic)}
+	return spacetime.Test{Statistic: statistic, DF: float64(df),
+		P: distuv.ChiSquared{K: float64(df)}.Survival(statistic)}
 }
 
 // rank counts the columns that a factorisation kept.

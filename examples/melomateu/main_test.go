@@ -165,7 +165,7 @@ func Example() {
 	// total arrest       -0.1600   0.2912  0.5826
 	// total police        0.2525   0.1061  0.0174
 	// total density       0.0575   0.0903  0.5242
-	// warning: the effective number of sites is only 2.0 for police, 3.9 for density, 4.6 for pi, so the sandwich standard errors may be too small; use ModelBased
+	// warning: the effective number of sites is only 2.0 for police, 3.9 for density, 4.6 for pi, so the sandwich standard errors may be too small
 	//
 	// Held-out counties in 1987
 	// county  actual predicted  95% interval

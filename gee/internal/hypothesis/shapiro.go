@@ -26,7 +26,8 @@ const ShapiroLimit = 5000
 // the caller should say so.
 func ShapiroWilk(x []float64) (spacetime.Test, error) {
 	if len(x) < 3 {
-		return spacetime.Test{}, fmt.Errorf("%w: the Shapiro-Wilk test needs 3 values and has %d", spacetime.ErrTooFew, len(x))
+		return spacetime.Test{}, fmt.Errorf("%w: the Shapiro-Wilk test needs 3 values and has %d",
+			spacetime.ErrTooFew, len(x))
 	}
 	scale, err := magnitude(x)
 	if err != nil {

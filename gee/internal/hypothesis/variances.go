@@ -28,7 +28,8 @@ func Bartlett(groups [][]float64) (spacetime.Test, error) {
 	for i, group := range groups {
 		df, variance := float64(len(group)-1), stat.Variance(group, nil)
 		if group[0] == group[len(group)-1] || variance <= 0 {
-			return spacetime.Test{}, fmt.Errorf("%w: group %d of Bartlett's test has no variance", spacetime.ErrConstant, i)
+			return spacetime.Test{}, fmt.Errorf("%w: group %d of Bartlett's test has no variance",
+				spacetime.ErrConstant, i)
 		}
 		total += df
 		squares += df * variance
@@ -63,7 +64,8 @@ func Levene(groups [][]float64) (spacetime.Test, error) {
 	}
 	const rounding = 1e-15 // of values in [−1, 1]
 	if within <= withinDF*rounding*rounding {
-		return spacetime.Test{}, fmt.Errorf("%w: Levene's test needs deviations from the median that differ within a group", spacetime.ErrConstant)
+		return spacetime.Test{}, fmt.Errorf("%w: Levene's test needs deviations from the median that differ within a group",
+			spacetime.ErrConstant)
 	}
 	df := float64(len(groups) - 1)
 	between := (withinDF + df + 1) * stat.Moment(2, means, sizes)
@@ -86,7 +88,8 @@ func sortedGroups(test string, groups [][]float64) ([][]float64, error) {
 	sorted := make([][]float64, len(groups))
 	for i, group := range groups {
 		if len(group) < 2 {
-			return nil, fmt.Errorf("%w: %s test needs 2 values in each group, and group %d has %d", spacetime.ErrTooFew, test, i, len(group))
+			return nil, fmt.Errorf("%w: %s test needs 2 values in each group, and group %d has %d",
+				spacetime.ErrTooFew, test, i, len(group))
 		}
 		sorted[i] = make([]float64, len(group))
 		for j, v := range group {

@@ -20,8 +20,10 @@ func TestScoresAndQuantilesEqualGonums(t *testing.T) {
 		}
 	}{
 		{-inf, inf, distuv.Normal{Mu: -2, Sigma: 3}},
-		{0, inf, distuv.Gamma{Alpha: 0.05, Beta: 0.1}}, {0, inf, distuv.Gamma{Alpha: 4, Beta: 2}}, {0, inf, distuv.Gamma{Alpha: 1e6, Beta: 1}},
-		{0, 1, distuv.Beta{Alpha: 0.3, Beta: 0.7}}, {0, 1, distuv.Beta{Alpha: 12, Beta: 3}}, {0, 1, distuv.Beta{Alpha: 2, Beta: 1e6}},
+		{0, inf, distuv.Gamma{Alpha: 0.05, Beta: 0.1}}, {0, inf, distuv.Gamma{Alpha: 4, Beta: 2}}, {0, inf,
+			distuv.Gamma{Alpha: 1e6, Beta: 1}},
+		{0, 1, distuv.Beta{Alpha: 0.3, Beta: 0.7}}, {0, 1, distuv.Beta{Alpha: 12, Beta: 3}}, {0, 1,
+			distuv.Beta{Alpha: 2, Beta: 1e6}},
 	} {
 		m := New(d.low, d.high, d.of.Mean(), d.of.Variance())
 		for _, z := range []float64{-4, -1, 0, 0.3, 3} {

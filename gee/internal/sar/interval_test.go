@@ -18,7 +18,8 @@ func TestIntervalEndsAtTheExtremeEigenvalues(t *testing.T) {
 		return testkit.Must(weights.Nearest(weights.Points{Coords: fixture.Noise(1, n, 2)}, k)).RowStandardize()
 	}
 	for name, w := range map[string]*weights.Matrix{
-		"contiguity": flu[1], "binary": flu[1].Binary(), "binary rook": testkit.Must(weights.Grid(12, 12, 1))[1].Binary(),
+		"contiguity": flu[1], "binary": flu[1].Binary(), "binary rook": testkit.Must(weights.Grid(12, 12,
+			1))[1].Binary(),
 		"few nearest": nearest(30, 4), "many nearest": nearest(200, 6),
 	} {
 		var eigen mat.Eigen
@@ -32,7 +33,8 @@ func TestIntervalEndsAtTheExtremeEigenvalues(t *testing.T) {
 		testkit.Between(t, name+": upper end × λmax", r.Upper()*most, 1-1e-4, 1+1e-9)
 
 		rho, b := 0.999*r.Lower(), fixture.Cells(fixture.Noise(2, 1, len(eigen.Values(nil))))
-		solver, x, back := NewSolver(t.Context(), (*sparse.Matrix)(w)), append([]float64(nil), b...), make([]float64, len(b))
+		solver, x, back := NewSolver(t.Context(), (*sparse.Matrix)(w)), append([]float64(nil), b...), make([]float64,
+			len(b))
 		solver.Solve(rho, x)
 		solver.filter(back, rho, x)
 		testkit.AllNear(t, name+": A·A⁻¹b near the lower end", back, b, 1e-9)

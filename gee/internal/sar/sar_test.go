@@ -41,7 +41,8 @@ func TestSolveInvertsTheFilter(t *testing.T) {
 		spike := make([]float64, n)
 		spike[5] = 1
 		for _, rho := range []float64{-0.999, 0, 0.4, 0.999} {
-			for _, b := range [][]float64{spike, slices.Repeat([]float64{1}, n), floats.Span(make([]float64, n), -1, 1), make([]float64, n)} {
+			for _, b := range [][]float64{spike, slices.Repeat([]float64{1}, n), floats.Span(make([]float64, n), -1, 1),
+				make([]float64, n)} {
 				x := slices.Clone(b)
 				solver.Solve(rho, x)
 				var back mat.VecDense
@@ -69,7 +70,8 @@ func TestExactMomentsEqualDense(t *testing.T) {
 	lagged.Mul(w, &inverse)
 	exact := testkit.Must(NewExact(t.Context(), (*sparse.Matrix)(w), exactWork))
 	m, _ := exact.Moments(rho)
-	testkit.AllNear(t, "trace and log-determinant", []float64{m.Trace, exact.LogDet()}, []float64{lagged.Trace(), math.Log(mat.Det(filter(w, rho)))}, 1e-10)
+	testkit.AllNear(t, "trace and log-determinant", []float64{m.Trace, exact.LogDet()},
+		[]float64{lagged.Trace(), math.Log(mat.Det(filter(w, rho)))}, 1e-10)
 	for i, v := range m.Variances {
 		testkit.Near(t, "variance", v, cov.At(i, i), 1e-10)
 	}
@@ -82,7 +84,8 @@ func TestProbesAreCloseToExact(t *testing.T) {
 		want, _ := exact.Moments(rho)
 		got, _ := estimate.Moments(rho)
 		floats.Div(got.Variances, want.Variances)
-		t.Logf("ρ = %v: variance ratios from %.4f to %.4f, trace ratio %.5f", rho, floats.Min(got.Variances), floats.Max(got.Variances), got.Trace/want.Trace)
+		t.Logf("ρ = %v: variance ratios from %.4f to %.4f, trace ratio %.5f",
+			rho, floats.Min(got.Variances), floats.Max(got.Variances), got.Trace/want.Trace)
 		testkit.AllNear(t, "variance ratio", got.Variances, slices.Repeat([]float64{1}, w.Len()), tolerance)
 		testkit.Near(t, "trace ratio", got.Trace/want.Trace, 1, tolerance/30)
 	}

@@ -23,8 +23,9 @@ const (
 	// tolerance bounds the change on halving the step. The error that is left is about its square.
 	tolerance = 1e-6
 	// depth is how far below its peak the log density is followed.
-	depth    = 32
-	maxNodes = 4000
+	depth          = 32
+	maxNodes       = 4000
+	maxRefinements = 12
 )
 
 // New returns the rule for a log density, which is −Inf outside its range. start and
@@ -50,9 +51,13 @@ func New(logDensity func(x float64) float64, start, width float64) (Rule, bool) 
 	}
 	walk(step)
 	total := floats.Sum(r.Weights)
-	for coarse := 0.0; math.Abs(total-2*coarse) > tolerance*total && len(r.Nodes) < maxNodes/3 && step > width*1e-100; step /= 2 {
+	for range maxRefinements {
 		walk(step / 2)
-		coarse, total = total, floats.Sum(r.Weights)
+		coarse := total
+		total, step = floats.Sum(r.Weights), step/2
+		if math.Abs(total-2*coarse) <= tolerance*total || len(r.Nodes) > maxNodes/3 {
+			break
+		}
 	}
 	floats.Scale(1/total, r.Weights)
 	r.LogIntegral = top + math.Log(total*step)
