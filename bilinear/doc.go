@@ -5,7 +5,8 @@
 //
 // where e(t) is independent N(0, σ²) and the xₖ are optional covariates. With no β
 // it is ARMA(p,q). It is package stbl at one site, on plain slices, and takes the
-// same options.
+// same options. An ARMA model may also have seasonal factors, be fitted exactly by
+// [FitML], and fill gaps with [Model.Impute].
 //
 // The model is equation (3.1) of Billard and Dai, "Space-Time Bilinear Time
 // Series Models and Their Application".
