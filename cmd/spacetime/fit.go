@@ -1,0 +1,62 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/input"
+	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/model"
+	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/progress"
+)
+
+const modelFile = "model.json"
+
+type fitFlags struct {
+	input  input.Flags
+	model  model.Spec
+	search bool
+	out    string
+}
+
+func (c console) fitCommand() *cobra.Command {
+	f := &fitFlags{}
+	command := &cobra.Command{
+		Use:   "fit TABLE [MAP]",
+		Short: "Estimate a named or searched model, print it and save it",
+		Long: "Estimate a starma or counts model, print its coefficients, and save it. With no --model,\n" +
+			"it searches counts if the values are counts, and otherwise starma.\n\n" + model.Help,
+		Example: "  spacetime fit flu.csv flu.gal --model counts:ar=1:harmonics=2 --out results\n" +
+			"  spacetime fit wind.csv stations.csv --model starma:ar=1,1,1:transform=sqrt --search",
+		Args: tableAndMap,
+		RunE: func(command *cobra.Command, args []string) error {
+			return c.do(command.Context(), job{args, f.out, ifWanted(f.out, modelFile), f.fit})
+		},
+	}
+	s := pflag.NewFlagSet("Fit", pflag.ContinueOnError)
+	s.Var(&f.model, "model", "the `model` to fit")
+	s.BoolVar(&f.search, "search", false, "take the orders of --model as limits, and find the best within them by BIC")
+	s.StringVar(&f.out, "out", "", "a `folder` in which to save "+modelFile)
+	addFlags(command, s, f.input.KnownFlags(), f.input.TableFlags(), f.input.MapFlags())
+	return command
+}
+
+func (f *fitFlags) fit(ctx context.Context, paths []string, line *progress.Line, r *result) error {
+	d, err := r.read(&f.input, paths, 0)
+	if err != nil {
+		return err
+	}
+	if f.model.Family == "" {
+		if f.model.Family, f.search = model.STARMA, true; d.AreCounts() {
+			f.model.Family = model.Counts
+		}
+	}
+	estimate, err := f.model.Fit(ctx, d, f.search, line.Stage("Fitting"))
+	if err != nil {
+		return err
+	}
+	r.text.WriteString(estimate.Summary)
+	r.warnings = append(r.warnings, estimate.Warnings...)
+	return f.model.Error(r.addFile(modelFile, estimate.Save))
+}

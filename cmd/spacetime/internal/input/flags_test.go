@@ -1,0 +1,30 @@
+package input
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/spf13/pflag"
+
+	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/wording"
+	"github.com/spacetime-go/spacetime/panel/workbook"
+	"github.com/spacetime-go/spacetime/weights/geo"
+)
+
+func TestEveryOptionOfTheReadersIsCalledByAFlagThatExists(t *testing.T) {
+	f, flags := &Flags{}, pflag.NewFlagSet("", pflag.ContinueOnError)
+	for _, set := range []*pflag.FlagSet{f.TableFlags(), f.MapFlags(), f.KnownFlags()} {
+		flags.AddFlagSet(set)
+	}
+	check := func(options reflect.Type, prefix string, v wording.Vocabulary) {
+		for _, field := range reflect.VisibleFields(options) {
+			said := v.Say(prefix + field.Name)
+			if !field.Anonymous && field.Name != "Sites" && flags.Lookup(strings.TrimPrefix(said, "--")) == nil {
+				t.Errorf("%v.%s is called %q, which is no flag", options, field.Name, said)
+			}
+		}
+	}
+	check(reflect.TypeFor[workbook.Options](), "", wording.Table)
+	check(reflect.TypeFor[geo.Options](), "Options.", wording.Map)
+}

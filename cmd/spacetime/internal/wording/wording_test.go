@@ -1,0 +1,33 @@
+package wording
+
+import (
+	"math"
+	"testing"
+)
+
+func TestSayLeavesQuotedTextAlone(t *testing.T) {
+	for message, want := range map[string]string{
+		`panel: ambiguous input: Site names "Time \" Site"; set Time or TimeColumns`: `--site names "Time \" Site"; set --time`,
+		`"Values"`:                   `"Values"`,
+		`set Layout to SitesInRows`:  `set --layout sites-in-rows`,
+		`one " alone; set KeepOrder`: `one " alone; set --keep-order`,
+		``:                           ``,
+	} {
+		if got := Table.Say(message); got != want {
+			t.Errorf("%s became %s", message, got)
+		}
+	}
+}
+
+func TestNumber(t *testing.T) {
+	for x, want := range map[float64]string{
+		0: "0", 1234567: "1,234,567", 1234.56: "1,235", -0.012345: "-0.0123", 3.5: "3.50", 1e-20: "1e-20", math.Inf(1): "+Inf",
+	} {
+		if got := Number(x); got != want {
+			t.Errorf("%v became %s", x, got)
+		}
+	}
+	if got := Fixed(-0.04, 1); got != "0.0" {
+		t.Errorf("-0.04 became %s", got)
+	}
+}
