@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/outline"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text/report"
@@ -45,23 +46,23 @@ func Choropleth(m *geo.Map, ids []string, values []float64, opts *ChoroplethOpti
 	if ch.scale, err = o.scale(values); err != nil {
 		return nil, err
 	}
-	sites := outlines(m, len(bySite))
+	layout := outline.Of(m, o.Planar)
 	f := &Figure{XLabel: "x", YLabel: "y", chart: ch}
-	if err := f.frameMap(sites, o.Planar); err != nil {
+	if err := f.frameMap(layout); err != nil {
 		return nil, err
 	}
 	border := pen(mix(gray, ink, 0.3), 0.3)
-	if len(sites) > 1000 {
+	if len(layout.Sites) > 1000 {
 		border.Width = 0.1
 	}
-	for _, s := range sites {
+	for _, s := range layout.Sites {
 		fill := lightGray
-		if v := bySite[s.index]; math.IsNaN(v) {
+		if v := bySite[s.Index]; math.IsNaN(v) {
 			ch.keys = []key{fillKey("No data", lightGray)}
 		} else {
 			fill = ch.scale.color(v)
 		}
-		ch.add(shape(s.rings, fill, border))
+		ch.add(shape(ringsOf(s), fill, border))
 	}
 	f.natural = mapSize(ch)
 	return f, nil

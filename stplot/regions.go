@@ -52,7 +52,7 @@ func Regions(regions []stationarity.Region, x, y spacetime.Lag, opts *RegionOpti
 	}
 	marks := planePoints(o.Points)
 	ch.add(level(0, guide), upright(0, guide), together(borders), dots(marks, disc(vermilion, 2.5)))
-	low, high := extent([]outline{{rings: [][]point{corners, marks, {{}}}}}, func(x float64) float64 { return x })
+	low, high := extentWithOrigin(corners, marks)
 	ch.frameEqually(low, high, 1)
 	natural := size{square.width, min(2.45*ch.aspect, 3.5) + 0.8 + 0.18*float64((len(ch.keys)+1)/2)}
 	return &Figure{XLabel: termName(regions[0], x), YLabel: termName(regions[0], y), natural: natural, chart: ch}, nil
