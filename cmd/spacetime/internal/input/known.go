@@ -93,8 +93,8 @@ func (d *Data) readExposure(times []string) error {
 		}
 	}
 	if d.Exposure = exposure; filled > 0 {
-		d.warnf(spacetime.MissingCells, "--exposure is not given for %s, past or ahead; each site's latest value stands in",
-			wording.Count(filled, "cell"))
+		d.warnf(spacetime.MissingCells, "--exposure lacks %s of the past and the times ahead; each site's latest value stands in",
+			wording.Count(filled, "value"))
 	}
 	return nil
 }

@@ -97,8 +97,8 @@ func (d *Data) chooseValue() (string, error) {
 	}
 	for _, usual := range usualValues {
 		if i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, usual) }); i >= 0 {
-			d.warnf(spacetime.Skipped, "of the variables %s, %q was taken; set --value to confirm it or to choose another",
-				siteids.Quote(names, 8), names[i])
+			d.warnf(spacetime.Skipped, "column %q is modelled, and not %s; set --value to confirm it or to choose another",
+				names[i], siteids.Quote(slices.Delete(slices.Clone(names), i, i+1), 8))
 			return names[i], nil
 		}
 	}

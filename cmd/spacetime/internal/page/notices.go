@@ -2,12 +2,21 @@ package page
 
 import (
 	"cmp"
+	"regexp"
 
 	"github.com/spacetime-go/spacetime"
 )
 
 // A notice is a warning under a heading in plain words.
-type notice struct{ Heading, Message string }
+type notice struct {
+	Heading string
+	// Parts divides the message after each flag that it names, so that no flag is broken over lines.
+	Parts []part
+}
+
+type part struct{ Text, Flag string }
+
+var flagName = regexp.MustCompile(`--[a-z][a-z-]*`)
 
 var headings = map[spacetime.WarningKind]string{
 	spacetime.NotConverged:    "A fit did not settle",
@@ -24,7 +33,12 @@ var headings = map[spacetime.WarningKind]string{
 
 func notices(warnings []spacetime.Warning) (list []notice) {
 	for _, w := range warnings {
-		list = append(list, notice{cmp.Or(headings[w.Kind], "Take care"), w.Message})
+		n := notice{Heading: cmp.Or(headings[w.Kind], "Take care")}
+		flags := append(flagName.FindAllString(w.Message, -1), "")
+		for i, text := range flagName.Split(w.Message, -1) {
+			n.Parts = append(n.Parts, part{text, flags[i]})
+		}
+		list = append(list, n)
 	}
 	return list
 }
