@@ -64,7 +64,7 @@ func (c console) backtestCommand() *cobra.Command {
 	})
 	s.StringVar(&f.out, "out", "", "a `folder` in which to write "+scoresFile+", with the scores at each step ahead")
 	f.simulation.addTo(s)
-	s.IntVar(&f.first, "first", 0, "the least `number` of times before the first forecast (default three quarters)")
+	s.IntVar(&f.first, "first", 0, "forecast from every origin after this `number` of times")
 	s.IntVar(&f.refit, "refit", 0, "the `number` of forecasts that share one fit (default a quarter of them)")
 	s.IntVar(&f.window, "window", 0, "the `number` of latest times that a fit sees (default all)")
 	addFlags(command, s, f.input.KnownFlags(), f.input.TableFlags(), f.input.MapFlags())
@@ -83,6 +83,9 @@ func (f *backtestFlags) backtest(ctx context.Context, paths []string, line *prog
 	if first > times-horizon {
 		return fmt.Errorf("%s has %s, too few to fit on %d and then forecast %d; lower --horizon or --first",
 			d.TablePath, wording.Count(times, "time"), first, horizon)
+	}
+	if f.first > 0 && f.simulation.origins == 0 {
+		f.simulation.origins = times
 	}
 	options := f.simulation.backtestOptions(times, sites, first, horizon)
 	origins := (times-horizon-options.First)/options.Step + 1

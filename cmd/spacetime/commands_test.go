@@ -15,8 +15,8 @@ import (
 func TestBacktestComparesBaselinesAutoAndNamedModels(t *testing.T) {
 	inFolder(t)
 	write("t.csv", monthly(40, 0, "a", "b", "c"))
-	o := succeed(t, "backtest t.csv --horizon 2 --origins 3 --refit 3 --paths 100 --covariate x --model starma:ar=0 --model auto --out out")
-	contains(t, o.stdout, "over 3 origins", "through 2013-02")
+	o := succeed(t, "backtest t.csv --horizon 2 --origins 4 --refit 4 --paths 100 --covariate x --model starma:ar=0 --model auto --out out")
+	contains(t, o.stdout, "over 4 origins", "through 2013-02")
 	var methods []string
 	wis := map[string]float64{}
 	for _, row := range readCSV("out/scores.csv")[1:] {
@@ -34,7 +34,7 @@ func TestOriginsAreBoundedAndReachTheEnd(t *testing.T) {
 		for _, most := range []int{1, 2, 12, 52} {
 			first := firstOrigin(times, 4)
 			o := (&simulation{origins: most}).backtestOptions(times, 10, first, 4)
-			if span := times - 4 - o.First; o.First < first || span < 0 || span%o.Step != 0 || span/o.Step+1 > most {
+			if span := times - 4 - o.First; o.First < first || span < 0 || span%o.Step != 0 || span/o.Step+1 != min(most, times-3-first) {
 				t.Errorf("%d times and %d origins: first %d, step %d", times, most, o.First, o.Step)
 			}
 		}
@@ -52,6 +52,7 @@ func TestFitSavesAModelThatLoads(t *testing.T) {
 	succeed(t, "fit t.csv --covariate x --out out")
 	testkit.Near(t, "the effect of x", testkit.Must(starma.Load(strings.NewReader(read("out/model.json")))).Effects["x"], 5, 0.05)
 
+	contains(t, succeed(t, "fit measles.csv --model counts:poisson").stderr, "leave out :poisson")
 	contains(t, succeed(t, "fit measles.csv measles.gal --model counts:ar=1 --search --out out").stdout, "BIC", "negative binomial")
 	if m := testkit.Must(counts.Load(strings.NewReader(read("out/model.json")))); len(m.Lambda) != 1 || len(m.W[0].IDs()) != 17 {
 		t.Errorf("the saved model is %+v", m)
@@ -126,6 +127,9 @@ func TestErrorsNameFlags(t *testing.T) {
 		{"forecast t.csv baltk4.GWT", exitFailed, "--gwt-column to weight"},
 		{"forecast t.csv zeros.gal --exact-ids", exitFailed, "leave out --exact-ids"},
 		{"forecast t.csv zeros.gal --rook --nearest 1", exitFailed, "choose one rule"},
+		{"forecast t.csv zeros.gal --rook", exitFailed, "--rook: a file of weights has no geometry\n"},
+		{"forecast t.csv --model starma:transform=log", exitFailed, "must be positive\n"},
+		{"forecast t.csv --value y --covariate rain", exitFailed, `the command line names "rain"`},
 		{"forecast t.csv --exposure x", exitFailed, "--exposure"},
 		{"forecast t.csv --model starma:ar=1", exitFailed, "needs a map"},
 		{"forecast t.csv --out t.csv", exitFailed, "--out"},

@@ -47,7 +47,7 @@ func TestOrdinaryFilesNeedNoMoreFlags(t *testing.T) {
 		sites int
 		says  []string
 	}{
-		{"us_mumps.csv us48.gal", 48, []string{"Forecast of cases", "2003 to 2006", "Some values are missing"}},
+		{"us_mumps.csv us48.gal", 48, []string{"Forecast of cases", ">2003<", ">2006<", "Some values are missing"}},
 		{"nc_crime.csv nc.geojson --value crimes_per_1000", 90, []string{"Average of all 90 sites", `class="map"`, "no data", "Too few tests"}},
 		{"measles.csv", 17, []string{"own past and the mean over sites", "Calibration"}},
 	} {

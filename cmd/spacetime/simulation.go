@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"errors"
-	"math"
 	"math/rand/v2"
 
 	"github.com/spf13/pflag"
@@ -24,7 +23,7 @@ func (s *simulation) addTo(flags *pflag.FlagSet) {
 	flags.Float64Var(&s.level, "level", 0.95, "the `probability` of the intervals")
 	flags.IntVar(&s.paths, "paths", 1000, "the `number` of futures to simulate")
 	flags.Uint64Var(&s.seed, "seed", 1, "the `number` that seeds the simulation")
-	flags.IntVar(&s.origins, "origins", 0, "the most forecasts in a backtest, a `number` (default 52, and fewer on a large map)")
+	flags.IntVar(&s.origins, "origins", 0, "the `number` of forecasts in a backtest (default 52, or fewer on a large map)")
 }
 
 func (s *simulation) check() error {
@@ -49,7 +48,7 @@ func (s *simulation) backtestOptions(times, sites, first, steps int) *forecast.B
 	const usual, fewest, allCells = 52, 12, 150_000
 	origins := cmp.Or(s.origins, min(usual, max(fewest, allCells/(sites*steps))))
 	span := max(0, times-steps-first)
-	step := max(1, int(math.Round(float64(span)/float64(max(1, origins-1)))))
+	step := max(1, span/max(1, origins-1))
 	first += span - step*min(origins-1, span/step)
 	return &forecast.BacktestOptions{First: first, Step: step, Level: s.level, Paths: s.paths, Source: s.source()}
 }

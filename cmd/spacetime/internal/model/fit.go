@@ -55,7 +55,7 @@ func (s Spec) fitSTARMA(ctx context.Context, d *input.Data, search bool, progres
 		if z, _, err = panel.Apply(z, m.Transforms...); err != nil {
 			return nil, err
 		}
-		e.Summary = fmt.Sprintf("The model describes the series after the transform and difference in %s.\n\n", s)
+		e.Summary = fmt.Sprintf("The model describes the series after any transform and difference in %s.\n\n", s)
 	}
 	for _, c := range m.Covariates {
 		rows, columns := c.Values.Dims()

@@ -40,6 +40,7 @@ var common = []string{
 var Table = vocabulary(
 	`\bSite or SiteColumns\b|\bSite, SiteColumns\b`, "--site",
 	`\bTime (or|and) TimeColumns\b`, "--time",
+	`\bValues names\b`, "the command line names", // Values also holds the exposure and the covariates.
 	`\bValues or Factors\b`, "--factor",
 	`\bLayout to Long\b`, "--layout long",
 	`\bLayout to SitesInRows\b`, "--layout sites-in-rows",
@@ -78,6 +79,7 @@ var Map = vocabulary(
 	`\bOptions\.GWTColumn to GWTWeight, GWTDistance or GWTBinary\b`, "--gwt-column to weight, distance or binary",
 	`\bMergeRepeats or SkipRepeats\b`, "merge or skip",
 	`\bcall Map\.Neighbors, or pass Map\.Centroids to weights\.Nearest\b`, "use --nearest or --within",
+	`; call Map\.Neighbors\b`, "",
 	`\bleave it out with Map\.Subset\b`, "leave it out of the table, or drop --nearest and --within",
 	`\bOptions\.IDs\b`, "--map-ids",
 	`\bOptions\.ID\b`, "--map-id",
@@ -95,6 +97,9 @@ var Model = vocabulary(
 	` or raise MaxIterations\b|; see Failures\b| in BySite or ByOrigin\b`, "",
 	`\bmissing value: every cell of the change in z at lag (\d+) is NaN`,
 	"no site has values at two times $1 apart, so nothing shows how much they change",
+	` \(0 is allowed if Lambda[^)]*\)|, in step \d+ \(panel\.\w+\)`, "",
+	`\bset (Clustered for the standard errors, and )?the order's Shock.*`, "leave out :poisson, as errors and intervals are too small",
+	`\bset Clustered\b[^;]*`, "the standard errors may be too small",
 	`\bno Cells\b`, "no score",
 	`\buse package counts\b`, "try --model counts",
 	`\buse the Poisson Family\b`, "add :poisson to --model",
@@ -109,9 +114,10 @@ var Model = vocabulary(
 	`\bPaths\b`, "--paths",
 	`\bWindow\b`, "--window",
 	`\bRefit\b`, "--refit",
-	`\bClustered\b`, "clustering",
+	`\bClustered needs\b`, "the standard errors need",
 	`\bShrunk\b`, "shrunk",
-	`(^|: | of | and | in )[yz]( has | is | holds |$|[,;:])`, "${1}the table$2",
+	`(^|: )[yz] is `, "${1}the value is ",
+	`(^|: | of | and | in )[yz]( |$|[,;:])`, "${1}the table$2",
 )
 
 // quoted matches the user's own text in a message, which must stay as it is.
