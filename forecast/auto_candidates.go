@@ -44,7 +44,7 @@ func (t *task) recipes(times int) []recipe {
 			recipe{"STARMA of " + strong.name, func(times int) Method { return t.levels(times, strong, starma.Resampled) }},
 			recipe{"STARMA of changes in " + changing.name, func(times int) Method { return t.changes(times, changing) }})
 		if lag := t.seasonLag(times); lag > 0 {
-			list = append(list, recipe{"STARMA of changes over a season", func(int) Method { return t.seasonalChanges(lag, strong) }})
+			list = append(list, recipe{"STARMA of changes over a season", func(times int) Method { return t.seasonalChanges(times, lag, strong) }})
 		}
 	} else {
 		list = append(list, recipe{"counts, fading memory", func(int) Method { return t.countModel(t.fadingMemory()) }})
@@ -80,8 +80,16 @@ func (t *task) waves(times int) int {
 // movingVariance lets the innovations differ between sites, change in size over time and move together.
 const movingVariance = starma.SiteVariances | starma.MovingVariance | starma.Resampled
 
-// withNeighbors returns the order whose lags take in the nearest neighbours or, with no map, the mean over sites.
-func (t *task) withNeighbors(order starma.Order, lags int) starma.Order {
+// fewTimes is the length of history below which a site's own past is all that a linear model can learn from.
+const fewTimes = 24
+
+// withLags gives an order that many lags of a site and its nearest neighbours, and one of their
+// innovations. The mean over the sites stands in where there is no map.
+func (t *task) withLags(order starma.Order, lags, times int) starma.Order {
+	if times < fewTimes {
+		order.AR, order.MA = []int{0}, []int{0}
+		return order
+	}
 	near := min(t.highest, 1)
 	order.AR, order.MA = slices.Repeat([]int{near}, lags), []int{near}
 	if near == 0 && t.sites.count > 1 {
@@ -92,15 +100,15 @@ func (t *task) withNeighbors(order starma.Order, lags int) starma.Order {
 
 // levels is STARMA(2₁₁,1₁) about each site's own mean. Its moving average lets it follow a slow drift.
 func (t *task) levels(times int, s scale, innovations starma.Features) Method {
-	order := t.withNeighbors(starma.Order{SiteIntercepts: true, Innovations: innovations}, 2)
+	order := t.withLags(starma.Order{SiteIntercepts: true, Innovations: innovations}, 2, times)
 	return t.linear(linear{scale: s, order: order, waves: t.waves(times)})
 }
 
 // changes is STARMA(1₁,1₁) of the differences, with a drift. It nests exponential smoothing,
 // so it follows trends and shifts of level.
 func (t *task) changes(times int, s scale) Method {
-	order := t.withNeighbors(starma.Order{Intercept: true, Innovations: movingVariance}, 1)
-	if t.sites.count > 1 {
+	order := t.withLags(starma.Order{Intercept: true, Innovations: movingVariance}, 1, times)
+	if t.sites.count > 1 && times >= fewTimes {
 		order.MeanLags = []int{1}
 	}
 	return t.linear(linear{scale: s, difference: 1, order: order, waves: t.waves(times)})
@@ -108,8 +116,8 @@ func (t *task) changes(times int, s scale) Method {
 
 // seasonalChanges models the differences over a season. Its seasonal moving average learns each
 // site's own pattern, of any shape.
-func (t *task) seasonalChanges(period int, s scale) Method {
-	order := t.withNeighbors(starma.Order{Intercept: true, Innovations: starma.SiteVariances | starma.Resampled}, 1)
+func (t *task) seasonalChanges(times, period int, s scale) Method {
+	order := t.withLags(starma.Order{Intercept: true, Innovations: starma.SiteVariances | starma.Resampled}, 1, times)
 	order.MATerms = []spacetime.Lag{{Time: period}, {Time: period + 1}}
 	return firstThatFits{t.linear(linear{scale: s, difference: period, order: order}), LastValue{Period: period}}
 }

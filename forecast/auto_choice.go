@@ -34,6 +34,8 @@ type Choice struct {
 	recipes []recipe
 	// members is nil where a candidate has no weight, except for the last value.
 	members []Fitted
+	// earlier holds the members as last fitted in the backtest, before any recent break could bend them.
+	earlier []Fitted
 	weights []float64
 }
 
@@ -65,14 +67,11 @@ func (c *Choice) adopt(members []Fitted, failures []error, scores []float64, evi
 			candidate.RelativeWIS = scores[m] / scores[0]
 		}
 		if c.Candidates = append(c.Candidates, candidate); m > 0 && c.weights[m] == 0 {
-			c.members[m] = nil
+			c.members[m], c.earlier[m] = nil, nil
 		}
 	}
 	return nil
 }
-
-// fewTimes is the length of history below which intervals are worth a warning.
-const fewTimes = 24
 
 // warnings lists what the history lacks.
 func (t *task) warnings(history series.Input) (list []spacetime.Warning) {
@@ -158,12 +157,12 @@ func (c *Choice) currentWeights(ctx context.Context, history, exposure series.Da
 	if history.Times < minAutoTimes || weights[0] == 1 {
 		return weights, nil
 	}
-	share := c.task.newTrial(ctx, c.members, history, exposure, history.Times-1, 1).breakShare(weights)
+	share := c.task.newTrial(ctx, c.earlier, history, exposure, history.Times-1, 1).check(weights).breakShare()
 	if share > 0 {
 		floats.Scale(1-share, weights)
 		weights[0] += share
 		warnings = append(warnings, report.Warningf(spacetime.Repaired,
-			"the models missed the latest values by far more than repeating the last ones did, as after a shift of level, "+
+			"the models missed the latest values by far, as after a shift of level, "+
 				"so the last value has %.0f%% of the weight", 100*weights[0]))
 	}
 	return weights, warnings

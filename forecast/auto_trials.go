@@ -40,6 +40,7 @@ func (c *Choice) weigh(ctx context.Context, history, exposure series.Data, progr
 		if err != nil {
 			return err
 		}
+		c.earlier = members
 		byOrigin := make([][]float64, len(round))
 		err = parallel.For(ctx, parallel.Workers(len(round)), len(round), func(_, i int) error {
 			byOrigin[i] = c.task.newTrial(ctx, members, history, exposure, round[i], trialSteps).blendScores()
@@ -60,9 +61,20 @@ func (c *Choice) weigh(ctx context.Context, history, exposure series.Data, progr
 	if err != nil {
 		return err
 	}
+	// The final fits have not been backtested. One more origin shows up any that has gone wild.
+	if row := c.task.newTrial(ctx, members, history, exposure, max(first, history.Times-trialSteps), trialSteps).blendScores(); row != nil {
+		floats.Add(scores, row)
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	// Forecasts that overlap share their errors, so the evidence is the number that do not.
-	return c.adopt(members, failures, scores, min(float64(c.Origins), float64(history.Times-first)/trialSteps))
+	evidence := min(float64(c.Origins), float64(history.Times-first)/trialSteps)
+	return c.adopt(members, failures, scores, max(evidence, leastEvidence))
 }
+
+// leastEvidence leaves a blend that scores twice the best with under 2% of its share, however short the history.
+const leastEvidence = 6
 
 // fitAll fits the candidates to a history. One that fails is nil, with its error.
 func (c *Choice) fitAll(ctx context.Context, history series.Data, count func(int)) (members []Fitted, failures []error, err error) {
@@ -153,21 +165,23 @@ func (t trial) blendScores() (scores []float64) {
 	return scores
 }
 
-// breakShare is [breakShare] for the weighted average of the members.
-func (t trial) breakShare(weights []float64) float64 {
-	var score, lastValue, expected float64
+// check scores the weighted average of the members.
+func (t trial) check(weights []float64) (c check) {
 	average := make([]float64, len(hubLevels))
 	t.eachCell(func(y float64, quantiles *mat.Dense) {
 		clear(average)
 		for m, weight := range weights {
 			kernel.AddScaled(average, average, weight, quantiles.RawRowView(m))
 		}
-		score, lastValue = score+quantileScore(average, y), lastValue+quantileScore(quantiles.RawRowView(0), y)
 		// The quantiles from 5% to 95% are evenly spaced, and so stand for equally likely outcomes.
-		outcomes := average[2 : len(average)-2]
+		outcomes, score, expected := average[2:len(average)-2], quantileScore(average, y), 0.0
 		for _, outcome := range outcomes {
 			expected += quantileScore(average, outcome) / float64(len(outcomes))
 		}
+		c.score, c.expected, c.lastValue = c.score+score, c.expected+expected, c.lastValue+quantileScore(quantiles.RawRowView(0), y)
+		if c.sites++; score > surprise*expected {
+			c.surprised++
+		}
 	})
-	return breakShare(score, lastValue, expected)
+	return c
 }

@@ -65,15 +65,25 @@ func normalized(weights []float64) []float64 {
 	return shares
 }
 
-// The last value takes over, in step, as a forecast's miss grows between these multiples; see [breakShare].
-const breakBegins, breakComplete = 1.5, 2.5
+// A check holds the scores of a one-step forecast of the latest time, summed over the sites.
+type check struct {
+	// score is the forecast's, lastValue the baseline's, and expected the mean of the forecast's
+	// own scores if its distribution were right.
+	score, lastValue, expected float64
+	// Of the sites that were scored, surprised scored above surprise times what they expected.
+	sites, surprised float64
+}
 
-// breakShare returns the weight that passes to the last value after a break, such as a shift of
-// level, that the models do not know of. Its sign is a latest one-step score that is far above
-// both the last value's and the one that the forecast itself expected.
-func breakShare(score, lastValue, expected float64) float64 {
-	if score == 0 {
+// surprise is about what a normal forecast scores at 3.4 standard deviations, over what it expects.
+const surprise = 5
+
+// breakShare returns the weight that passes to the last value after a break, such as a shift of level.
+// At the break itself most sites are surprised. After it, the forecast goes on scoring far above
+// both what it expects and the last value.
+func (c check) breakShare() float64 {
+	if c.score == 0 {
 		return 0
 	}
-	return min(max((score/max(lastValue, expected)-breakBegins)/(breakComplete-breakBegins), 0), 1)
+	ramp := func(x, from, to float64) float64 { return min(max((x-from)/(to-from), 0), 1) }
+	return max(ramp(c.surprised/c.sites, 0.5, 0.75), ramp(c.score/max(c.lastValue, c.expected), 1.4, 2))
 }
