@@ -34,7 +34,7 @@ type Choice struct {
 	recipes []recipe
 	// members is nil where a candidate has no weight, except for the last value.
 	members []Fitted
-	// earlier holds the members as last fitted in the backtest, before any recent break could bend them.
+	// earlier holds the members as fitted late in the backtest, but before any recent break could bend them.
 	earlier []Fitted
 	weights []float64
 }

@@ -47,8 +47,8 @@ func (m linear) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
 		if err != nil {
 			return estimate{}, err
 		}
-		if slices.ContainsFunc(r.Warnings, func(w spacetime.Warning) bool { return w.Kind == spacetime.NotInvertible }) {
-			return estimate{}, fmt.Errorf("%w: %v is not invertible", spacetime.ErrDiverged, m.order)
+		if err := checkUsable(r); err != nil {
+			return estimate{}, err
 		}
 		e := estimateOf(r, nil, r.Model, starma.ForecastOptions{})
 		forecast := e.forecast
@@ -62,6 +62,20 @@ func (m linear) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
 		return fitted, err
 	}
 	return anchored{fitted, m.difference}, nil
+}
+
+// checkUsable returns an error if a fit's residuals explode, or if a rise at all sites would grow
+// quickly by itself. A root at or just past 1 passes, as a trend gives one.
+func checkUsable(r *starma.Result) error {
+	const explosive = 1.1
+	notInvertible := func(w spacetime.Warning) bool { return w.Kind == spacetime.NotInvertible }
+	if slices.ContainsFunc(r.Warnings, notInvertible) {
+		return fmt.Errorf("%w: the estimate is not invertible", spacetime.ErrDiverged)
+	}
+	if floats.Sum(slices.Concat(r.Model.Phi...))+floats.Sum(r.Model.MeanPhi) > explosive {
+		return fmt.Errorf("%w: the estimate is explosive", spacetime.ErrDiverged)
+	}
+	return nil
 }
 
 // withWaves returns the covariates of an input, and the harmonics over its times and the steps ahead.

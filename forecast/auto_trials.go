@@ -40,7 +40,9 @@ func (c *Choice) weigh(ctx context.Context, history, exposure series.Data, progr
 		if err != nil {
 			return err
 		}
-		c.earlier = members
+		if c.earlier == nil || round[0] <= history.Times-trialSteps {
+			c.earlier = members
+		}
 		byOrigin := make([][]float64, len(round))
 		err = parallel.For(ctx, parallel.Workers(len(round)), len(round), func(_, i int) error {
 			byOrigin[i] = c.task.newTrial(ctx, members, history, exposure, round[i], trialSteps).blendScores()

@@ -85,5 +85,5 @@ func (c check) breakShare() float64 {
 		return 0
 	}
 	ramp := func(x, from, to float64) float64 { return min(max((x-from)/(to-from), 0), 1) }
-	return max(ramp(c.surprised/c.sites, 0.5, 0.75), ramp(c.score/max(c.lastValue, c.expected), 1.4, 2))
+	return max(ramp(c.surprised/c.sites, 0.5, 0.75), ramp(c.score/max(c.lastValue, c.expected), 1.3, 1.8))
 }
