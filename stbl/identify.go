@@ -114,7 +114,8 @@ func (o IdentifyOptions) resolve(z mat.Matrix) (resolved IdentifyOptions, err er
 		return o, fmt.Errorf("%w: Permutations is %d, above %d", spacetime.ErrTooLarge, o.Permutations, maxPermutations)
 	}
 	if o.Permutations < 0 || !o.rejects(1/float64(o.Permutations+1)) {
-		return o, fmt.Errorf("%w: %d permutations are too few for a test at level %v", spacetime.ErrInvalid, o.Permutations, o.Level)
+		return o, fmt.Errorf("%w: %d permutations are too few for a test at level %v",
+			spacetime.ErrInvalid, o.Permutations, o.Level)
 	}
 	return o, nil
 }
@@ -176,7 +177,8 @@ func linearReach(pacf *acf.Table) *starma.Order {
 			}
 		}
 	}
-	return &starma.Order{AR: slices.Repeat([]int{highest}, min(last, maxAR)), MA: slices.Repeat([]int{highest}, min(last, maxMA)), Intercept: true}
+	return &starma.Order{AR: slices.Repeat([]int{highest}, min(last, maxAR)),
+		MA: slices.Repeat([]int{highest}, min(last, maxMA)), Intercept: true}
 }
 
 // String returns the four tables, the test and the proposed order.
@@ -185,7 +187,8 @@ func (id *Identification) String() string {
 		return report.Empty
 	}
 	return strings.Join([]string{
-		id.ACF.String(), id.PACF.String(), fmt.Sprintf("Residuals of %v\n", id.Linear.Order), id.SquaredACF.String(), id.SquaredPACF.String(),
+		id.ACF.String(), id.PACF.String(), fmt.Sprintf("Residuals of %v\n", id.Linear.Order),
+		id.SquaredACF.String(), id.SquaredPACF.String(),
 		fmt.Sprintf("Test for a bilinear part: %v\nProposed order: %v\n%s", id.Test, id.Order, report.Warnings(id.Warnings)),
 	}, "\n")
 }

@@ -121,7 +121,9 @@ func peaks(observed *acf.Table, shuffled []*mat.Dense) []int {
 	for row := range rows {
 		rows[row] = row
 	}
-	slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(mat.Max(height.RowView(b)), mat.Max(height.RowView(a))) })
+	slices.SortStableFunc(rows, func(a, b int) int {
+		return cmp.Compare(mat.Max(height.RowView(b)), mat.Max(height.RowView(a)))
+	})
 	highest, last := slices.Repeat([]int{-1}, lags), 0
 	for _, row := range rows[:min(lags, maxPeaks)] {
 		for h, v := range height.RawRowView(row) {

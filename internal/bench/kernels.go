@@ -51,18 +51,23 @@ func kernels(_ context.Context, out io.Writer) error {
 		vectors = append(vectors, x[i*cached:][:cached])
 	}
 	sums, w := make([]float64, 3*8), (*sparse.Matrix)(grid[1])
-	row("3×8 dot products, in cache", "GFLOP/s", rate(2*3*8*cached, repeats, func() { kernel.Cross(sums, vectors[:3], vectors[3:], cached) }), peak)
+	row("3×8 dot products, in cache", "GFLOP/s",
+		rate(2*3*8*cached, repeats, func() { kernel.Cross(sums, vectors[:3], vectors[3:], cached) }), peak)
 	row("sparse product of 4 vectors, in cache", "GFLOP/s", rate(float64(2*4*w.Links()), repeats, func() {
-		w.Packed().MulMany(kernel.Vectors{Data: y, Stride: cached}, kernel.Vectors{Data: x, Stride: cached}, 4, kernel.Rows{Count: cached})
+		w.Packed().MulMany(kernel.Vectors{Data: y, Stride: cached}, kernel.Vectors{Data: x, Stride: cached},
+			4, kernel.Rows{Count: cached})
 	}), peak)
 	row("sparse product of 1 vector, in cache", "GFLOP/s", rate(float64(2*w.Links()), repeats, func() { w.MulVec(y, x) }), peak)
 
 	bandwidth := rate(16*streamed, 1, func() { copy(y, x) })
 	row("limit: copy of 512 MB, read and written", "GB/s", bandwidth, bandwidth)
 	row("dot product, from memory", "GB/s", rate(16*streamed, 1, func() { kernel.Dot(x, y) }), bandwidth)
-	row("scaled sum, from memory", "GB/s", rate(24*streamed/2, 1, func() { kernel.AddScaled(y[:streamed/2], x, 0.5, x[streamed/2:]) }), bandwidth)
+	row("scaled sum, from memory", "GB/s", rate(24*streamed/2, 1, func() {
+		kernel.AddScaled(y[:streamed/2], x, 0.5, x[streamed/2:])
+	}), bandwidth)
 	row("sparse product of 4 vectors, from memory", "GB/s", rate(16*streamed, 1, func() {
-		w.Packed().MulMany(kernel.Vectors{Data: y, Stride: cached}, kernel.Vectors{Data: x, Stride: cached}, streamed/cached, kernel.Rows{Count: cached})
+		w.Packed().MulMany(kernel.Vectors{Data: y, Stride: cached}, kernel.Vectors{Data: x, Stride: cached},
+			streamed/cached, kernel.Rows{Count: cached})
 	}), bandwidth)
 	_, err = fmt.Fprintf(out, "\n%s", t)
 	return err

@@ -37,7 +37,8 @@ func main() {
 	if len(names) == 0 {
 		names = []string{"peers"}
 	}
-	fmt.Printf("%s %s/%s, %d cores, AVX2 kernels: %v\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), kernel.Vectorized())
+	fmt.Printf("%s %s/%s, %d cores, AVX2 kernels: %v\n",
+		runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), kernel.Vectorized())
 	for _, name := range names {
 		part, ok := parts[name]
 		if !ok {

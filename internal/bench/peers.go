@@ -50,7 +50,8 @@ func peers(ctx context.Context, out io.Writer) error {
 		case err != nil:
 			return err
 		case installed:
-			t.Add(task.title, duration(ours.median()), task.peer, duration(theirs), fmt.Sprintf("%.0f×", theirs/ours.median()), table.Number(value), table.Number(theirValue))
+			t.Add(task.title, duration(ours.median()), task.peer, duration(theirs),
+				fmt.Sprintf("%.0f×", theirs/ours.median()), table.Number(value), table.Number(theirValue))
 		default:
 			t.Add(task.title, duration(ours.median()), task.peer, "not installed", "skipped", table.Number(value))
 		}
@@ -63,7 +64,8 @@ func peers(ctx context.Context, out io.Writer) error {
 func writeInputs(dir string, files map[string]mat.Matrix) error {
 	for name, m := range files {
 		rows, cols := m.Dims()
-		content, err := binary.Append(nil, binary.LittleEndian, append([]float64{float64(rows), float64(cols)}, mat.DenseCopyOf(m).RawMatrix().Data...))
+		content, err := binary.Append(nil, binary.LittleEndian,
+			append([]float64{float64(rows), float64(cols)}, mat.DenseCopyOf(m).RawMatrix().Data...))
 		if err != nil {
 			return err
 		}

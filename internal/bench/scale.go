@@ -50,7 +50,9 @@ func scale(ctx context.Context, out io.Writer) error {
 		largest := results[2][op]
 		t.Add(append(row, duration(slices.Max(largest.seconds)), fmt.Sprintf("%.2f", largest.memory))...)
 	}
-	_, err := fmt.Fprintf(out, "\nSites × times. In brackets: against a tenth of the data. Last, at the largest size: the slowest run, and all that a run allocates over the size of the data.\n%s", t)
+	_, err := fmt.Fprintf(out,
+		"\nSites × times. In brackets: against a tenth of the data. "+
+			"Last, at the largest size: the slowest run, and all that a run allocates over the size of the data.\n%s", t)
 	return err
 }
 

@@ -144,11 +144,14 @@ func yearlyJobs() []job {
 		}
 		return total
 	}, years)
-	data := gee.Data{Y: years, X: []gee.Covariate{{Name: "year", Values: mat.NewVecDense(8, []float64{0, 1, 2, 3, 4, 5, 6, 7})}}}
+	data := gee.Data{Y: years,
+		X: []gee.Covariate{{Name: "year", Values: mat.NewVecDense(8, []float64{0, 1, 2, 3, 4, 5, 6, 7})}}}
 	spatial := poissonAR1
 	spatial.Lag, spatial.Error = weekly.w[1], weekly.w[1]
 	return []job{
 		geeJob("FitGEE, Poisson AR(1)", poissonAR1, data),
-		{"FitML, with both spatial terms", func(ctx context.Context) error { return failure(gee.FitML(ctx, spatial, data, nil)) }},
+		{"FitML, with both spatial terms", func(ctx context.Context) error {
+			return failure(gee.FitML(ctx, spatial, data, nil))
+		}},
 	}
 }

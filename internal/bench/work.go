@@ -91,8 +91,12 @@ func (in *inputs) tasks(ctx context.Context) []task {
 		}
 	}
 	return []task{
-		{"acf", "ACF", "starma::stacf", func() (float64, error) { return correlation(acf.SpaceTimeACF(in.field, in.small, 10, nil)) }},
-		{"pacf", "PACF", "starma::stpacf", func() (float64, error) { return correlation(acf.SpaceTimePACF(in.field, in.small, 10, nil)) }},
+		{"acf", "ACF", "starma::stacf", func() (float64, error) {
+			return correlation(acf.SpaceTimeACF(in.field, in.small, 10, nil))
+		}},
+		{"pacf", "PACF", "starma::stpacf", func() (float64, error) {
+			return correlation(acf.SpaceTimePACF(in.field, in.small, 10, nil))
+		}},
 		{"starma", "STARMA(1₁,1₁) fit", "starma::starma", fit(field, starma.Order{AR: []int{1}, MA: []int{1}})},
 		{"star", "STAR(2₁₁) fit", "GNAR::GNARfit", fit(field, starma.Order{AR: []int{1, 1}})},
 		{"sparse-acf", "ACF, districts", "SciPy", func() (float64, error) {

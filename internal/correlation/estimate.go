@@ -103,7 +103,8 @@ func checkLag(maxLag, times, orders int, what Need) error {
 	case maxLag >= times:
 		return fmt.Errorf("%w: lag %d needs more than %d times, and z has %d", spacetime.ErrTooFew, maxLag, maxLag, times)
 	case maxLag >= maxCovariances/orders/orders:
-		return fmt.Errorf("%w: %d lags of %d orders make more than %d covariances", spacetime.ErrTooLarge, maxLag, orders, maxCovariances)
+		return fmt.Errorf("%w: %d lags of %d orders make more than %d covariances",
+			spacetime.ErrTooLarge, maxLag, orders, maxCovariances)
 	case what == NeedPACF:
 		return covariance.CheckPartialSize(maxLag, orders)
 	}

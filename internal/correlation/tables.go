@@ -38,7 +38,8 @@ func (e *Estimate) PACF(ctx context.Context) (*Table, error) {
 	t := &Table{Values: partial, Bands: e.partialBands(), Level: e.opts.Level, Partial: true, Squared: e.opts.Squared}
 	if !definite {
 		t.Warnings = append(t.Warnings, report.Warningf(spacetime.Unreliable,
-			"the sample covariances are not positive definite, so the later values are not correlations; use fewer lags, or remove a trend"))
+			"the sample covariances are not positive definite, so the later values are not correlations; "+
+				"use fewer lags, or remove a trend"))
 	}
 	return t, nil
 }

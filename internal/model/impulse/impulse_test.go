@@ -47,11 +47,12 @@ func TestWeightsAndVariancesEqualTheDenseRecursion(t *testing.T) {
 	}
 	for name, terms := range map[string][]Term{
 		"white noise": nil,
-		"mixed":       {{1, 0.5, false, own}, {1, 0.3, false, ring}, {2, 0.15, false, near}, {1, -0.4, true, near}, {3, 0.2, true, own}},
-		"seasonal":    {{7, 0.8, false, near}, {4, 0.5, true, ring}, {steps, 0.1, false, ring}},
-		"fading":      {{1, 0.01, false, own}, {1, 0.02, false, near}},
-		"by site":     {{1, 0.4, false, near}, {2, 1, false, sparse.Diagonal(small.RawRowView(3))}},
-		"mean":        {{1, 0.4, false, ring}, {2, 0.3, false, nil}, {1, 0.5, true, near}},
+		"mixed": {{1, 0.5, false, own}, {1, 0.3, false, ring}, {2, 0.15, false, near},
+			{1, -0.4, true, near}, {3, 0.2, true, own}},
+		"seasonal": {{7, 0.8, false, near}, {4, 0.5, true, ring}, {steps, 0.1, false, ring}},
+		"fading":   {{1, 0.01, false, own}, {1, 0.02, false, near}},
+		"by site":  {{1, 0.4, false, near}, {2, 1, false, sparse.Diagonal(small.RawRowView(3))}},
+		"mean":     {{1, 0.4, false, ring}, {2, 0.3, false, nil}, {1, 0.5, true, near}},
 	} {
 		s, variances, total := New(n, steps, terms), make([]float64, steps*n), make([]float64, n)
 		if err := s.Variances(t.Context(), g, variances); err != nil {
@@ -74,6 +75,7 @@ func TestWeightsAndVariancesEqualTheDenseRecursion(t *testing.T) {
 func TestTooManyEntriesAreRefused(t *testing.T) {
 	ring := (*sparse.Matrix)(fixture.OneWay(20)[1])
 	for _, w := range []*sparse.Matrix{ring, nil} {
-		testkit.Fails(t, testkit.Err(New(20, 10, []Term{{Lag: 1, Coef: 0.5, W: w}}).Weights(200)), spacetime.ErrTooLarge, "200 entries")
+		testkit.Fails(t, testkit.Err(New(20, 10, []Term{{Lag: 1, Coef: 0.5, W: w}}).Weights(200)),
+			spacetime.ErrTooLarge, "200 entries")
 	}
 }

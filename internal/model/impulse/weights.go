@@ -34,7 +34,8 @@ func (s *System) Weights(most int) ([]kernel.Compressed, error) {
 				}
 			}
 			if slices.ContainsFunc(psi, func(v float64) bool { return !series.IsFinite(v) }) {
-				return nil, fmt.Errorf("%w: the model is explosive, and its weights overflow at lag %d", spacetime.ErrDiverged, k)
+				return nil, fmt.Errorf("%w: the model is explosive, and its weights overflow at lag %d",
+					spacetime.ErrDiverged, k)
 			}
 			if len(ascending) < len(f.reached) {
 				ascending = slices.Sorted(slices.Values(f.reached))
