@@ -58,6 +58,14 @@ func kernels(_ context.Context, out io.Writer) error {
 			4, kernel.Rows{Count: cached})
 	}), peak)
 	row("sparse product of 1 vector, in cache", "GFLOP/s", rate(float64(2*w.Links()), repeats, func() { w.MulVec(y, x) }), peak)
+	scattered := (*sparse.Matrix)(scatteredMap(cached)[1])
+	for _, n := range []int{kernel.Interleaved, 1} {
+		dst, src := kernel.Vectors{Data: y, Stride: cached}, kernel.Vectors{Data: x, Stride: cached}
+		flops := rate(float64(2*n*scattered.Links()), repeats, func() {
+			scattered.Packed().MulMany(dst, src, n, kernel.Rows{Count: cached})
+		})
+		row(fmt.Sprintf("sparse product of %d on a scattered map, in cache", n), "GFLOP/s", flops, peak)
+	}
 
 	bandwidth := rate(16*streamed, 1, func() { copy(y, x) })
 	row("limit: copy of 512 MB, read and written", "GB/s", bandwidth, bandwidth)

@@ -116,7 +116,7 @@ func (s *search) predict(ctx context.Context, t *trial, thorough bool) (*prospec
 	p, err := s.problem(t.order, s.full.Sample.Start)
 	if err != nil || p.isRegression() {
 		s.fit(ctx, t)
-		return nil, ctx.Err() //nolint:nilerr // The trial holds the error.
+		return nil, ctx.Err() // The trial holds any other error.
 	}
 	e := s.expansion
 	own := e.minimize(p.Terms)

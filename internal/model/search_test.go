@@ -93,16 +93,18 @@ func screeningCase(seed int) searchCase {
 
 // checkScreening compares a stepwise search, and then an exhaustive one for the best alone, with
 // their unscreened twins. A start near the optimum may end a little lower than an ordinary fit does.
-func (c searchCase) checkScreening(t *testing.T) {
+// It reports whether the runners-up agree too, which they need not where one has a second optimum.
+func (c searchCase) checkScreening(t *testing.T) (sameRunnersUp bool) {
 	t.Helper()
 	got, want := c.run(t, true, false), c.run(t, false, false)
-	if !sameCandidates(got[:shown], want[:shown], 1) || len(got) >= len(want) {
+	if !sameCandidates(got[:1], want[:1], 1) || len(got) >= len(want) {
 		t.Errorf("stepwise, of %d:\n%v\nwant, of %d\n%v", len(got), ranking(got), len(want), ranking(want))
 	}
 	c.limit.AR, c.limit.MA = []int{1, 1}, []int{1, 0}
 	if got, want := c.run(t, true, true), c.run(t, false, true); !sameCandidates(got[:1], want[:1], 1) {
 		t.Errorf("exhaustive: %v, want %v", got[0], want[0])
 	}
+	return sameCandidates(got[:shown], want[:shown], 1)
 }
 
 func TestScreeningKeepsTheSelectedOrder(t *testing.T) {
@@ -112,19 +114,29 @@ func TestScreeningKeepsTheSelectedOrder(t *testing.T) {
 	for seed := 80; seed < 120 && testkit.Long(); seed++ {
 		seeds = append(seeds, seed)
 	}
+	same := 0.0
 	for _, seed := range seeds {
-		t.Run(fmt.Sprint(seed), screeningCase(seed).checkScreening)
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			if screeningCase(seed).checkScreening(t) {
+				same++
+			}
+		})
 	}
+	testkit.Between(t, "share with the same five best", same/float64(len(seeds)), 0.9, 1)
 }
 
 func TestScreeningKeepsTheSelectedOrderOfRealData(t *testing.T) {
 	testkit.MonteCarlo(t)
 	flu, districts := fixture.Cases("flu", 2)
 	limit := Order{AR: []int{2, 2, 2, 2}, MA: []int{2}, Intercept: true}
-	t.Run("flu", searchCase{z: flu, w: districts, limit: limit}.checkScreening)
+	if !(searchCase{z: flu, w: districts, limit: limit}).checkScreening(t) {
+		t.Error("the runners-up differ on flu")
+	}
 	if testkit.Long() {
 		wind, stations := fixture.Wind()
 		limit.AR, limit.MA = []int{1, 1, 1, 1}, []int{1, 1}
-		t.Run("wind", searchCase{z: wind, w: stations, limit: limit}.checkScreening)
+		if !(searchCase{z: wind, w: stations, limit: limit}).checkScreening(t) {
+			t.Error("the runners-up differ on wind")
+		}
 	}
 }

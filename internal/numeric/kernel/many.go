@@ -13,8 +13,8 @@ type Vectors struct {
 	Stride int
 }
 
-// from returns the vectors from i on.
-func (v Vectors) from(i int) Vectors { return Vectors{v.Data[min(i*v.Stride, len(v.Data)):], v.Stride} }
+// rest returns the vectors after the first [Interleaved].
+func (v Vectors) rest() Vectors { return Vectors{v.Data[min(Interleaved*v.Stride, len(v.Data)):], v.Stride} }
 
 // list puts the first n vectors, or as many as fit, in an array, and returns them.
 func (v Vectors) list(n int, array *[Interleaved][]float64) [][]float64 {
@@ -52,7 +52,7 @@ func (s *Sparse) MulMany(dst, x Vectors, n int, rows Rows) {
 	for ; s.interleaves(n, rows); n -= Interleaved {
 		var to, from [Interleaved][]float64
 		s.mulInterleaved(dst.list(n, &to), x.list(n, &from), rows)
-		dst, x = dst.from(Interleaved), x.from(Interleaved)
+		dst, x = dst.rest(), x.rest()
 	}
 	for i := s.batches(dst, x, n, rows, nil); i < n; i++ {
 		s.Mul(dst.Data[i*dst.Stride:][:rows.Count], x.Data[i*x.Stride:], rows.First)
@@ -69,7 +69,7 @@ func (s *Sparse) AddMany(dst, x Vectors, n int, rows Rows, gain Gain, scratch []
 			gain.Add(dst.Data[i*dst.Stride:][:rows.Count], (*buffer)[i*rows.Count:])
 		}
 		Return(buffer)
-		dst, x = dst.from(Interleaved), x.from(Interleaved)
+		dst, x = dst.rest(), x.rest()
 	}
 	for i := s.batches(dst, x, n, rows, &gain); i < n; i++ {
 		s.Mul(scratch[:rows.Count], x.Data[i*x.Stride:], rows.First)
