@@ -68,7 +68,7 @@ func memory(ctx context.Context, out io.Writer) error {
 func longJobs() []job {
 	d, large := districts(), simulated(persistent(scatteredMap(10_000)), 1000)
 	_, gapped := weeklyCounts()
-	fitted := must(gee.FitGEE(context.Background(), poissonAR1, gapped, nil))
+	fitted := must(gee.FitGEE(context.Background(), poissonAR1, gapped, allowGaps))
 	sampled := stbl.Order{AR: mixed.AR, MA: mixed.MA, Intercept: true}
 	section := mat.DenseCopyOf(large.z.Slice(0, 50, 0, 10_000))
 	return append(largeJobs(),

@@ -111,8 +111,10 @@ func forecastJobs() []job {
 	}
 }
 
+var allowGaps = &gee.Options{AllowMissing: true}
+
 func geeJob(title string, model gee.Model, data gee.Data) job {
-	return job{title, func(ctx context.Context) error { return failure(gee.FitGEE(ctx, model, data, nil)) }}
+	return job{title, func(ctx context.Context) error { return failure(gee.FitGEE(ctx, model, data, allowGaps)) }}
 }
 
 // weeklyCounts returns 520 weeks of counts at 300 sites: complete, and with two gaps per site.

@@ -27,8 +27,9 @@ const (
 	leastOptimism, spareOptimism = 2, 1.5
 	// It is taken to lose at least leastLoss of what is predicted for the terms that it drops,
 	leastLoss = 0.25
-	// and its criterion to be out by screenMargin besides.
-	screenMargin = 5
+	// and its criterion to be out by narrowMargin besides. Once a gain has passed its prediction by
+	// half, the sum of squares is known to have curved ridges, and the margin is wideMargin.
+	narrowMargin, wideMargin = 5, 80
 	// A fit is abandoned if it would lose even with stepOptimism times what its next step promises.
 	stepOptimism = 8
 )
@@ -44,9 +45,9 @@ type prospect struct {
 	optimism               float64
 }
 
-// lowest returns the lowest criterion that the candidate is thought able to reach.
+// lowest returns the lowest criterion that the candidate is thought able to reach, but for the margin.
 func (p *prospect) lowest() float64 {
-	return p.predicted - (p.optimism-1)*p.gain - p.doubt - screenMargin
+	return p.predicted - (p.optimism-1)*p.gain - p.doubt
 }
 
 // suitsScreening reports whether expansions of the problem are a good guide, and save work.
@@ -55,7 +56,8 @@ func (p *Problem) suitsScreening() bool {
 }
 
 // findBest is [search.rank] for the first place alone. Where that would fit every choice, it
-// screens them about the end of a stepwise descent.
+// screens them about the end of a stepwise descent, unless that met curved ridges: there may
+// then be other optima, of which the predictions know nothing.
 func (s *search) findBest(ctx context.Context) error {
 	if !s.screens {
 		return s.rank(ctx)
@@ -64,20 +66,11 @@ func (s *search) findBest(ctx context.Context) error {
 	if err != nil || s.size() > exhaustive {
 		return err
 	}
-	if err := s.screen(ctx, s.all(), local, false); err != nil {
-		return err
+	if s.margin == narrowMargin {
+		return s.screen(ctx, s.all(), local, false)
 	}
-	// If an ordinary fit of the limit does better than was thought possible, the sum of squares
-	// has another optimum, of which the predictions know nothing.
-	i := slices.IndexFunc(s.waiting, func(p *prospect) bool { return p.key == key(s.order(s.top)) })
-	if i < 0 {
-		return nil
-	}
-	limit := s.waiting[i]
-	if s.fit(ctx, limit.trial); limit.Candidate == nil || s.criterion(limit.Candidate) >= limit.lowest() {
-		return ctx.Err()
-	}
-	return s.fitEach(ctx, slices.DeleteFunc(slices.Clone(s.trials), (*trial).isSettled))
+	s.trials, s.byKey = nil, map[string]*trial{}
+	return s.rank(ctx)
 }
 
 // screen is [search.try] that fits only the choices that might beat the best candidate. If
@@ -150,7 +143,7 @@ func (s *search) contest(ctx context.Context, prospects []*prospect, places int)
 	slices.SortStableFunc(prospects, func(a, b *prospect) int { return cmp.Compare(a.predicted, b.predicted) })
 	// The most promising go first, so that the others have a mark to beat.
 	for most := places + 1; ; most = len(prospects) {
-		mark, round := s.mark(places), []*prospect(nil)
+		mark, round := s.mark(places)+s.margin, []*prospect(nil)
 		for _, p := range prospects {
 			if len(round) < most && p.lowest() <= mark {
 				round = append(round, p)
@@ -168,9 +161,12 @@ func (s *search) contest(ctx context.Context, prospects []*prospect, places int)
 		}
 		optimism := 0.0
 		for _, p := range round {
-			if p.Candidate != nil && p.gain > screenMargin {
+			if p.Candidate != nil && p.gain > narrowMargin {
 				optimism = max(optimism, spareOptimism*(1+(p.predicted-s.criterion(p.Candidate))/p.gain))
 			}
+		}
+		if optimism > spareOptimism*1.5 {
+			s.margin = wideMargin
 		}
 		prospects = slices.DeleteFunc(prospects, func(p *prospect) bool { return p.isSettled() })
 		for _, p := range prospects {
@@ -208,7 +204,7 @@ func (s *search) pursue(ctx context.Context, c *prospect, mark float64) {
 			}
 			least = gram.SumSquares()
 			_, promised := gram.Regress()
-			if lowest := s.criterionAt(p, least-stepOptimism*promised); lowest-screenMargin > mark {
+			if lowest := s.criterionAt(p, least-stepOptimism*promised); lowest > mark {
 				c.start, c.predicted, c.gain, c.doubt = x, lowest, 0, 0
 				return gram, errOutranked
 			}

@@ -78,6 +78,8 @@ type search struct {
 	count  func(int)
 	// screens says that candidates which cannot win may be left out.
 	screens bool
+	// margin is how far above the mark a candidate must be predicted, to be left out.
+	margin float64
 	// regression holds every candidate that is a regression, or is nil.
 	regression *expansion
 	// expansion is that of the limit about one candidate, and waiting lists those that were screened out.
@@ -138,7 +140,7 @@ func newSearch(
 	}
 	s = &search{
 		limit: limit, top: slices.Concat(limit.AR, limit.MA, limit.BilinearAR, limit.BilinearMA),
-		by: by, byKey: map[string]*trial{},
+		by: by, margin: narrowMargin, byKey: map[string]*trial{},
 	}
 	progress := opts.Progress
 	opts.Progress = nil

@@ -109,9 +109,9 @@ func (c searchCase) checkScreening(t *testing.T) (sameRunnersUp bool) {
 
 func TestScreeningKeepsTheSelectedOrder(t *testing.T) {
 	testkit.MonteCarlo(t)
-	// Seed 9 has its best order along a curved ridge, and seed 57 at a second optimum.
-	seeds := []int{0, 2, 3, 9, 57}
-	for seed := 80; seed < 120 && testkit.Long(); seed++ {
+	// The seeds from 9 have their best order along a curved ridge, or at a second optimum.
+	seeds := []int{0, 2, 3, 9, 57, 105, 117}
+	for seed := 120; seed < 160 && testkit.Long(); seed++ {
 		seeds = append(seeds, seed)
 	}
 	same := 0.0
