@@ -17,7 +17,8 @@ import (
 
 func TestClusteredBandsAndTestEqualDenseAlgebra(t *testing.T) {
 	const times, sites, maxLag = 40, 6, 3
-	z, w, opts := fixture.Noise(1, times, sites), fixture.OneWay(sites), &acf.Options{Clustered: true, Centering: acf.NoCentering, Level: 0.9}
+	z, w, opts := fixture.Noise(1, times, sites), fixture.OneWay(sites),
+		&acf.Options{Clustered: true, Centering: acf.NoCentering, Level: 0.9}
 	var spatial mat.Dense
 	spatial.Mul(z, w[1].T())
 	full, partial := testkit.Must(acf.SpaceTimeACF(z, w, maxLag, opts)), testkit.Must(acf.SpaceTimePACF(z, w, maxLag, opts))
@@ -28,7 +29,8 @@ func TestClusteredBandsAndTestEqualDenseAlgebra(t *testing.T) {
 		n := float64(times - s)
 		q := mat.NewDense(times-s, 2, nil)
 		for time := range times - s {
-			q.SetRow(time, []float64{mat.Dot(z.RowView(time), z.RowView(time+s)) / sites, mat.Dot(spatial.RowView(time), z.RowView(time+s)) / sites})
+			q.SetRow(time, []float64{mat.Dot(z.RowView(time), z.RowView(time+s)) / sites,
+				mat.Dot(spatial.RowView(time), z.RowView(time+s)) / sites})
 		}
 		var scatter mat.SymDense
 		stat.CovarianceMatrix(&scatter, q, nil)
@@ -37,8 +39,10 @@ func TestClusteredBandsAndTestEqualDenseAlgebra(t *testing.T) {
 			return distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.95) * math.Sqrt(mat.Inner(v, &scatter, v)/n)
 		}
 		left := nearby - cross*cross/own
-		testkit.AllNear(t, "ACF bands", full.Bands.RawRowView(s-1), []float64{band(1/own, 0), band(0, 1/math.Sqrt(own*nearby))}, 1e-12)
-		testkit.AllNear(t, "PACF bands", partial.Bands.RawRowView(s-1), []float64{band(1/own, 0), band(-cross/own/left, 1/left)}, 1e-12)
+		testkit.AllNear(t, "ACF bands", full.Bands.RawRowView(s-1),
+			[]float64{band(1/own, 0), band(0, 1/math.Sqrt(own*nearby))}, 1e-12)
+		testkit.AllNear(t, "PACF bands", partial.Bands.RawRowView(s-1),
+			[]float64{band(1/own, 0), band(-cross/own/left, 1/left)}, 1e-12)
 
 		var inverse mat.Dense
 		testkit.Must(0, inverse.Inverse(&scatter))
@@ -47,8 +51,10 @@ func TestClusteredBandsAndTestEqualDenseAlgebra(t *testing.T) {
 	}
 	// On four degrees of freedom the χ² tail has a closed form.
 	for _, scale := range []float64{1, 1e100, 1e-100} {
-		got := testkit.Must(acf.Portmanteau(fixture.Map(z, func(v float64) float64 { return scale * v }), w, maxLag, 2, opts))
-		testkit.AllNear(t, "statistic, df and p", []float64{got.Statistic, got.DF, got.P}, []float64{want, 4, math.Exp(-want/2) * (1 + want/2)}, 1e-10)
+		got := testkit.Must(acf.Portmanteau(fixture.Map(z, func(v float64) float64 { return scale * v }), w, maxLag, 2,
+			opts))
+		testkit.AllNear(t, "statistic, df and p", []float64{got.Statistic, got.DF, got.P},
+			[]float64{want, 4, math.Exp(-want/2) * (1 + want/2)}, 1e-10)
 	}
 	testkit.Fails(t, testkit.Err(acf.SpaceTimeACF(z, w, times-3, opts)), spacetime.ErrTooFew, "Clustered", "lag 37")
 }

@@ -113,7 +113,7 @@ type MoranPeriod struct {
 // at least as extreme)/(1 + Permutations).
 //
 // A time needs three sites, a link, and values that vary.
-func Moran(ctx context.Context, z mat.Matrix, w *weights.Matrix, opts *MoranOptions) (_ *MoranResult, err error) {
+func Moran(ctx context.Context, z mat.Matrix, w *weights.Matrix, opts *MoranOptions) (found *MoranResult, err error) {
 	defer report.Wrap("acf", &err)
 	if err := parallel.Ready(ctx); err != nil {
 		return nil, err

@@ -50,7 +50,7 @@ type LocalMoranSite struct {
 //
 // and Σ Iᵢ is the global I times the sum of the weights. The p-values are not
 // adjusted for the number of sites tested. See [Moran] for the rules on W.
-func LocalMoran(ctx context.Context, z mat.Matrix, w *weights.Matrix, time int, opts *MoranOptions) (_ *LocalMoranResult, err error) {
+func LocalMoran(ctx context.Context, z mat.Matrix, w *weights.Matrix, time int, opts *MoranOptions) (found *LocalMoranResult, err error) {
 	defer report.Wrap("acf", &err)
 	if err := parallel.Ready(ctx); err != nil {
 		return nil, err

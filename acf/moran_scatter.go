@@ -91,7 +91,7 @@ type MoranPoint struct {
 //	DFFITSᵢ = eᵢ √hᵢ / (s₍ᵢ₎ (1 − hᵢ))        CovRatioᵢ = (s₍ᵢ₎²/s²)² / (1 − hᵢ)
 //
 // It needs four sites. See [Moran] for the rules on W.
-func MoranScatter(z mat.Matrix, w *weights.Matrix, time int, opts *MoranOptions) (_ *MoranScatterResult, err error) {
+func MoranScatter(z mat.Matrix, w *weights.Matrix, time int, opts *MoranOptions) (found *MoranScatterResult, err error) {
 	defer report.Wrap("acf", &err)
 	input, s, err := oneSection(z, w, time, series.OrZero(opts))
 	if err != nil {

@@ -38,7 +38,8 @@ const leastVariance = 0.05
 func newClustered(gram, optimum []float64, scores *mat.SymDense, e series.Data) (likelihood, error) {
 	k := len(optimum)
 	if e.Times <= k+1 {
-		return likelihood{}, fmt.Errorf("%w: Clustered needs more times (%d) than parameters (%d)", spacetime.ErrTooFew, e.Times, k+1)
+		return likelihood{}, fmt.Errorf("%w: Clustered needs more times (%d) than parameters (%d)", spacetime.ErrTooFew,
+			e.Times, k+1)
 	}
 	l := likelihood{optimum: optimum, least: gram[len(gram)-1]}
 	n, kappa := varianceInflation(e)

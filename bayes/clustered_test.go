@@ -48,7 +48,8 @@ func TestAClusteredPosteriorHasTheSandwichCovariance(t *testing.T) {
 
 		opts.Clustered, opts.Draws = false, 20
 		plain := testkit.Must(fit(t.Context(), z, d.W, order, seed(1), opts))
-		if text := plain.String(); !testkit.Warns(plain.Warnings, spacetime.CorrelatedSites) || !testkit.Warns(plain.Warnings, spacetime.UnequalSites) ||
+		if text := plain.String(); !testkit.Warns(plain.Warnings, spacetime.CorrelatedSites) ||
+			!testkit.Warns(plain.Warnings, spacetime.UnequalSites) ||
 			!strings.Contains(text, "set Clustered") || strings.Contains(text, "Innovations") {
 			t.Error(plain)
 		}
@@ -61,7 +62,8 @@ func TestClusteredIntervalsCover(t *testing.T) {
 	study.Run(t, func(d fixture.Design, s int, note func(string, bool)) {
 		z, truth := simulateDesign(d, s), []float64{0.4, 0.3, mat.Trace(d.Covariance) / 25}
 		for name, fit := range samplers {
-			p := testkit.Must(fit(t.Context(), z, d.W, stbl.Order{AR: []int{1}}, seed(1), &Options{Chains: 1, BurnIn: 10, Thin: 1, Draws: 500, Clustered: true}))
+			p := testkit.Must(fit(t.Context(), z, d.W, stbl.Order{AR: []int{1}}, seed(1),
+				&Options{Chains: 1, BurnIn: 10, Thin: 1, Draws: 500, Clustered: true}))
 			for j, summary := range p.Summaries {
 				note(name, summary.Lower < truth[j] && truth[j] < summary.Upper)
 			}
@@ -70,11 +72,14 @@ func TestClusteredIntervalsCover(t *testing.T) {
 }
 
 func TestDefaultPriorsAtOtherScales(t *testing.T) {
-	unit := testkit.Must(stbl.Model{W: oneSite(), Phi: [][]float64{{0.6}}, Intercept: 5, Sigma2: 1}.Simulate(72, fixture.Seed(1), nil))
+	unit := testkit.Must(stbl.Model{W: oneSite(), Phi: [][]float64{{0.6}}, Intercept: 5, Sigma2: 1}.Simulate(72,
+		fixture.Seed(1), nil))
 	order := stbl.Order{AR: []int{0}, Intercept: true}
-	for scale, moved := range map[float64]string{1e-6: "for phi[1,0], intercept, sigma2 on", 1: "", 750: "for phi[1,0], intercept, sigma2 on", 1e9: "for phi[1,0], intercept, sigma2 on"} {
+	for scale, moved := range map[float64]string{1e-6: "for phi[1,0], intercept, sigma2 on", 1: "",
+		750: "for phi[1,0], intercept, sigma2 on", 1e9: "for phi[1,0], intercept, sigma2 on"} {
 		z := fixture.Map(unit, func(v float64) float64 { return scale * v })
-		want, got := testkit.Must(stbl.Fit(t.Context(), z, oneSite(), order, nil)), testkit.Must(FitExact(t.Context(), z, oneSite(), order, seed(1), nil))
+		want, got := testkit.Must(stbl.Fit(t.Context(), z, oneSite(), order, nil)),
+			testkit.Must(FitExact(t.Context(), z, oneSite(), order, seed(1), nil))
 		for j, c := range want.Coefs {
 			// Under a flat prior the posterior is Student's t about the least-squares estimate.
 			testkit.Near(t, "mean of "+c.Name, got.Summaries[j].Mean, c.Estimate, 0.06*c.StdErr)
@@ -84,7 +89,8 @@ func TestDefaultPriorsAtOtherScales(t *testing.T) {
 			t.Error(got)
 		}
 		gibbs := testkit.Must(FitGibbs(t.Context(), z, oneSite(), order, seed(1), &Options{BurnIn: 100, Thin: 2}))
-		if testkit.Warns(gibbs.Warnings, spacetime.Unreliable) != (moved != "") || !strings.Contains(gibbs.String(), moved) {
+		if testkit.Warns(gibbs.Warnings, spacetime.Unreliable) != (moved != "") ||
+			!strings.Contains(gibbs.String(), moved) {
 			t.Errorf("at scale %g, want a warning %q:\n%v", scale, moved, gibbs)
 		}
 	}

@@ -54,7 +54,7 @@ type Score struct {
 // It warns when some Var[ℓᵢ] is above 0.4, a sign that WAIC is too hopeful.
 //
 // opts must hold every covariate that any of the fits has.
-func Compare(ctx context.Context, z mat.Matrix, fits []*Posterior, opts *stbl.ResidualOptions) (_ *Comparison, err error) {
+func Compare(ctx context.Context, z mat.Matrix, fits []*Posterior, opts *stbl.ResidualOptions) (comparison *Comparison, err error) {
 	defer report.Wrap("bayes", &err)
 	if err := parallel.Ready(ctx); err != nil {
 		return nil, err

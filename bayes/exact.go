@@ -36,7 +36,9 @@ import (
 // The chains start near one optimum, and can miss a distant mode. The prior does not
 // confine Θ to stationary or invertible values; the warnings on those are about the
 // least-squares estimate.
-func FitExact(ctx context.Context, z mat.Matrix, w weights.Set, order stbl.Order, src rand.Source, opts *Options) (posterior *Posterior, err error) {
+func FitExact(
+	ctx context.Context, z mat.Matrix, w weights.Set, order stbl.Order, src rand.Source, opts *Options,
+) (posterior *Posterior, err error) {
 	defer report.Wrap("bayes", &err)
 	r, err := method{exactSchedule, 1}.newRun(ctx, z, w, order, src, opts)
 	if err != nil {
@@ -65,7 +67,8 @@ func FitExact(ctx context.Context, z mat.Matrix, w weights.Set, order stbl.Order
 	jumps, walks := takeTallies(chains)
 	p.Acceptance = tally{jumps.tried + walks.tried, jumps.accepted + walks.accepted}.rate()
 	// The chains have their own diagnostics, whether or not the optimiser converged.
-	p.Warnings = append(p.Warnings, slices.DeleteFunc(fit.Warnings, func(w spacetime.Warning) bool { return w.Kind == spacetime.NotConverged })...)
+	p.Warnings = append(p.Warnings, slices.DeleteFunc(fit.Warnings,
+		func(w spacetime.Warning) bool { return w.Kind == spacetime.NotConverged })...)
 	return p, nil
 }
 
@@ -98,7 +101,8 @@ func (r *run) startChains(ctx context.Context, fit *model.Fit) ([]*exactChain, e
 	chains := make([]*exactChain, r.chains)
 	for i := range chains {
 		c := &exactChain{
-			proposal: shared, filter: r.problem.Structure.NewFilter(r.problem.Sample), prior: r.prior, likelihood: l, rng: r.streams[i],
+			proposal: shared, filter: r.problem.Structure.NewFilter(r.problem.Sample), prior: r.prior, likelihood: l,
+			rng:    r.streams[i],
 			stride: 2.38 / math.Sqrt(float64(k)), now: newPoint(k), next: newPoint(k), scratch: make([]float64, k),
 		}
 		if err := c.start(ctx); err != nil {
@@ -153,7 +157,8 @@ func (c *exactChain) start(ctx context.Context) error {
 			return nil
 		}
 	}
-	return fmt.Errorf("%w: the residuals overflow where the prior and the data place the coefficients", spacetime.ErrDiverged)
+	return fmt.Errorf("%w: the residuals overflow where the prior and the data place the coefficients",
+		spacetime.ErrDiverged)
 }
 
 func (c *exactChain) drawJump() {

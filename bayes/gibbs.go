@@ -32,7 +32,9 @@ import (
 // For inference prefer [FitExact].
 //
 // The error wraps [spacetime.ErrDiverged] if the residuals overflow at a stage's estimate.
-func FitGibbs(ctx context.Context, z mat.Matrix, w weights.Set, order stbl.Order, src rand.Source, opts *Options) (posterior *Posterior, err error) {
+func FitGibbs(
+	ctx context.Context, z mat.Matrix, w weights.Set, order stbl.Order, src rand.Source, opts *Options,
+) (posterior *Posterior, err error) {
 	defer report.Wrap("bayes", &err)
 	r, err := method{gibbsSchedule, 2}.newRun(ctx, z, w, order, src, opts)
 	if err != nil {
@@ -119,11 +121,13 @@ func (r *run) stageResiduals(ctx context.Context, stage *Posterior, e residuals)
 	e.meanSquare = sumSquares / float64(r.problem.Observations)
 	switch ratio := e.meanSquare / stage.Model.Sigma2; {
 	case ratio > overflowing:
-		return e, fmt.Errorf("%w: the residuals overflow at the estimate of %s, which is not invertible on these data; use FitExact or fewer terms",
+		return e, fmt.Errorf("%w: the residuals overflow at the estimate of %s, which is not invertible on these "+
+			"data; use FitExact or fewer terms",
 			spacetime.ErrDiverged, stage.method)
 	case ratio > doubtful:
 		e.warnings = append(e.warnings, report.Warningf(spacetime.NotInvertible,
-			"at the estimate of %s the residuals have mean square %.3g times its sigma2, so it may not be invertible; use FitExact", stage.method, ratio))
+			"at the estimate of %s the residuals have mean square %.3g times its sigma2, so it may not be "+
+				"invertible; use FitExact", stage.method, ratio))
 	}
 	return e, nil
 }
@@ -160,7 +164,8 @@ func (r *run) stage(ctx context.Context, name string, e residuals) (*Posterior, 
 	}
 	chains := make([]*gibbsChain, r.chains)
 	for i := range chains {
-		chains[i] = &gibbsChain{regression: reg, prior: r.prior, n: l.n, rng: r.streams[i], tau: reg.tau0, u: make([]float64, k)}
+		chains[i] = &gibbsChain{regression: reg, prior: r.prior, n: l.n, rng: r.streams[i], tau: reg.tau0,
+			u: make([]float64, k)}
 	}
 	if err := walk(ctx, chains, r.burnIn, r.advance, nil); err != nil {
 		return nil, err
@@ -208,7 +213,9 @@ func (f *flatFit) setErrors(values []float64, n float64) {
 }
 
 // clusteredRegression returns the adjusted likelihood of the regression on the residuals e.
-func (r *run) clusteredRegression(ctx context.Context, sample recursion.Sample, e []float64, flat flatFit) (likelihood, error) {
+func (r *run) clusteredRegression(
+	ctx context.Context, sample recursion.Sample, e []float64, flat flatFit,
+) (likelihood, error) {
 	scores, left, err := r.problem.Structure.RegressionScores(ctx, sample, e, flat.coefs)
 	if err != nil {
 		return likelihood{}, err

@@ -96,7 +96,7 @@ func (p *Posterior) Draws() *mat.Dense {
 
 // Chains returns a copy of the draws of the named parameter, with a column for each
 // chain. Pass it to [Summarize] for an interval at another level.
-func (p *Posterior) Chains(name string) (_ *mat.Dense, err error) {
+func (p *Posterior) Chains(name string) (draws *mat.Dense, err error) {
 	defer report.Wrap("bayes", &err)
 	if p.isEmpty() {
 		return nil, errNoDraws
@@ -117,7 +117,7 @@ func (p *Posterior) Chains(name string) (_ *mat.Dense, err error) {
 // The simulated paths are spread evenly over the draws, and each recovers the
 // residuals of z under its own, so every step has Monte Carlo error; raise Paths
 // to lessen it.
-func (p *Posterior) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *stbl.ForecastOptions) (_ *spacetime.Forecast, err error) {
+func (p *Posterior) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *stbl.ForecastOptions) (forecast *spacetime.Forecast, err error) {
 	defer report.Wrap("bayes", &err)
 	if p.isEmpty() {
 		return nil, errNoDraws

@@ -55,7 +55,8 @@ func (p Prior) resolve(k int) (prior, error) {
 	copy(r.mean, p.Mean)
 	given := !series.IsNil(p.Precision)
 	if given && p.Precision.SymmetricDim() != k {
-		return r, fmt.Errorf("%w: the prior's Precision has %d rows for %d coefficients", spacetime.ErrShape, p.Precision.SymmetricDim(), k)
+		return r, fmt.Errorf("%w: the prior's Precision has %d rows for %d coefficients", spacetime.ErrShape,
+			p.Precision.SymmetricDim(), k)
 	}
 	for i := range k {
 		r.precision[i*k+i] = vague
@@ -67,7 +68,8 @@ func (p Prior) resolve(k int) (prior, error) {
 	case !allFinite(r.mean) || !allFinite(r.precision) || !allFinite([]float64{r.shape, r.rate}):
 		return r, fmt.Errorf("%w: the prior holds NaN or Inf", spacetime.ErrNotFinite)
 	case r.shape < 0 || r.rate < 0:
-		return r, fmt.Errorf("%w: the prior's Shape (%v) and Rate (%v) must be positive", spacetime.ErrInvalid, r.shape, r.rate)
+		return r, fmt.Errorf("%w: the prior's Shape (%v) and Rate (%v) must be positive", spacetime.ErrInvalid, r.shape,
+			r.rate)
 	case k > 0 && !new(mat.Cholesky).Factorize(mat.NewSymDense(k, r.precision)):
 		return r, fmt.Errorf("%w: the prior's Precision is not positive definite", spacetime.ErrInvalid)
 	}
@@ -148,5 +150,6 @@ func (p Prior) defaultWarnings(names []string, posterior *regression, flat flatF
 		return nil
 	}
 	return []spacetime.Warning{report.Warningf(spacetime.Unreliable,
-		"the default prior is not vague for %s on the scale of these data; standardise them or set Prior", strings.Join(moved, ", "))}
+		"the default prior is not vague for %s on the scale of these data; standardise them or set Prior",
+		strings.Join(moved, ", "))}
 }

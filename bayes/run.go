@@ -36,7 +36,9 @@ type method struct {
 	stages   int
 }
 
-func (m method) newRun(ctx context.Context, z mat.Matrix, w weights.Set, order stbl.Order, src rand.Source, opts *Options) (*run, error) {
+func (m method) newRun(
+	ctx context.Context, z mat.Matrix, w weights.Set, order stbl.Order, src rand.Source, opts *Options,
+) (*run, error) {
 	if err := parallel.Ready(ctx); err != nil {
 		return nil, err
 	}
@@ -44,19 +46,22 @@ func (m method) newRun(ctx context.Context, z mat.Matrix, w weights.Set, order s
 		return nil, err
 	}
 	if order.SiteIntercepts || len(order.SiteLags) > 0 || order.Innovations != 0 {
-		return nil, fmt.Errorf("%w: a posterior has no SiteIntercepts, SiteLags or Innovations; centre and scale each site and set Clustered, or use stbl.Fit",
+		return nil, fmt.Errorf("%w: a posterior has no SiteIntercepts, SiteLags or Innovations; centre and scale "+
+			"each site and set Clustered, or use stbl.Fit",
 			spacetime.ErrInvalid)
 	}
 	r := &run{order: order, opts: series.OrZero(opts)}
 	var err error
-	fitting := model.FitOptions{Covariates: r.opts.Covariates, AllowMissing: r.opts.AllowMissing, Clustered: r.opts.Clustered}
+	fitting := model.FitOptions{Covariates: r.opts.Covariates, AllowMissing: r.opts.AllowMissing,
+		Clustered: r.opts.Clustered}
 	if r.problem, err = internalOrder(order).Problem(z, w, fitting); err != nil {
 		return nil, err
 	}
 	r.problem.Advice = model.PosteriorAdvice
 	r.names = append(model.Names(r.problem.Terms), "sigma2")
 	if columns := slices.Concat(indexColumns, r.names); series.CheckIDs(columns) != nil {
-		return nil, fmt.Errorf("%w: a covariate has the name of another column of the draws, which are %q", spacetime.ErrInvalid, columns)
+		return nil, fmt.Errorf("%w: a covariate has the name of another column of the draws, which are %q",
+			spacetime.ErrInvalid, columns)
 	}
 	if r.prior, err = r.opts.Prior.resolve(len(r.problem.Terms)); err != nil {
 		return nil, err

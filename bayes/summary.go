@@ -50,7 +50,7 @@ type Summary struct {
 // where the autocorrelations ρₜ are summed in pairs while those stay positive and
 // falling. RHat and BulkESS use the normal scores of the ranks, so they do not depend
 // on scale and need no moments. All agree with R's posterior package.
-func Summarize(chains mat.Matrix, level float64) (_ Summary, err error) {
+func Summarize(chains mat.Matrix, level float64) (summary Summary, err error) {
 	defer report.Wrap("bayes", &err)
 	if level, err = series.Level(level); err != nil {
 		return Summary{}, err

@@ -78,7 +78,7 @@ type Result struct {
 // Fit estimates a model by conditional least squares, as stbl.Fit does: it sets
 // e = 0 before the longest lag on z and minimises Σe² after it. With no β this is
 // R's arima under "CSS", except that arima reports the mean as its "intercept".
-func Fit(ctx context.Context, z []float64, order Order, opts *FitOptions) (_ *Result, err error) {
+func Fit(ctx context.Context, z []float64, order Order, opts *FitOptions) (result *Result, err error) {
 	defer report.Wrap("bilinear", &err)
 	return fitBy(ctx, model.FitOrder, z, order, opts)
 }

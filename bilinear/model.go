@@ -114,7 +114,7 @@ func modelOf(p params) Model {
 
 // Simulate returns a path of the model with the given number of times, as
 // [stbl.Model.Simulate] does.
-func (m Model) Simulate(times int, src rand.Source, opts *SimulateOptions) (_ []float64, err error) {
+func (m Model) Simulate(times int, src rand.Source, opts *SimulateOptions) (path []float64, err error) {
 	defer report.Wrap("bilinear", &err)
 	return values(m.params().Simulate(times, src, model.SimulateOptions(series.OrZero(opts))))
 }
@@ -122,7 +122,7 @@ func (m Model) Simulate(times int, src rand.Source, opts *SimulateOptions) (_ []
 // Residuals returns the one-step prediction errors of the model on any series:
 // its equation solved for e(t). The first ones, as many as the longest lag on z,
 // cannot be predicted, and are 0.
-func (m Model) Residuals(z []float64, opts *ResidualOptions) (_ []float64, err error) {
+func (m Model) Residuals(z []float64, opts *ResidualOptions) (residuals []float64, err error) {
 	defer report.Wrap("bilinear", &err)
 	return values(m.params().Residuals(column(z), model.ResidualOptions(series.OrZero(opts))))
 }
@@ -130,7 +130,7 @@ func (m Model) Residuals(z []float64, opts *ResidualOptions) (_ []float64, err e
 // Forecast returns the distribution of the horizon times that follow z, in one
 // column. It is exact for an ARMA model and for the first step of any, and
 // otherwise simulated, as in [stbl.Model.Forecast].
-func (m Model) Forecast(ctx context.Context, z []float64, horizon int, opts *ForecastOptions) (_ *spacetime.Forecast, err error) {
+func (m Model) Forecast(ctx context.Context, z []float64, horizon int, opts *ForecastOptions) (forecast *spacetime.Forecast, err error) {
 	defer report.Wrap("bilinear", &err)
 	return m.params().Forecast(ctx, column(z), horizon, model.ForecastOptions(series.OrZero(opts)))
 }
@@ -144,7 +144,7 @@ func (m Model) Save(w io.Writer) (err error) {
 
 // Load reads a saved model. A file that is damaged, is from a newer release or
 // has spatial weights gives [spacetime.ErrFormat].
-func Load(r io.Reader) (_ Model, err error) {
+func Load(r io.Reader) (loaded Model, err error) {
 	defer report.Wrap("bilinear", &err)
 	p, err := modelfile.Load(r)
 	if err != nil {

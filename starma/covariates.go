@@ -21,7 +21,7 @@ const maxCovariateTimes = 10_000_000
 // over the rows t = 0, …, times−1, named like "sin1/52". The period need not be
 // whole, and must be more than twice pairs. For a forecast, call it again with
 // the horizon added to times.
-func Harmonics(times int, period float64, pairs int) (_ []spacetime.Covariate, err error) {
+func Harmonics(times int, period float64, pairs int) (covariates []spacetime.Covariate, err error) {
 	defer report.Wrap("starma", &err)
 	if pairs < 1 || pairs > model.MaxTerms/2 || !(period > 2*float64(pairs)) || math.IsInf(period, 0) {
 		return nil, fmt.Errorf("%w: %d pairs with period %v; there must be 1 to %d pairs, fewer than half the period",
@@ -53,7 +53,7 @@ func Step(times, at int) (spacetime.Covariate, error) {
 // others, named like "pulse30".
 func Pulse(times, at int) (spacetime.Covariate, error) { return intervention("pulse", times, at, at) }
 
-func intervention(name string, times, first, last int) (_ spacetime.Covariate, err error) {
+func intervention(name string, times, first, last int) (covariate spacetime.Covariate, err error) {
 	defer report.Wrap("starma", &err)
 	if first < 0 || first >= times {
 		return spacetime.Covariate{}, fmt.Errorf("%w: row %d is not one of the %d times", spacetime.ErrInvalid, first, times)

@@ -15,7 +15,8 @@ import (
 )
 
 func simulateDesign(d fixture.Design, seed int, phi ...[]float64) *mat.Dense {
-	return testkit.Must(starma.Model{W: d.W, Phi: phi}.Simulate(300, fixture.Seed(seed), &starma.SimulateOptions{Covariance: d.Covariance}))
+	return testkit.Must(starma.Model{W: d.W, Phi: phi}.Simulate(300, fixture.Seed(seed),
+		&starma.SimulateOptions{Covariance: d.Covariance}))
 }
 
 var (
@@ -33,12 +34,14 @@ func TestInferenceHoldsForCorrelatedAndUnequalSites(t *testing.T) {
 		"ACF outside its band": rejecting, "PACF outside its band": rejecting,
 		"warns of correlation": {0.98, 1}, "warns of unequal sites": {0.98, 1}, "warns falsely": {0, 0.05},
 	}}.Run(t, func(d fixture.Design, seed int, note func(string, bool)) {
-		z, order, tables := simulateDesign(d, seed, firstLag), starma.Order{AR: []int{1}}, &acf.Options{Clustered: true, AllowMissing: true}
+		z, order, tables := simulateDesign(d, seed, firstLag), starma.Order{AR: []int{1}},
+			&acf.Options{Clustered: true, AllowMissing: true}
 		fit := testkit.Must(starma.Fit(t.Context(), z, d.W, order, clustered))
 		note("covers phi[1,0]", covers(fit.Coefs[0], firstLag[0]))
 		note("covers phi[1,1]", covers(fit.Coefs[1], firstLag[1]))
 		weighted := starma.Order{AR: []int{1}, SiteIntercepts: true, Innovations: starma.SiteVariances}
-		note("weighted fit covers phi[1,1]", covers(testkit.Must(starma.Fit(t.Context(), z, d.W, weighted, clustered)).Coefs[1], firstLag[1]))
+		note("weighted fit covers phi[1,1]", covers(testkit.Must(starma.Fit(t.Context(), z, d.W, weighted,
+			clustered)).Coefs[1], firstLag[1]))
 
 		rejects := func(e mat.Matrix) bool { return testkit.Must(acf.Portmanteau(e, d.W, 8, 2, tables)).P < 0.05 }
 		note("rejects the true model", rejects(fit.Residuals))
@@ -46,14 +49,16 @@ func TestInferenceHoldsForCorrelatedAndUnequalSites(t *testing.T) {
 		longer := simulateDesign(d, seed, firstLag, []float64{0.15})
 		note("finds an omitted lag", rejects(testkit.Must(starma.Fit(t.Context(), longer, d.W, order, nil)).Residuals))
 		white := fixture.WithGaps(simulateDesign(d, seed), 0.3*float64(seed%2), seed)
-		full, partial := testkit.Must(acf.SpaceTimeACF(white, d.W, 2, tables)), testkit.Must(acf.SpaceTimePACF(white, d.W, 2, tables))
+		full, partial := testkit.Must(acf.SpaceTimeACF(white, d.W, 2, tables)),
+			testkit.Must(acf.SpaceTimePACF(white, d.W, 2, tables))
 		for h := range d.W {
 			note("ACF outside its band", full.Significant(2, h))
 			note("PACF outside its band", partial.Significant(2, h))
 		}
 
 		warnings := testkit.Must(starma.Fit(t.Context(), z, d.W, order, nil)).Warnings
-		correlated, unequal := testkit.Warns(warnings, spacetime.CorrelatedSites), testkit.Warns(warnings, spacetime.UnequalSites)
+		correlated, unequal := testkit.Warns(warnings, spacetime.CorrelatedSites),
+			testkit.Warns(warnings, spacetime.UnequalSites)
 		if d.Correlation > 0 {
 			note("warns of correlation", correlated)
 		}
@@ -68,7 +73,8 @@ func TestClusteredSearchFindsTheOrder(t *testing.T) {
 	study := fixture.Study{Seeds: 5, LongSeeds: 200, Bounds: map[string][2]float64{"finds the order": {0.9, 1}}}
 	study.Run(t, func(d fixture.Design, seed int, note func(string, bool)) {
 		limit := starma.Order{AR: []int{1, 1, 1}}
-		found := testkit.Must(starma.Search(t.Context(), simulateDesign(d, seed, firstLag), d.W, limit, &starma.SearchOptions{FitOptions: *clustered}))
+		found := testkit.Must(starma.Search(t.Context(), simulateDesign(d, seed, firstLag), d.W, limit,
+			&starma.SearchOptions{FitOptions: *clustered}))
 		note("finds the order", slices.Equal(found.Best.Order.AR, []int{1}))
 	})
 }

@@ -13,6 +13,11 @@
 // simulations, and save it. [Backtest] measures how well an order forecasts.
 // Packages stbl and bilinear take this package's option types too.
 //
+// Real sites differ and move together. An [Order] can give each its own intercept
+// and own-lag coefficients, add lags of the mean over all sites, and ask for
+// [Features] of the innovations: unequal and moving variances, correlation and
+// heavy tails. A fit warns when it needs them.
+//
 // A model may have up to 500 terms and time lags up to 10,000, and a series up to
 // 2³⁰ cells.
 //

@@ -88,6 +88,7 @@ type FitOptions struct {
 type Result struct {
 	Model Model
 	// Coefs are the AR terms, the MA terms, the seasonal ones, the intercept and then the covariates.
+	// A lag of the mean follows the other AR terms of its time lag, and is named like "phi[1,mean]".
 	Coefs []spacetime.Coef
 	Order Order
 	// Residuals are those of [Model.Residuals] on the fitted series.
@@ -100,7 +101,8 @@ type Summary struct {
 	// Cov is the covariance of the Coefs, or nil if there are none.
 	Cov *mat.SymDense
 	// LogLik is the conditional Gaussian log-likelihood −(n/2)(log 2πσ² + 1). AIC
-	// and BIC count σ² as a parameter.
+	// and BIC count σ² as a parameter. With [Features] it sums each cell's log density
+	// under them, as if the sites were independent. From [FitML] it is exact.
 	LogLik, AIC, BIC float64
 	// Start is the first row in the sum of squares.
 	Start int
@@ -125,7 +127,11 @@ type Summary struct {
 // A pure autoregression takes one pass over the data. Other models start from a
 // regression on the residuals of a long one, and use Levenberg-Marquardt with
 // exact derivatives. A fit that does not converge is returned with a warning.
-func Fit(ctx context.Context, z mat.Matrix, w weights.Set, order Order, opts *FitOptions) (_ *Result, err error) {
+//
+// Site terms are eliminated site by site, and σ² then divides by the observations less
+// the coefficients. With [SiteVariances] or [MovingVariance], the fit alternates between
+// the variances and the sum of squares that they weight.
+func Fit(ctx context.Context, z mat.Matrix, w weights.Set, order Order, opts *FitOptions) (result *Result, err error) {
 	defer report.Wrap("starma", &err)
 	fit, err := model.FitOrder(ctx, z, w, order.order(), model.FitOptions(series.OrZero(opts)))
 	if err != nil {

@@ -21,8 +21,8 @@ type ForecastOptions struct {
 	Covariates []spacetime.Covariate
 	// AllowMissing lets a NaN in z mean a gap, as in [FitOptions].
 	AllowMissing bool
-	// Paths is how many futures are simulated, for a bilinear model or for
-	// KeepPaths. The default is 1,000. Paths × horizon × sites may be up to 2³⁰.
+	// Paths is how many futures are simulated, for KeepPaths or a model with no
+	// exact intervals. The default is 1,000. Paths × horizon × sites may be up to 2³⁰.
 	Paths int
 	// KeepPaths puts the simulated futures in the result. Undoing a difference
 	// with package panel needs them.
@@ -42,9 +42,14 @@ type ForecastOptions struct {
 //
 //	σ² Σₖ₌₀ʰ⁻¹ Σⱼ Ψₖ[i,j]²
 //
-// with Ψ from [Model.MAWeights]. The intervals are normal, and take the
-// coefficients as known.
-func (m Model) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *ForecastOptions) (_ *spacetime.Forecast, err error) {
+// with Ψ from [Model.MAWeights]. With Variances or Loadings, the covariance G of e gives
+// Σₖ (ΨₖGΨₖᵀ)[i,i] instead. The intervals are normal, and take the coefficients as known.
+// Gaps at the end of z widen them. An Exact model starts from the Kalman filter's state.
+//
+// The intervals come from simulated paths if the model has other [Innovations], an
+// Uncertainty, or MeanPhi and over 2,000 sites. Under a moving variance, no innovation of
+// a path passes the largest residual of z, or six times the site's s if that is more.
+func (m Model) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *ForecastOptions) (forecast *spacetime.Forecast, err error) {
 	defer report.Wrap("starma", &err)
 	return m.params().Forecast(ctx, z, horizon, model.ForecastOptions(series.OrZero(opts)))
 }

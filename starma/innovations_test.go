@@ -23,7 +23,8 @@ import (
 func restless(side int) starma.Model {
 	sites := side * side
 	m := starma.Model{W: testkit.Must(weights.Grid(side, side, 1)), Phi: [][]float64{{0.4, 0.3}}, Sigma2: 2}
-	m.Innovations = starma.Innovations{Own: 0.1, Neighbors: 0.12, Mean: 0.05, Persistence: 0.55, DF: 8, Loadings: mat.NewDense(sites, 2, nil)}
+	m.Innovations = starma.Innovations{Own: 0.1, Neighbors: 0.12, Mean: 0.05, Persistence: 0.55, DF: 8,
+		Loadings: mat.NewDense(sites, 2, nil)}
 	for i := range sites {
 		m.Innovations.Variances = append(m.Innovations.Variances, 0.25+1.5*float64(i)/float64(sites-1))
 		m.Innovations.Loadings.SetRow(i, []float64{0.5, 0.5 * math.Cos(float64(i))})
@@ -46,18 +47,22 @@ func TestInnovationsAreRecovered(t *testing.T) {
 		m := restless(side)
 		complete := testkit.Must(m.Simulate(8000, fixture.Seed(1), nil))
 		for _, z := range []*mat.Dense{complete, fixture.WithGaps(complete, 0.03, 1)} {
-			fit := testkit.Must(starma.Fit(t.Context(), z, m.W, starma.Order{AR: []int{1}, Innovations: everything}, &starma.FitOptions{AllowMissing: true}))
+			fit := testkit.Must(starma.Fit(t.Context(), z, m.W, starma.Order{AR: []int{1}, Innovations: everything},
+				&starma.FitOptions{AllowMissing: true}))
 			got, want := fit.Model.Innovations, m.Innovations
 			testkit.AllNear(t, "phi", fit.Model.Phi[0], m.Phi[0], 0.03)
 			testkit.Near(t, "sigma2", fit.Model.Sigma2, m.Sigma2, 0.15)
 			testkit.AllNear(t, "variances", got.Variances, want.Variances, 0.2)
-			testkit.AllNear(t, "a, b and c", []float64{got.Own, got.Neighbors, got.Mean}, []float64{want.Own, want.Neighbors, want.Mean}, 0.035)
+			testkit.AllNear(t, "a, b and c", []float64{got.Own, got.Neighbors, got.Mean},
+				[]float64{want.Own, want.Neighbors, want.Mean}, 0.035)
 			testkit.Near(t, "d", got.Persistence, want.Persistence, 0.06)
 			testkit.Near(t, "DF", got.DF, want.DF, 1.5)
-			testkit.AllNear(t, "correlations", fixture.Cells(correlations(got.Loadings)), fixture.Cells(correlations(want.Loadings)), 0.07)
+			testkit.AllNear(t, "correlations", fixture.Cells(correlations(got.Loadings)),
+				fixture.Cells(correlations(want.Loadings)), 0.07)
 			var resampled mat.SymDense
 			stat.CovarianceMatrix(&resampled, got.Rows, nil)
-			testkit.AllNear(t, "covariance of the rows", fixture.Cells(&resampled), fixture.Cells(correlations(want.Loadings)), 0.08)
+			testkit.AllNear(t, "covariance of the rows", fixture.Cells(&resampled),
+				fixture.Cells(correlations(want.Loadings)), 0.08)
 		}
 	}
 }
@@ -82,7 +87,8 @@ func nextVariances(m starma.Model, e mat.Matrix) (variances [][]float64) {
 			if floats.Sum(mat.Row(nil, i, m.W[1])) == 0 {
 				nearby = squares[i]
 			}
-			h[i] = 1 + p.Own*(squares[i]-1) + p.Neighbors*(nearby-1) + p.Mean*(stat.Mean(squares, nil)-1) + p.Persistence*(h[i]-1)
+			h[i] = 1 + p.Own*(squares[i]-1) + p.Neighbors*(nearby-1) + p.Mean*(stat.Mean(squares,
+				nil)-1) + p.Persistence*(h[i]-1)
 		}
 	}
 	return variances
@@ -92,7 +98,8 @@ func TestLogLikelihoodIsThatOfTheFittedInnovations(t *testing.T) {
 	m := restless(3)
 	m.W = fixture.OneWay(9)
 	z := testkit.Must(m.Simulate(300, fixture.Seed(1), nil))
-	for _, features := range []starma.Features{starma.SiteVariances, starma.SiteVariances | starma.MovingVariance, everything} {
+	for _, features := range []starma.Features{starma.SiteVariances, starma.SiteVariances | starma.MovingVariance,
+		everything} {
 		fit := testkit.Must(starma.Fit(t.Context(), z, m.W, starma.Order{AR: []int{1}, Innovations: features}, nil))
 		e, df, want := fixture.Rows(fit.Residuals, 1, 300), fit.Model.Innovations.DF, 0.0
 		for time, row := range nextVariances(fit.Model, e)[:299] {
@@ -130,22 +137,27 @@ func TestPathsHaveTheSpreadAndQuantilesOfTheirLaw(t *testing.T) {
 		testkit.Near(t, "standard deviation", f.StdDev.At(0, i)/sds.AtVec(i), 1, 0.02)
 		testkit.Near(t, "half-width", (f.Upper.At(0, i)-f.Lower.At(0, i))/2/sds.AtVec(i), quantile, 0.07)
 	}
-	testkit.Near(t, "spread of the total", stat.StdDev(totals(f, 0), nil)/math.Sqrt(mat.Inner(sds, correlations(m.Innovations.Loadings), sds)), 1, 0.02)
+	testkit.Near(t, "spread of the total", stat.StdDev(totals(f, 0),
+		nil)/math.Sqrt(mat.Inner(sds, correlations(m.Innovations.Loadings), sds)), 1, 0.02)
 
 	only := testkit.Must(m.Forecast(t.Context(), z, 1, &starma.ForecastOptions{MeanOnly: true}))
 	if !mat.Equal(only.Mean, f.Mean) || only.StdDev != nil {
 		t.Errorf("MeanOnly gives %+v", only)
 	}
-	testkit.Fails(t, testkit.Err(m.Forecast(t.Context(), z, 1, &starma.ForecastOptions{MeanOnly: true, KeepPaths: true})), spacetime.ErrInvalid, "MeanOnly")
+	testkit.Fails(t, testkit.Err(m.Forecast(t.Context(), z, 1, &starma.ForecastOptions{MeanOnly: true,
+		KeepPaths: true})), spacetime.ErrInvalid, "MeanOnly")
 }
 
 func TestExactVariancesAndCorrelationsEqualThoseOfPaths(t *testing.T) {
 	m, parts := unlike(9), restless(3).Innovations
-	m.Theta, m.Innovations = [][]float64{{0.3, 0.2}}, starma.Innovations{Variances: parts.Variances, Loadings: parts.Loadings}
+	m.Theta, m.Innovations = [][]float64{{0.3, 0.2}}, starma.Innovations{Variances: parts.Variances,
+		Loadings: parts.Loadings}
 	z := testkit.Must(m.Simulate(40_000, fixture.Seed(1), nil))
 	sample := testkit.Must(acf.SpaceTimeACF(z, m.W, 3, &acf.Options{Centering: acf.SiteMeans}))
-	testkit.AllNear(t, "ACF", fixture.Cells(testkit.Must(m.ACF(t.Context(), 3)).Values), fixture.Cells(sample.Values), 0.015)
-	f := testkit.Must(m.Forecast(t.Context(), fixture.Rows(z, 0, 50), 4, &starma.ForecastOptions{Paths: 20_000, KeepPaths: true}))
+	testkit.AllNear(t, "ACF", fixture.Cells(testkit.Must(m.ACF(t.Context(), 3)).Values), fixture.Cells(sample.Values),
+		0.015)
+	f := testkit.Must(m.Forecast(t.Context(), fixture.Rows(z, 0, 50), 4,
+		&starma.ForecastOptions{Paths: 20_000, KeepPaths: true}))
 	for i := range 9 {
 		var draws []float64
 		for _, path := range f.Paths {
@@ -160,7 +172,8 @@ func TestExactVariancesAndCorrelationsEqualThoseOfPaths(t *testing.T) {
 
 func TestResampledPathsAreWholeRows(t *testing.T) {
 	rows := mat.NewDense(2, 5, []float64{1, -1, 1, -1, 1, -1, 1, -1, 1, -1})
-	m := starma.Model{W: fixture.OneWay(5), Sigma2: 4, Innovations: starma.Innovations{Rows: rows, Variances: []float64{1, 1, 1, 1, 9}}}
+	m := starma.Model{W: fixture.OneWay(5), Sigma2: 4, Innovations: starma.Innovations{Rows: rows,
+		Variances: []float64{1, 1, 1, 1, 9}}}
 	up := 0.0
 	for row := range slices.Chunk(fixture.Cells(testkit.Must(m.Simulate(1000, fixture.Seed(1), nil))), 5) {
 		if row[0] > 0 {
@@ -189,7 +202,8 @@ func TestPathsCarryTheSamplingErrorOfTheCoefficients(t *testing.T) {
 		z := testkit.Must(m.Simulate(times, fixture.Seed(1+seed), nil))
 		fitted := testkit.Must(starma.Fit(t.Context(), z, m.W, order, &starma.FitOptions{KeepUncertainty: true})).Model
 		fitted.Innovations.Rows = mat.NewDense(1, sites, nil) // leaves the coefficients as the only source of spread
-		f := testkit.Must(fitted.Forecast(t.Context(), history, 2, &starma.ForecastOptions{Paths: 40, KeepPaths: true, Source: fixture.Seed(seed)}))
+		f := testkit.Must(fitted.Forecast(t.Context(), history, 2, &starma.ForecastOptions{Paths: 40, KeepPaths: true,
+			Source: fixture.Seed(seed)}))
 		site, total = append(site, f.Mean.At(1, 3)), append(total, floats.Sum(f.Mean.RawRowView(1)))
 		siteVariance += math.Pow(f.StdDev.At(1, 3), 2) / fits
 		totalVariance += stat.Variance(totals(f, 1), nil) / fits
@@ -200,13 +214,16 @@ func TestPathsCarryTheSamplingErrorOfTheCoefficients(t *testing.T) {
 
 func TestMostlyZeroCountsDoNotExplode(t *testing.T) {
 	z, w := fixture.Cases("measles", 1)
-	for _, features := range []starma.Features{starma.MovingVariance | starma.Resampled, everything, everything &^ starma.Resampled} {
-		fit := testkit.Must(starma.Fit(t.Context(), fixture.Rows(z, 0, 65), w, starma.Order{AR: []int{1, 1}, SiteIntercepts: true, Innovations: features}, nil))
+	for _, features := range []starma.Features{starma.MovingVariance | starma.Resampled, everything,
+		everything &^ starma.Resampled} {
+		fit := testkit.Must(starma.Fit(t.Context(), fixture.Rows(z, 0, 65), w,
+			starma.Order{AR: []int{1, 1}, SiteIntercepts: true, Innovations: features}, nil))
 		if !strings.Contains(fit.String(), "use package counts") {
 			t.Error(fit)
 		}
 		for origin := 65; origin < 104; origin += 3 {
-			f := testkit.Must(fit.Model.Forecast(t.Context(), fixture.Rows(z, 0, origin), 4, &starma.ForecastOptions{Paths: 500}))
+			f := testkit.Must(fit.Model.Forecast(t.Context(), fixture.Rows(z, 0, origin), 4,
+				&starma.ForecastOptions{Paths: 500}))
 			// No district had more than 51 cases in a week.
 			if upper := math.Expm1(mat.Max(f.Upper)); upper > 1000 {
 				t.Errorf("features %b, origin %d: an interval reaches %.0f cases", features, origin, upper)

@@ -76,7 +76,8 @@ type SimulateOptions struct {
 	// 100, and up to 10,000 for a model that forgets its start slowly. With
 	// Innovations the default is none, which −1 asks for in any case.
 	BurnIn int
-	// Covariance, if set, is the N×N covariance of e(t), in place of σ²I.
+	// Covariance, if set, is the N×N covariance of a normal e(t), in place of the model's
+	// Sigma2 and Innovations.
 	Covariance mat.Symmetric
 	// Innovations, if set, is e itself, with BurnIn + times rows. The source is
 	// then not used, and may be nil.
@@ -89,7 +90,7 @@ type SimulateOptions struct {
 // Simulate returns a path of the model with the given number of times, run from
 // a past of zeros. An explosive model gives [spacetime.ErrDiverged]; a unit root
 // is allowed.
-func (m Model) Simulate(times int, src rand.Source, opts *SimulateOptions) (_ *mat.Dense, err error) {
+func (m Model) Simulate(times int, src rand.Source, opts *SimulateOptions) (path *mat.Dense, err error) {
 	defer report.Wrap("starma", &err)
 	return m.params().Simulate(times, src, model.SimulateOptions(series.OrZero(opts)))
 }
@@ -109,7 +110,7 @@ type ResidualOptions struct {
 // in the shape of z. The first len(Phi) rows cannot be predicted, and are 0.
 // An Exact model gives the Kalman filter's errors at every time instead, each scaled to the
 // variance of its site's innovations, as R's arima does.
-func (m Model) Residuals(z mat.Matrix, opts *ResidualOptions) (_ *mat.Dense, err error) {
+func (m Model) Residuals(z mat.Matrix, opts *ResidualOptions) (residuals *mat.Dense, err error) {
 	defer report.Wrap("starma", &err)
 	return m.params().Residuals(z, model.ResidualOptions(series.OrZero(opts)))
 }
@@ -123,7 +124,7 @@ func (m Model) Save(w io.Writer) (err error) {
 
 // Load reads a saved model of up to 1 GiB. A file that is damaged, is from a newer
 // release or has bilinear terms gives [spacetime.ErrFormat].
-func Load(r io.Reader) (_ Model, err error) {
+func Load(r io.Reader) (loaded Model, err error) {
 	defer report.Wrap("starma", &err)
 	p, err := modelfile.Load(r)
 	if len(p.Beta) > 0 {

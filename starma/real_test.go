@@ -21,7 +21,8 @@ func incomeGrowth() (*mat.Dense, weights.Set) {
 	rows := testkit.Must(csv.NewReader(dataset.Open("usjoin.csv")).ReadAll())[1:]
 	growth := mat.NewDense(80, 48, nil)
 	growth.Apply(func(t, i int, _ float64) float64 {
-		return 100 * math.Log(testkit.Must(strconv.ParseFloat(rows[i][t+3], 64))/testkit.Must(strconv.ParseFloat(rows[i][t+2], 64)))
+		return 100 * math.Log(testkit.Must(strconv.ParseFloat(rows[i][t+3],
+			64))/testkit.Must(strconv.ParseFloat(rows[i][t+2], 64)))
 	}, growth)
 	return growth, testkit.Must(weights.Orders(testkit.Must(weights.ReadGAL(dataset.Open("states48.gal"))), 1))
 }
@@ -48,10 +49,12 @@ func TestForecastsOfRealPanels(t *testing.T) {
 		}, 5479, 5, 2.28},
 		{"income", growth, forecast.STARMA{
 			W: borders, FitOptions: starma.FitOptions{KeepUncertainty: true},
-			Order: starma.Order{AR: []int{1}, MeanLags: []int{1}, Intercept: true, Innovations: everything &^ starma.Resampled},
+			Order: starma.Order{AR: []int{1}, MeanLags: []int{1}, Intercept: true,
+				Innovations: everything &^ starma.Resampled},
 		}, 60, 1, 1.66},
 	} {
-		scores := testkit.Must(forecast.Backtest(t.Context(), c.method, c.z, 4, &forecast.BacktestOptions{First: c.first, Step: c.step, Refit: -1, Paths: 500}))
+		scores := testkit.Must(forecast.Backtest(t.Context(), c.method, c.z, 4,
+			&forecast.BacktestOptions{First: c.first, Step: c.step, Refit: -1, Paths: 500}))
 		testkit.Between(t, c.name+" WIS", scores.Overall.WIS, 0, c.wis)
 		testkit.Between(t, c.name+" coverage", scores.Overall.Coverage, 0.93, 0.99)
 		for _, total := range scores.Totals {

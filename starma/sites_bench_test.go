@@ -20,7 +20,8 @@ func BenchmarkFitBySite(b *testing.B) {
 	for _, size := range []struct{ side, times int }{{20, 500}, {100, 200}} {
 		sites := size.side * size.side
 		m := starma.Model{
-			W: testkit.Must(weights.Grid(size.side, size.side, 1)), Phi: [][]float64{{0.4, 0.3}}, Theta: [][]float64{{0.2, 0.1}}, Sigma2: 1,
+			W: testkit.Must(weights.Grid(size.side, size.side, 1)), Phi: [][]float64{{0.4, 0.3}},
+			Theta: [][]float64{{0.2, 0.1}}, Sigma2: 1,
 			SiteIntercepts: fixture.Cells(fixture.Noise(1, 1, sites)),
 			Innovations: starma.Innovations{
 				Variances: fixture.Cells(fixture.Map(fixture.Noise(2, 1, sites), math.Exp)),
@@ -28,7 +29,8 @@ func BenchmarkFitBySite(b *testing.B) {
 				Loadings: mat.NewDense(sites, 1, slices.Repeat([]float64{0.5}, sites)), DF: 8,
 			},
 		}
-		for _, plain := range []starma.Order{{AR: []int{1}, Intercept: true}, {AR: []int{1}, MA: []int{1}, Intercept: true}} {
+		for _, plain := range []starma.Order{{AR: []int{1}, Intercept: true},
+			{AR: []int{1}, MA: []int{1}, Intercept: true}} {
 			truth := m
 			truth.Theta = m.Theta[:len(plain.MA)]
 			z := testkit.Must(truth.Simulate(size.times, fixture.Seed(1), nil))
@@ -41,11 +43,13 @@ func BenchmarkFitBySite(b *testing.B) {
 				name  string
 				z     *mat.Dense
 				order starma.Order
-			}{{"plain", testkit.Must(alike.Simulate(size.times, fixture.Seed(1), nil)), plain}, {"sites", z, bySite}, {"everything", z, all}} {
+			}{{"plain", testkit.Must(alike.Simulate(size.times, fixture.Seed(1), nil)), plain}, {"sites", z, bySite},
+				{"everything", z, all}} {
 				b.Run(fmt.Sprintf("%dx%d/MA%d/%s", sites, size.times, len(plain.MA), c.name), func(b *testing.B) {
 					b.ReportAllocs()
 					for b.Loop() {
-						testkit.Must(starma.Fit(b.Context(), c.z, m.W, c.order, &starma.FitOptions{KeepUncertainty: c.name == "everything"}))
+						testkit.Must(starma.Fit(b.Context(), c.z, m.W, c.order,
+							&starma.FitOptions{KeepUncertainty: c.name == "everything"}))
 					}
 				})
 			}

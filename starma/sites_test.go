@@ -60,13 +60,15 @@ func TestSiteTermsFollowTheirEquation(t *testing.T) {
 			want.MulVec(first, z.RowView(time-1))
 			older.MulVec(second, z.RowView(time-2))
 			for i := range sites {
-				want.SetVec(i, want.AtVec(i)+older.AtVec(i)+m.Intercept+m.SiteIntercepts[i]+0.4*e.At(time-1, i)+e.At(time, i))
+				want.SetVec(i, want.AtVec(i)+older.AtVec(i)+m.Intercept+m.SiteIntercepts[i]+0.4*e.At(time-1,
+					i)+e.At(time, i))
 			}
 			testkit.AllNear(t, "z", z.RawRowView(time), want.RawVector().Data, 1e-11)
 		}
 		m.Theta = nil
 		z = testkit.Must(m.Simulate(12, nil, &starma.SimulateOptions{Innovations: e}))
-		testkit.AllNear(t, "residuals", fixture.Cells(testkit.Must(m.Residuals(z, nil)))[2*sites:], fixture.Cells(e)[2*sites:], 1e-11)
+		testkit.AllNear(t, "residuals", fixture.Cells(testkit.Must(m.Residuals(z, nil)))[2*sites:],
+			fixture.Cells(e)[2*sites:], 1e-11)
 	}
 }
 
@@ -121,7 +123,8 @@ func TestSiteTermsEqualLM(t *testing.T) {
 		if checked != len(want[name].Estimates) {
 			t.Errorf("%s: %d coefficients, and lm has %d", name, checked, len(want[name].Estimates))
 		}
-		for _, c := range testkit.Must(starma.Fit(t.Context(), z, w, order, &starma.FitOptions{Covariates: waves, Clustered: true})).Coefs {
+		for _, c := range testkit.Must(starma.Fit(t.Context(), z, w, order,
+			&starma.FitOptions{Covariates: waves, Clustered: true})).Coefs {
 			testkit.Near(t, name+" clustered error of "+c.Name, c.StdErr, want[name].Clustered[c.Name], 1e-10)
 		}
 	}
@@ -185,7 +188,8 @@ func TestAwkwardPanelsFitAndForecast(t *testing.T) {
 		alone := testkit.Must(weights.NewSet(testkit.Must(weights.FromDense(mat.NewDense(n, n, nil), nil))))
 		for k, order := range []starma.Order{
 			{AR: []int{1}, MeanLags: []int{1}, SiteIntercepts: true, Innovations: everything},
-			{AR: []int{1}, MA: []int{0}, SiteIntercepts: true, SiteLags: []int{1}, Innovations: everything &^ starma.Resampled},
+			{AR: []int{1}, MA: []int{0}, SiteIntercepts: true, SiteLags: []int{1},
+				Innovations: everything &^ starma.Resampled},
 			{AR: []int{0}, Intercept: true, Innovations: everything},
 		} {
 			w := fixture.OneWay(sites)
@@ -195,8 +199,10 @@ func TestAwkwardPanelsFitAndForecast(t *testing.T) {
 				continue
 			}
 			t.Run(fmt.Sprint(name, k), func(t *testing.T) {
-				fit := testkit.Must(starma.Fit(t.Context(), z, w, order, &starma.FitOptions{AllowMissing: true, KeepUncertainty: true}))
-				f := testkit.Must(fit.Model.Forecast(t.Context(), z, 3, &starma.ForecastOptions{AllowMissing: true, Paths: 200}))
+				fit := testkit.Must(starma.Fit(t.Context(), z, w, order, &starma.FitOptions{AllowMissing: true,
+					KeepUncertainty: true}))
+				f := testkit.Must(fit.Model.Forecast(t.Context(), z, 3, &starma.ForecastOptions{AllowMissing: true,
+					Paths: 200}))
 				unit := when(name == "huge", 1e40, 1)
 				if sd := f.StdDev.At(0, 0) / unit; !(sd > 0.3 && sd < 5 && mat.Max(f.StdDev) < 30*unit) {
 					t.Errorf("standard deviations are\n%.3g\n%v", mat.Formatted(f.StdDev), fit)
@@ -210,7 +216,8 @@ func TestAConstantSiteDoesNotCaptureAWeightedFit(t *testing.T) {
 	m := starma.Model{W: fixture.OneWay(12), Phi: [][]float64{{0.3, 0.5}}, Sigma2: 1}
 	z := testkit.Must(m.Simulate(2000, fixture.Seed(1), nil))
 	z.SetCol(4, make([]float64, 2000))
-	fit := testkit.Must(starma.Fit(t.Context(), z, m.W, starma.Order{AR: []int{1}, SiteIntercepts: true, Innovations: starma.SiteVariances}, nil))
+	fit := testkit.Must(starma.Fit(t.Context(), z, m.W, starma.Order{AR: []int{1}, SiteIntercepts: true,
+		Innovations: starma.SiteVariances}, nil))
 	testkit.Between(t, "phi[1,1]", fit.Model.Phi[0][1], 0.4, 0.5)
 }
 
@@ -223,7 +230,8 @@ func TestSiteInterceptsWarnOfTheirBias(t *testing.T) {
 		t.Error(fit)
 	}
 	m.W = fixture.OneWay(5)
-	if fit = testkit.Must(starma.Fit(t.Context(), testkit.Must(m.Simulate(500, fixture.Seed(1), nil)), m.W, order, nil)); fit.Warnings != nil {
+	if fit = testkit.Must(starma.Fit(t.Context(), testkit.Must(m.Simulate(500, fixture.Seed(1), nil)), m.W, order,
+		nil)); fit.Warnings != nil {
 		t.Error(fit)
 	}
 }
@@ -238,10 +246,13 @@ func TestBadSiteTermsAreRefused(t *testing.T) {
 	testkit.Fails(t, fit(z, starma.Order{Innovations: 64}), spacetime.ErrInvalid, "unknown feature")
 	testkit.Fails(t, fit(fixture.Rows(z, 0, 3), unlikeOrder), spacetime.ErrTooFew)
 	area := mat.NewDense(30, 5, slices.Repeat([]float64{1, 2, 3, 5, 0.1}, 30))
-	testkit.Fails(t, fit(z, unlikeOrder, spacetime.Covariate{Name: "area", Values: area}), spacetime.ErrCollinear, "area", "site terms")
-	testkit.Fails(t, fit(z, unlikeOrder, spacetime.Covariate{Name: "phi[1,0]", Values: z}), spacetime.ErrInvalid, "another coefficient")
+	testkit.Fails(t, fit(z, unlikeOrder, spacetime.Covariate{Name: "area", Values: area}), spacetime.ErrCollinear,
+		"area", "site terms")
+	testkit.Fails(t, fit(z, unlikeOrder, spacetime.Covariate{Name: "phi[1,0]", Values: z}), spacetime.ErrInvalid,
+		"another coefficient")
 
-	uncertain := testkit.Must(starma.Fit(t.Context(), z, w, unlikeOrder, &starma.FitOptions{KeepUncertainty: true})).Model.Uncertainty
+	uncertain := testkit.Must(starma.Fit(t.Context(), z, w, unlikeOrder,
+		&starma.FitOptions{KeepUncertainty: true})).Model.Uncertainty
 	for phrase, m := range map[string]starma.Model{
 		"SiteIntercepts": {SiteIntercepts: []float64{1}},
 		"SitePhi[1]":     {SitePhi: [][]float64{nil, {0, 0, math.NaN(), 0, 0}}},

@@ -16,7 +16,7 @@ import (
 //	μ = c + Σ φ[i,m] W⁽ᵐ⁾μ
 //
 // When every row of weights sums to 1, that is c / (1 − Σφ) at every site.
-func (m Model) Mean() (_ []float64, err error) {
+func (m Model) Mean() (means []float64, err error) {
 	defer report.Wrap("starma", &err)
 	checked, err := m.params().Model()
 	if err != nil {
@@ -42,7 +42,7 @@ func (m Model) Stationarity() (found stationarity.Report, err error) {
 //	Ψₖ = Σ θ[k,n] W⁽ⁿ⁾ + Σ φ[i,m] W⁽ᵐ⁾Ψₖ₋ᵢ
 //
 // Together they may have up to 2²⁶ non-zero entries.
-func (m Model) MAWeights(maxLag int) (_ []*weights.Matrix, err error) {
+func (m Model) MAWeights(maxLag int) (psi []*weights.Matrix, err error) {
 	defer report.Wrap("starma", &err)
 	checked, err := m.params().Model()
 	if err != nil {
@@ -68,7 +68,7 @@ func (m Model) PACF(ctx context.Context, maxLag int) (*acf.Table, error) {
 	return m.correlations(ctx, maxLag, true)
 }
 
-func (m Model) correlations(ctx context.Context, maxLag int, partial bool) (_ *acf.Table, err error) {
+func (m Model) correlations(ctx context.Context, maxLag int, partial bool) (table *acf.Table, err error) {
 	defer report.Wrap("starma", &err)
 	checked, err := m.params().Model()
 	if err != nil {

@@ -19,7 +19,7 @@ type Point struct{ X, Y float64 }
 //
 // From zero coefficients, φ10 against φ11 gives the diamond of STAR(1₁), and φ10
 // against φ20 the triangle of AR(2), which shrinks as |φ11| grows.
-func (r Region) Boundary(x, y spacetime.Lag) (_ []Point, err error) {
+func (r Region) Boundary(x, y spacetime.Lag) (found []Point, err error) {
 	defer report.Wrap("stationarity", &err)
 	across, err := r.index(x)
 	if err != nil {

@@ -56,7 +56,7 @@ type Result struct {
 // residuals, are two standard errors below zero. Data from a model that is not
 // invertible may still give an invertible estimate, which is then wrong; test its
 // squared residuals with acf.Portmanteau.
-func Fit(ctx context.Context, z mat.Matrix, w weights.Set, order Order, opts *FitOptions) (_ *Result, err error) {
+func Fit(ctx context.Context, z mat.Matrix, w weights.Set, order Order, opts *FitOptions) (result *Result, err error) {
 	defer report.Wrap("stbl", &err)
 	fit, err := model.FitOrder(ctx, z, w, order.order(), model.FitOptions(series.OrZero(opts)))
 	if err != nil {
@@ -81,7 +81,7 @@ func (r *Result) String() string {
 }
 
 // Backtest is [starma.Backtest] for a bilinear order.
-func Backtest(ctx context.Context, z mat.Matrix, w weights.Set, order Order, horizon int, opts *BacktestOptions) (_ *starma.Accuracy, err error) {
+func Backtest(ctx context.Context, z mat.Matrix, w weights.Set, order Order, horizon int, opts *BacktestOptions) (accuracy *starma.Accuracy, err error) {
 	defer report.Wrap("stbl", &err)
 	a, err := model.Backtest(ctx, z, w, order.order(), horizon, model.BacktestOptions(series.OrZero(opts)))
 	return (*starma.Accuracy)(a), err

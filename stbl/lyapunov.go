@@ -43,7 +43,7 @@ type LyapunovOptions struct {
 //
 // along simulated innovations. The model is strictly stationary if it is
 // negative, though its variance may be infinite.
-func (m Model) Stationarity(ctx context.Context, src rand.Source, opts *LyapunovOptions) (_ Lyapunov, err error) {
+func (m Model) Stationarity(ctx context.Context, src rand.Source, opts *LyapunovOptions) (exponent Lyapunov, err error) {
 	defer report.Wrap("stbl", &err)
 	l, err := m.params().Stationarity(ctx, src, series.OrZero(opts).Steps)
 	return Lyapunov(l), err
@@ -55,7 +55,7 @@ func (m Model) Stationarity(ctx context.Context, src rand.Source, opts *Lyapunov
 //
 // along a simulated path, with the covariates at zero. If it is negative the
 // residuals tend to the innovations; if not, no fit can recover the model.
-func (m Model) Invertibility(ctx context.Context, src rand.Source, opts *LyapunovOptions) (_ Lyapunov, err error) {
+func (m Model) Invertibility(ctx context.Context, src rand.Source, opts *LyapunovOptions) (exponent Lyapunov, err error) {
 	defer report.Wrap("stbl", &err)
 	l, err := m.params().Invertibility(ctx, src, series.OrZero(opts).Steps)
 	return Lyapunov(l), err

@@ -81,7 +81,7 @@ func (m Model) IsPure() bool {
 // Simulate returns a path of the model with the given number of times, run from
 // a past of zeros. A path that overflows, or that grows large under a positive
 // Lyapunov exponent, gives [spacetime.ErrDiverged].
-func (m Model) Simulate(times int, src rand.Source, opts *SimulateOptions) (_ *mat.Dense, err error) {
+func (m Model) Simulate(times int, src rand.Source, opts *SimulateOptions) (path *mat.Dense, err error) {
 	defer report.Wrap("stbl", &err)
 	return m.params().Simulate(times, src, model.SimulateOptions(series.OrZero(opts)))
 }
@@ -92,7 +92,7 @@ func (m Model) Simulate(times int, src rand.Source, opts *SimulateOptions) (_ *m
 //
 // in the shape of z. The first rows, as many as the longest lag on z, cannot be
 // predicted, and are 0.
-func (m Model) Residuals(z mat.Matrix, opts *ResidualOptions) (_ *mat.Dense, err error) {
+func (m Model) Residuals(z mat.Matrix, opts *ResidualOptions) (residuals *mat.Dense, err error) {
 	defer report.Wrap("stbl", &err)
 	return m.params().Residuals(z, model.ResidualOptions(series.OrZero(opts)))
 }
@@ -102,7 +102,7 @@ func (m Model) Residuals(z mat.Matrix, opts *ResidualOptions) (_ *mat.Dense, err
 // normal, with variance σ² about the recursion with e = 0. Later steps are not,
 // because E[z∘e] ≠ 0, so they are the mean and quantiles of simulated paths.
 // With no β it is [starma.Model.Forecast].
-func (m Model) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *ForecastOptions) (_ *spacetime.Forecast, err error) {
+func (m Model) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *ForecastOptions) (forecast *spacetime.Forecast, err error) {
 	defer report.Wrap("stbl", &err)
 	return m.params().Forecast(ctx, z, horizon, model.ForecastOptions(series.OrZero(opts)))
 }
@@ -116,7 +116,7 @@ func (m Model) Save(w io.Writer) (err error) {
 
 // Load reads a model of up to 1 GiB that this package, starma or bilinear saved.
 // A file that is damaged or is from a newer release gives [spacetime.ErrFormat].
-func Load(r io.Reader) (_ Model, err error) {
+func Load(r io.Reader) (loaded Model, err error) {
 	defer report.Wrap("stbl", &err)
 	p, err := modelfile.Load(r)
 	if p.IsSeasonal() || p.Exact {

@@ -40,7 +40,7 @@ func (m Moments) String() string {
 //
 // Any other model is an error; [Model.Stationarity] and [Model.Invertibility]
 // apply to all.
-func (m Model) Moments() (_ Moments, err error) {
+func (m Model) Moments() (result Moments, err error) {
 	defer report.Wrap("stbl", &err)
 	moments, err := m.params().Moments()
 	return Moments(moments), err

@@ -31,7 +31,7 @@ type Candidate struct {
 
 // Search is starma.Search over all four lists of limit: it finds the order within
 // it that has the lowest BIC or AIC. Linear models are among the candidates.
-func Search(ctx context.Context, z mat.Matrix, w weights.Set, limit Order, opts *SearchOptions) (_ *Selection, err error) {
+func Search(ctx context.Context, z mat.Matrix, w weights.Set, limit Order, opts *SearchOptions) (selection *Selection, err error) {
 	defer report.Wrap("stbl", &err)
 	return search(ctx, z, w, limit, series.OrZero(opts))
 }

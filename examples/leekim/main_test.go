@@ -53,6 +53,7 @@ func Example() {
 	// beta[1,1,1,0]  -0.2744  -0.2740   0.0572  -0.3668  -0.1812  1.000      4119      3990
 	// beta[1,1,1,1]  -0.0623  -0.0626   0.0327  -0.1175  -0.0086  1.000      4200      4044
 	// sigma2          0.1008   0.1007   0.0035   0.0954   0.1067  1.000      3946      3913
+	// warning: the sites' residuals are unequal (their variances differ by 99% of the mean), which the intervals ignore; set Clustered
 	//
 	// STBL(1₁,1₁,1₁,1₁), exact posterior: 1581 observations, 4 × 1000 draws
 	// term              mean   median  std dev       5%      95%  R-hat  bulk ESS  tail ESS
@@ -65,6 +66,7 @@ func Example() {
 	// beta[1,1,1,0]  -0.2136  -0.2130   0.0511  -0.2966  -0.1313  1.001      2085      1471
 	// beta[1,1,1,1]  -0.0650  -0.0646   0.0266  -0.1092  -0.0223  1.002      2421      1924
 	// sigma2          0.1096   0.1095   0.0039   0.1034   0.1161  1.000      3964      3852
+	// warning: the sites' residuals are unequal (their variances differ by 101% of the mean), which the intervals ignore; set Clustered
 	//
 	// WAIC over 1581 observations
 	// model                                 WAIC  parameters  difference  std err

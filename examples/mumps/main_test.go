@@ -42,28 +42,32 @@ func Example() {
 	// intercept    -0.0177   0.0174   0.3103
 	// sigma2 0.6188, log-likelihood -1644.6, AIC 3303.2, BIC 3339.9
 	// warning: 11.8% of the cells are missing; filling them with predictions shrinks moving-average and bilinear terms towards zero
+	// warning: the sites' residuals are correlated (0.11 on average), which the intervals ignore; set Clustered for standard errors that hold, or Correlated in the order's Innovations for forecasts too
+	// warning: the sites' residuals are unequal (their variances differ by 58% of the mean), which the intervals ignore; set Clustered for standard errors that hold, or SiteVariances in the order's Innovations for forecasts too
 	//
 	// On the log scale
 	// Backtest over 8 origins
 	// step    RMSE  last value     MAE  last value  in 95%
-	// 1     0.7281      0.8982  0.4977      0.6003  0.9424
-	// 2     0.6930      0.8667  0.5015      0.6099  0.9793
+	// 1     0.7281      0.8982  0.4977      0.6003  0.9559
+	// 2     0.6930      0.8667  0.5015      0.6099  0.9828
 	// warning: in 8 of 8 fits, first on 26 times: 7.8% of the cells are missing; filling them with predictions shrinks moving-average and bilinear terms towards zero
+	// warning: in 8 of 8 fits, first on 26 times: the sites' residuals are correlated (0.11 on average), which the intervals ignore; set Correlated in the order's Innovations
+	// warning: in 8 of 8 fits, first on 26 times: the sites' residuals are unequal (their variances differ by 57% of the mean), which the intervals ignore; set SiteVariances in the order's Innovations
 	//
 	// Cases per million in 2003 and 2004
 	// site  step    mean  lower 95%  upper 95%
-	// WA       1  1.6034    -0.5911     7.9280
-	// WA       2  1.8497    -0.6633     9.9550
-	// MT       1  2.3832    -0.4686    10.6020
-	// MT       2  2.3935    -0.5907    11.9435
-	// ME       1  1.2106    -0.6528     6.5808
-	// ME       2  1.4102    -0.7267     8.4084
-	// ND       1  1.2212    -0.6511     6.6172
-	// ND       2  1.5433    -0.6953     8.7263
-	// SD       1  2.0459    -0.5216     9.4453
-	// SD       2  2.0353    -0.6313    10.5467
+	// WA       1  1.8377    -0.6657     9.9216
+	// WA       2  1.9879    -0.6958    11.1254
+	// MT       1  2.6755    -0.5625    13.0898
+	// MT       2  2.5497    -0.6286    13.2670
+	// ME       1  1.2348    -0.6620     6.7878
+	// ME       2  1.4430    -0.7345     8.6865
+	// ND       1  1.2521    -0.6628     6.8811
+	// ND       2  1.5838    -0.7057     9.0699
+	// SD       1  2.6186    -0.6735    14.3045
+	// SD       2  2.3755    -0.7049    13.4260
 	// (43 more sites)
-	// warning: the series ends in gaps, such as time 2002, site "WA"; their predictions are taken as known, so nearby intervals are too narrow
+	// warning: the series ends in gaps, such as time 2002, site "WA"; they take their one-step predictions, whose errors widen the intervals
 }
 
 func TestFigures(t *testing.T) { demotest.Figures(t, run, "series", "pacf", "forecast") }

@@ -20,7 +20,8 @@ import (
 
 // isClustered reports whether the times, and not the cells, are taken to be independent.
 func (p *Problem) isClustered() bool {
-	return p.opts.Clustered || (p.Sites > 1 && (p.opts.KeepUncertainty || p.Features.Has(innovation.Correlated|innovation.Resampled)))
+	implied := p.opts.KeepUncertainty || p.Features.Has(innovation.Correlated|innovation.Resampled)
+	return p.opts.Clustered || (implied && p.Sites > 1)
 }
 
 // An influence says how an estimate moves with the scores s, which are sums over the cells:
@@ -97,7 +98,8 @@ func (p *Problem) scores(ctx context.Context, o *optimum, in influence) (*mat.Sy
 // checkClusters returns an error if a sandwich is asked for over too few times.
 func (p *Problem) checkClusters(times int) error {
 	if p.opts.Clustered && times <= len(p.Terms) {
-		return fmt.Errorf("%w: Clustered needs more times (%d) than coefficients (%d)", spacetime.ErrTooFew, times, len(p.Terms))
+		return fmt.Errorf("%w: Clustered needs more times (%d) than coefficients (%d)", spacetime.ErrTooFew, times,
+			len(p.Terms))
 	}
 	return nil
 }

@@ -67,7 +67,8 @@ func (m *Model) newForecaster(ctx context.Context, z mat.Matrix, horizon int, op
 	if f.history, err = m.readHistory(z, opts.AllowMissing); err != nil {
 		return nil, err
 	}
-	f.covariates, err = m.readCovariates(opts.Covariates, f.history.Times+horizon, "the times of z and then of the forecast")
+	f.covariates, err = m.readCovariates(opts.Covariates, f.history.Times+horizon,
+		"the times of z and then of the forecast")
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +92,9 @@ func (f *forecaster) findOrigin(ctx context.Context) (err error) {
 }
 
 // Forecast checks the parameters and calls [Model.Forecast].
-func (p Params) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts ForecastOptions) (*spacetime.Forecast, error) {
+func (p Params) Forecast(
+	ctx context.Context, z mat.Matrix, horizon int, opts ForecastOptions,
+) (*spacetime.Forecast, error) {
 	m, err := p.Model()
 	if err != nil {
 		return nil, err
@@ -102,7 +105,9 @@ func (p Params) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts Fo
 // Forecast returns the distribution of the times after z. The mean is the recursion with
 // future e = 0 for a linear model, and for the first step of any. Those steps are exactly
 // normal if the innovations are and the coefficients are known. The rest is simulated.
-func (m *Model) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts ForecastOptions) (*spacetime.Forecast, error) {
+func (m *Model) Forecast(
+	ctx context.Context, z mat.Matrix, horizon int, opts ForecastOptions,
+) (*spacetime.Forecast, error) {
 	f, err := m.newForecaster(ctx, z, horizon, opts)
 	if err != nil {
 		return nil, err
@@ -166,7 +171,9 @@ func (f *forecaster) exactSteps() (linear, normal int) {
 }
 
 // simulate fills out from paths, except for its first skip steps.
-func (f *forecaster) simulate(ctx context.Context, out *spacetime.Forecast, own scenario, law innovation.Law, skip int) error {
+func (f *forecaster) simulate(
+	ctx context.Context, out *spacetime.Forecast, own scenario, law innovation.Law, skip int,
+) error {
 	f.request.Source = random.OrFixed(f.request.Source)
 	scenarios, err := f.scenarios(ctx, own, rand.New(f.request.Source))
 	if err != nil {
@@ -194,7 +201,9 @@ func (d Draw) Law() innovation.Normal { return innovation.NewNormal(d.Sigma2) }
 // Predictive returns the forecast under uncertain parameters. The paths are spread
 // evenly over the draws, which are values for the terms of m, and each recovers
 // the residuals of z for its own.
-func (m *Model) Predictive(ctx context.Context, z mat.Matrix, horizon int, draws []Draw, opts ForecastOptions) (*spacetime.Forecast, error) {
+func (m *Model) Predictive(
+	ctx context.Context, z mat.Matrix, horizon int, draws []Draw, opts ForecastOptions,
+) (*spacetime.Forecast, error) {
 	f, err := m.newForecaster(ctx, z, horizon, opts)
 	if err != nil {
 		return nil, err
@@ -248,7 +257,9 @@ func (f *forecaster) newForecast() *spacetime.Forecast {
 }
 
 // state runs the filter to the end of the history, and writes the residuals unless they are nil.
-func (f *forecaster) state(ctx context.Context, filter *recursion.Filter, coefs, residuals []float64) (recursion.State, error) {
+func (f *forecaster) state(
+	ctx context.Context, filter *recursion.Filter, coefs, residuals []float64,
+) (recursion.State, error) {
 	sum, err := filter.Residuals(ctx, coefs, residuals)
 	if err != nil {
 		return recursion.State{}, err
@@ -265,7 +276,8 @@ func (f *forecaster) state(ctx context.Context, filter *recursion.Filter, coefs,
 func (f *forecaster) exploded(e []float64) bool {
 	const factor = 20
 	size := floats.Norm(e, math.Inf(1)) / factor
-	return size > math.Sqrt(f.Sigma2) && !slices.ContainsFunc(f.history.Values, func(v float64) bool { return math.Abs(v) >= size })
+	return size > math.Sqrt(f.Sigma2) && !slices.ContainsFunc(f.history.Values,
+		func(v float64) bool { return math.Abs(v) >= size })
 }
 
 // normal fills the first steps of out from its mean and the MA(∞) weights.
@@ -283,7 +295,8 @@ func (f *forecaster) normal(ctx context.Context, out *spacetime.Forecast, steps 
 	width := -distuv.UnitNormal.Quantile((1 - out.Level) / 2)
 	for i, variance := range sd {
 		if sd[i] = math.Sqrt(f.Sigma2 * variance); !series.IsFinite(sd[i]) {
-			return fmt.Errorf("%w: the model is explosive, and its forecast variance overflows at step %d", spacetime.ErrDiverged, i/f.history.Sites+1)
+			return fmt.Errorf("%w: the model is explosive, and its forecast variance overflows at step %d",
+				spacetime.ErrDiverged, i/f.history.Sites+1)
 		}
 		lower[i], upper[i] = mean[i]-width*sd[i], mean[i]+width*sd[i]
 	}
@@ -291,7 +304,9 @@ func (f *forecaster) normal(ctx context.Context, out *spacetime.Forecast, steps 
 }
 
 // continuePath writes one future of the history to dst, for as many steps as it holds.
-func (f *forecaster) continuePath(ctx context.Context, simulator *recursion.Simulator, s scenario, shocks recursion.Shocks, dst []float64) error {
+func (f *forecaster) continuePath(
+	ctx context.Context, simulator *recursion.Simulator, s scenario, shocks recursion.Shocks, dst []float64,
+) error {
 	now := f.history.Times
 	simulator.Use(s.structure)
 	_, err := simulator.Run(ctx, s.coefs, s.past, now, now+len(dst)/f.history.Sites, shocks, dst)

@@ -52,7 +52,8 @@ type Params struct {
 
 // IsPlain reports whether the parameters are only those of the papers' model, seasons aside.
 func (p Params) IsPlain() bool {
-	return len(p.MeanPhi)+len(p.SiteIntercepts)+len(p.SitePhi)+len(p.Uncertainty.Terms()) == 0 && p.Innovations.Features() == 0
+	return len(p.MeanPhi)+len(p.SiteIntercepts)+len(p.SitePhi)+len(p.Uncertainty.Terms()) == 0 &&
+		p.Innovations.Features() == 0
 }
 
 // Model checks the parameters and lists their terms, leaving out linear ones
@@ -71,7 +72,8 @@ func (p Params) Model() (*Model, error) {
 	m := &Model{W: w, Sigma2: p.Sigma2, Innovations: p.Innovations, Uncertainty: p.Uncertainty, Exact: p.Exact}
 	m.Site = recursion.SiteCoefs{Intercepts: p.SiteIntercepts, Phi: p.SitePhi}
 	seasons := max(len(p.SeasonalPhi), len(p.SeasonalTheta))
-	if err := cmp.Or(checkSiteCoefs(m.Site, w.Sites()), m.Innovations.Check(w.Sites()), checkPeriod(p.Period, seasons)); err != nil {
+	if err := cmp.Or(checkSiteCoefs(m.Site, w.Sites()), m.Innovations.Check(w.Sites()),
+		checkPeriod(p.Period, seasons)); err != nil {
 		return nil, err
 	}
 	var written []recursion.Term
@@ -210,10 +212,12 @@ func checkTerms(w orders.Set, terms []recursion.Term) error {
 		seen[term] = true
 		for _, order := range []int{term.Z.Order, term.E.Order} {
 			if order >= len(w) {
-				return fmt.Errorf("%w: %s needs spatial order %d, and the weights stop at %d", spacetime.ErrShape, Name(term), order, len(w)-1)
+				return fmt.Errorf("%w: %s needs spatial order %d, and the weights stop at %d", spacetime.ErrShape,
+					Name(term), order, len(w)-1)
 			}
 			if order != recursion.AllSites && w[order].Links() == 0 {
-				return fmt.Errorf("%w: %s is on spatial order %d, which is empty: no site has such a neighbour", spacetime.ErrInvalid, Name(term), order)
+				return fmt.Errorf("%w: %s is on spatial order %d, which is empty: no site has such a neighbour",
+					spacetime.ErrInvalid, Name(term), order)
 			}
 		}
 	}
@@ -232,7 +236,8 @@ func checkCovariateNames(terms []recursion.Term) error {
 	names := Names(terms)
 	for k, term := range terms {
 		if slices.Index(names, term.Covariate) != k && term.Covariate != "" {
-			return fmt.Errorf("%w: covariate %q has the name of another coefficient; rename it", spacetime.ErrInvalid, term.Covariate)
+			return fmt.Errorf("%w: covariate %q has the name of another coefficient; rename it", spacetime.ErrInvalid,
+				term.Covariate)
 		}
 	}
 	return nil

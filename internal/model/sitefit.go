@@ -54,7 +54,8 @@ type sitePoint struct {
 func (p sitePoint) moved(step siteStep, length float64) sitePoint {
 	moved := sitePoint{x: floats.AddScaledTo(make([]float64, len(p.x)), p.x, length, step.shared)}
 	for s, values := range p.bySite {
-		moved.bySite = append(moved.bySite, floats.AddScaledTo(make([]float64, len(values)), values, length, step.bySite[s]))
+		moved.bySite = append(moved.bySite, floats.AddScaledTo(make([]float64, len(values)), values, length,
+			step.bySite[s]))
 	}
 	return moved
 }
@@ -225,8 +226,9 @@ func (f *siteFit) minimizeShared(ctx context.Context) (converged bool, err error
 	p := f.problem
 	f.place(f.sitePoint)
 	found, err := lsq.Problem{
-		Observations: p.Observations, MaxIterations: p.opts.MaxIterations, Tolerance: negligibleStep / float64(p.Observations),
-		Normal: func(x []float64) (lsq.Gram, error) { return f.basis.normal(ctx, f.filter, x) },
+		Observations: p.Observations, MaxIterations: p.opts.MaxIterations,
+		Tolerance: negligibleStep / float64(p.Observations),
+		Normal:    func(x []float64) (lsq.Gram, error) { return f.basis.normal(ctx, f.filter, x) },
 	}.Minimize(f.x)
 	if err != nil {
 		return false, err
@@ -304,7 +306,8 @@ func (p *Problem) checkSiteTerms() error {
 		return fmt.Errorf("the sums by site do not fit in memory: %w", err)
 	}
 	if coefs := len(p.Terms) + len(p.siteTerms)*(p.Sites-1); p.Observations <= coefs {
-		return fmt.Errorf("%w: %d cells are present for %d coefficients, counting those of the sites", spacetime.ErrTooFew, p.Observations, coefs)
+		return fmt.Errorf("%w: %d cells are present for %d coefficients, counting those of the sites",
+			spacetime.ErrTooFew, p.Observations, coefs)
 	}
 	return nil
 }

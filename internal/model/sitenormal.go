@@ -61,7 +61,8 @@ func newSiteNormal(ctx context.Context, filter *recursion.Filter, coefs []float6
 // eliminate returns [siteNormal].solved, by Gauss-Jordan elimination at all sites at once.
 func eliminate(cross recursion.SiteMatrix, terms []int) recursion.SiteMatrix {
 	sites := len(cross[0][0])
-	m, factor, zeros := recursion.NewSiteMatrix(len(terms), len(cross[0]), sites), make([]float64, sites), make([]float64, sites)
+	m, factor, zeros := recursion.NewSiteMatrix(len(terms), len(cross[0]), sites), make([]float64, sites),
+		make([]float64, sites)
 	for s, row := range cross {
 		for k, values := range row {
 			copy(m[s][k], values)

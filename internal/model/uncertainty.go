@@ -70,7 +70,8 @@ func (m *Model) checkUncertainty() error {
 			(t.Centers == nil || (len(t.Centers) == m.W.Sites() && len(m.Site.Intercepts) > 0)) &&
 			(t.SiteSD == nil || (len(t.SiteSD) == m.W.Sites() && m.Site.Of(m.Terms[k]) != nil))
 		if !fits {
-			return fmt.Errorf("%w: Uncertainty is from a fit with other terms or sites, such as %s; set it to nil", spacetime.ErrShape, t.Name)
+			return fmt.Errorf("%w: Uncertainty is from a fit with other terms or sites, such as %s; set it to nil",
+				spacetime.ErrShape, t.Name)
 		}
 	}
 	return nil
@@ -172,7 +173,8 @@ func (f *forecaster) shifted(shared []float64, site recursion.SiteCoefs, length 
 			with.Set(term, values)
 		}
 	}
-	return scenario{floats.AddScaledTo(make([]float64, len(shared)), f.Coefs, length, shared), f.structure.WithSites(with), past}
+	return scenario{floats.AddScaledTo(make([]float64, len(shared)), f.Coefs, length, shared),
+		f.structure.WithSites(with), past}
 }
 
 // scenarios returns the coefficients that the paths are spread over: the model's own, or
@@ -185,7 +187,8 @@ func (f *forecaster) scenarios(ctx context.Context, own scenario, rng *rand.Rand
 	if err != nil {
 		return nil, err
 	}
-	count := min(f.request.Paths, maxScenarios, max(2, series.MaxCells/8/(len(own.past.E)+(len(f.Site.Phi)+1)*f.history.Sites)))
+	count := min(f.request.Paths, maxScenarios, max(2,
+		series.MaxCells/8/(len(own.past.E)+(len(f.Site.Phi)+1)*f.history.Sites)))
 	var drawn []scenario
 	for len(drawn) < count {
 		shared, site := f.drawError(rng)

@@ -43,16 +43,19 @@ func (p *Problem) warnings(ctx context.Context, fit *Fit) ([]spacetime.Warning, 
 	var list []spacetime.Warning
 	if !fit.Converged {
 		list = append(list, report.Warningf(spacetime.NotConverged,
-			"the fit stopped after %d iterations without converging, so its estimates and standard errors are unreliable; try fewer terms%s",
+			"the fit stopped after %d iterations without converging, so its estimates and standard errors are "+
+				"unreliable; try fewer terms%s",
 			fit.Iterations, p.Advice.iterations))
 	}
 	if len(fit.Model.only(intercept, covariate).Terms) == 0 && math.Abs(p.Mean) > p.sd {
 		list = append(list, report.Warningf(spacetime.NoIntercept,
-			"z has mean %.4g, more than a standard deviation from zero, and the model has no intercept; set Intercept or centre z", p.Mean))
+			"z has mean %.4g, more than a standard deviation from zero, and the model has no intercept; set "+
+				"Intercept or centre z", p.Mean))
 	}
 	if share := float64(p.Missing) / float64(len(p.Values)); share >= manyMissing && !fit.Model.Exact {
 		list = append(list, report.Warningf(spacetime.MissingCells,
-			"%.1f%% of the cells are missing; filling them with predictions shrinks moving-average and bilinear terms towards zero", 100*share))
+			"%.1f%% of the cells are missing; filling them with predictions shrinks moving-average and bilinear "+
+				"terms towards zero", 100*share))
 	}
 	if times := p.Times - p.Sample.Start; p.isClustered() && times < timesPerCoef*len(p.Terms) {
 		list = append(list, report.Warningf(spacetime.FewClusters,
@@ -61,7 +64,8 @@ func (p *Problem) warnings(ctx context.Context, fit *Fit) ([]spacetime.Warning, 
 	if p.Features.Has(innovation.MovingVariance) {
 		if share := repeatedShare(p.Data); share > 0.5 {
 			list = append(list, report.Warningf(spacetime.Unreliable,
-				"%.0f%% of the values repeat the one before, as sparse counts do, which a moving variance describes poorly; use package counts", 100*share))
+				"%.0f%% of the values repeat the one before, as sparse counts do, which a moving variance describes "+
+					"poorly; use package counts", 100*share))
 		}
 	}
 	list = append(append(list, p.soundness(ctx, fit)...), p.biasWarnings(fit)...)
@@ -103,7 +107,8 @@ func (p *Problem) InnovationWarnings(e series.Data) (list []spacetime.Warning) {
 	}
 	if d.Spread != 0 && !p.Features.Has(innovation.SiteVariances) {
 		list = append(list, report.Warningf(spacetime.UnequalSites,
-			"the sites' residuals are unequal (their variances differ by %.0f%% of the mean), which the intervals ignore; %s",
+			"the sites' residuals are unequal (their variances differ by %.0f%% of the mean), which the intervals "+
+				"ignore; %s",
 			100*d.Spread, cmp.Or(p.Advice.unequal, "set SiteVariances in the order's Innovations")))
 	}
 	return list
@@ -128,6 +133,7 @@ func (p *Problem) biasWarnings(fit *Fit) []spacetime.Warning {
 		return nil
 	}
 	return []spacetime.Warning{report.Warningf(spacetime.ShortPanel,
-		"with %.0f times at each site, the site terms bias %s by about %.2g, against a standard error of %.2g; its interval is off by as much",
+		"with %.0f times at each site, the site terms bias %s by about %.2g, against a standard error of %.2g; its "+
+			"interval is off by as much",
 		times, phi.Name, bias, phi.StdErr)}
 }

@@ -71,7 +71,8 @@ func Diagnose(e series.Data, w orders.Set) (d Diagnosis) {
 	if common.score() > significant && common.products > inflation*cells {
 		d.Common = min(1, common.products/cells/max(1, cells/float64(u.Times)-1))
 	}
-	if r := nearby.products / math.Sqrt(cells*nearby.squares); math.Abs(nearby.score()) > significant && math.Abs(r) > closeNeighbors {
+	r := nearby.products / math.Sqrt(cells*nearby.squares)
+	if math.Abs(nearby.score()) > significant && math.Abs(r) > closeNeighbors {
 		d.Neighbors = r
 	}
 	d.Spread = spread(variances, fourths, counts)

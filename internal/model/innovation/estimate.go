@@ -86,7 +86,8 @@ func (s *Estimator) inverseSDs(ctx context.Context, e series.Data, scales []floa
 	if !s.features.Has(MovingVariance) {
 		return series.Data{Times: 1, Sites: e.Sites, Values: scales}, nil
 	}
-	weights, variance := series.Data{Times: e.Times, Sites: e.Sites, Values: kernel.Make(len(e.Values))}, newMoving(s.found.Params, s.neighbors)
+	weights := series.Data{Times: e.Times, Sites: e.Sites, Values: kernel.Make(len(e.Values))}
+	variance := newMoving(s.found.Params, s.neighbors)
 	for t := range e.Times {
 		row := weights.Row(t)
 		for i, h := range variance.h {
@@ -145,7 +146,9 @@ func normalLogLik(sums, counts, scales []float64) (logLik float64) {
 }
 
 // standardize returns u, and the sum of log(1/(s√h)) over the cells that are present.
-func (s *Estimator) standardize(ctx context.Context, e series.Data, scales, counts []float64) (u series.Data, logWeights float64, err error) {
+func (s *Estimator) standardize(
+	ctx context.Context, e series.Data, scales, counts []float64,
+) (u series.Data, logWeights float64, err error) {
 	u = series.Data{Times: e.Times, Sites: e.Sites, Values: kernel.Make(len(e.Values))}
 	for i, scale := range scales {
 		logWeights += counts[i] * math.Log(scale)

@@ -30,7 +30,8 @@ func (p Params) Law(sigma2 float64, w orders.Set, past series.Data) Law {
 	if p.Features() == 0 {
 		return NewNormal(sigma2)
 	}
-	g := &general{Params: p, sd: p.siteSDs(sigma2, w.Sites()), correlation: Params{Loadings: p.Loadings}.Covariance(1, w.Sites())}
+	g := &general{Params: p, sd: p.siteSDs(sigma2, w.Sites())}
+	g.correlation = Params{Loadings: p.Loadings}.Covariance(1, w.Sites())
 	for _, v := range g.correlation.Specific {
 		g.specificSD = append(g.specificSD, math.Sqrt(v))
 	}

@@ -32,12 +32,14 @@ func TestPrecisionInvertsTheCovariance(t *testing.T) {
 }
 
 func noise(times, sites int, gaps float64) series.Data {
-	return series.Data{Times: times, Sites: sites, Values: fixture.Cells(fixture.WithGaps(fixture.Noise(1, times, sites), gaps, 1))}
+	return series.Data{Times: times, Sites: sites, Values: fixture.Cells(fixture.WithGaps(fixture.Noise(1, times,
+		sites), gaps, 1))}
 }
 
 func TestMovingGradientEqualsDifferences(t *testing.T) {
 	w := testkit.Must(orders.Check(fixture.OneWay(5)))
-	s, p := newMovingSample(noise(60, 5, 0.1), []float64{1, 2, 1, 0.5, 1}, neighborMeans(w)), movingPoint{0.2, 0.3, 0.1, 0.6}
+	s, p := newMovingSample(noise(60, 5, 0.1), []float64{1, 2, 1, 0.5, 1}, neighborMeans(w)),
+		movingPoint{0.2, 0.3, 0.1, 0.6}
 	at, _ := s.evaluate(p, 6, nil)
 	want := fd.Gradient(nil, func(x []float64) float64 {
 		v, _ := s.evaluate(movingPoint(x), 6, nil)

@@ -78,7 +78,8 @@ func (p Params) Check(sites int) error {
 	case slices.ContainsFunc(p.Variances, isNegative) || slices.Contains(p.Variances, 0):
 		return fmt.Errorf("%w: Variances must be positive and finite", spacetime.ErrInvalid)
 	case slices.ContainsFunc(moving, isNegative) || p.Own+p.Neighbors+p.Mean+p.Persistence >= 1:
-		return fmt.Errorf("%w: Own, Neighbors, Mean and Persistence are %v; none may be negative, and their sum must be below 1",
+		return fmt.Errorf("%w: Own, Neighbors, Mean and Persistence are %v; none may be negative, and their sum must "+
+			"be below 1",
 			spacetime.ErrInvalid, moving)
 	case p.DF != 0 && (!(p.DF > 2) || !series.IsFinite(p.DF)):
 		return fmt.Errorf("%w: DF is %v, and must be 0 or above 2", spacetime.ErrInvalid, p.DF)

@@ -43,23 +43,27 @@ func versionOf(p model.Params) int {
 }
 
 func additionsOf(p model.Params) additions {
-	a := additions{MeanPhi: p.MeanPhi, SiteIntercepts: p.SiteIntercepts, SitePhi: p.SitePhi, Uncertainty: p.Uncertainty.Terms()}
+	a := additions{MeanPhi: p.MeanPhi, SiteIntercepts: p.SiteIntercepts, SitePhi: p.SitePhi,
+		Uncertainty: p.Uncertainty.Terms()}
 	a.Period, a.SeasonalPhi, a.SeasonalTheta, a.Exact = p.Period, p.SeasonalPhi, p.SeasonalTheta, p.Exact
 	if e := p.Innovations; e.Features() != 0 {
-		a.Innovations = &innovations{e.Variances, e.Own, e.Neighbors, e.Mean, e.Persistence, rowsOf(e.Loadings), e.DF, rowsOf(e.Rows)}
+		a.Innovations = &innovations{e.Variances, e.Own, e.Neighbors, e.Mean, e.Persistence, rowsOf(e.Loadings), e.DF,
+			rowsOf(e.Rows)}
 	}
 	return a
 }
 
 // addTo copies the fields to p.
 func (a additions) addTo(p *model.Params) (err error) {
-	p.MeanPhi, p.SiteIntercepts, p.SitePhi, p.Uncertainty = a.MeanPhi, a.SiteIntercepts, a.SitePhi, model.NewUncertainty(a.Uncertainty)
+	p.MeanPhi, p.SiteIntercepts, p.SitePhi = a.MeanPhi, a.SiteIntercepts, a.SitePhi
+	p.Uncertainty = model.NewUncertainty(a.Uncertainty)
 	p.Period, p.SeasonalPhi, p.SeasonalTheta, p.Exact = a.Period, a.SeasonalPhi, a.SeasonalTheta, a.Exact
 	e := a.Innovations
 	if e == nil {
 		return nil
 	}
-	p.Innovations = innovation.Params{Variances: e.Variances, Own: e.Own, Neighbors: e.Neighbors, Mean: e.Mean, Persistence: e.Persistence, DF: e.DF}
+	p.Innovations = innovation.Params{Variances: e.Variances, Own: e.Own, Neighbors: e.Neighbors, Mean: e.Mean,
+		Persistence: e.Persistence, DF: e.DF}
 	if p.Innovations.Loadings, err = matrixOf("loadings", e.Loadings); err != nil {
 		return err
 	}

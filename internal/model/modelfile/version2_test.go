@@ -36,14 +36,16 @@ func version2Model(w weights.Set) starma.Model {
 }
 
 func seasonalModel(w weights.Set) starma.Model {
-	return starma.Model{W: w, Sigma2: 4, Period: 4, SeasonalPhi: [][]float64{{0.2}}, SeasonalTheta: [][]float64{{-0.1}}, Exact: true}
+	return starma.Model{W: w, Sigma2: 4, Period: 4, SeasonalPhi: [][]float64{{0.2}}, SeasonalTheta: [][]float64{{-0.1}},
+		Exact: true}
 }
 
 func version2() string { return string(testkit.Must(os.ReadFile("testdata/version2.json"))) }
 
 // These fixtures must load in every release, so they are never rewritten.
 func TestVersion2StillLoads(t *testing.T) {
-	for name, build := range map[string]func(weights.Set) starma.Model{"version2": version2Model, "version2_seasonal": seasonalModel} {
+	for name, build := range map[string]func(weights.Set) starma.Model{"version2": version2Model,
+		"version2_seasonal": seasonalModel} {
 		m := testkit.Must(starma.Load(bytes.NewReader(testkit.Must(os.ReadFile("testdata/" + name + ".json")))))
 		if want := build(m.W); !reflect.DeepEqual(m, want) {
 			t.Errorf("%s: got %+v, want %+v", name, m, want)
@@ -74,5 +76,6 @@ func TestDamagedFilesOfVersion2AreRefused(t *testing.T) {
 	} {
 		testkit.Fails(t, testkit.Err(stbl.Load(strings.NewReader(sealedAs(2, content)))), spacetime.ErrFormat, cause)
 	}
-	testkit.Fails(t, testkit.Err(stbl.Load(strings.NewReader(sealed(`{"sites":1,"meanPhi":[0.5]}`)))), spacetime.ErrFormat, "fields of version 2")
+	testkit.Fails(t, testkit.Err(stbl.Load(strings.NewReader(sealed(`{"sites":1,"meanPhi":[0.5]}`)))),
+		spacetime.ErrFormat, "fields of version 2")
 }

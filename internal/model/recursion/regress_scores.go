@@ -13,7 +13,9 @@ import (
 // RegressionScores is [Filter.Scores] for the regression of [Structure.Regress], at the given
 // coefficients. It also returns that regression's residuals, from the sample's Start on.
 // The matrix is nil if there are no terms.
-func (s *Structure) RegressionScores(ctx context.Context, sample Sample, e, coefs []float64) (outer *mat.SymDense, left series.Data, err error) {
+func (s *Structure) RegressionScores(
+	ctx context.Context, sample Sample, e, coefs []float64,
+) (outer *mat.SymDense, left series.Data, err error) {
 	left = sample.Slice(sample.Start, sample.Times)
 	if left.Values = slices.Clone(left.Values); len(coefs) == 0 {
 		return nil, left, nil

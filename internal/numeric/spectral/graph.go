@@ -42,7 +42,7 @@ func buildRows(n int, fill func(i int, add func(col int32, value float64))) *spa
 // site's component. The companion matrix is block triangular, so its eigenvalues
 // stay the same; but along a river or a chain such links make them too sensitive
 // to rounding for any method to find.
-func (r recursion) withoutOneWayLinks() (_ recursion, component []int32) {
+func (r recursion) withoutOneWayLinks() (reduced recursion, component []int32) {
 	if len(r.parts) == 0 {
 		return r, nil
 	}
@@ -136,7 +136,7 @@ func spread(w *sparse.Matrix, step func(value float64, i, k int) float64) []floa
 
 // symmetrized returns the symmetric matrix D·w·D⁻¹, if some diagonal D gives one,
 // as it does when w is a symmetric matrix with its rows rescaled.
-func symmetrized(w *sparse.Matrix) (_ *sparse.Matrix, ok bool) {
+func symmetrized(w *sparse.Matrix) (found *sparse.Matrix, ok bool) {
 	transpose := w.Transpose()
 	for i := range w.Len() {
 		cols, out := w.Row(i)

@@ -115,7 +115,7 @@ func (r recursion) scaled(factor float64) recursion {
 // merged returns r with a single part of norm 1, if every lag mixes the parts in
 // the same proportions. That is so whenever only one lag or one order has
 // spatial terms.
-func (r recursion) merged() (_ recursion, ok bool) {
+func (r recursion) merged() (reduced recursion, ok bool) {
 	first := r.parts[0].coefs
 	lead := 0
 	for i, c := range first {
