@@ -29,7 +29,7 @@ const vague = 0.001
 // its default. The defaults are Lee and Kim's, and are vague for data of about unit size.
 // [FitGibbs] keeps them, and warns of each parameter that they move. [FitExact] lowers the
 // default Precision and Rate until each moves the posterior by at most about a thousandth
-// of a standard deviation, so they are vague at any scale.
+// of a standard deviation, so they are vague at any scale. It leaves Precision alone if Mean is set.
 type Prior struct {
 	// Mean defaults to zeros.
 	Mean []float64
@@ -112,12 +112,12 @@ func (p prior) drawTau(sumSquares, n float64, src rand.Source) float64 {
 }
 
 // scaledTo returns the resolved prior r, with the parts that p leaves to their defaults made
-// vague beside a least-squares fit. A precision v moves a coefficient by about v·distance·error
+// vague beside a least-squares fit. A precision v moves a coefficient by about v·estimate·error
 // of its standard errors, and a rate b moves σ² by about b√n/SSR of its own.
 func (p Prior) scaledTo(r prior, fit *model.Fit) prior {
-	if k := len(fit.Coefs); series.IsNil(p.Precision) {
+	if k := len(fit.Coefs); p.Mean == nil && series.IsNil(p.Precision) {
 		for j, c := range fit.Coefs {
-			r.precision[j*k+j] = vague / max(1, c.StdErr*max(math.Abs(c.Estimate-r.mean[j]), c.StdErr))
+			r.precision[j*k+j] = vague / max(1, c.StdErr*max(math.Abs(c.Estimate), c.StdErr))
 		}
 	}
 	if p.Rate == 0 {

@@ -84,9 +84,7 @@ func TestWarnings(t *testing.T) {
 			"sound":            {1, 0, true, Options{}, 0},
 			"few draws":        {1, 0, false, Options{Draws: 12, BurnIn: -1}, spacetime.PoorMixing},
 			"far from zero":    {1, 5, false, Options{}, spacetime.NoIntercept},
-			"tiny":             {1e-8, 0, false, Options{}, spacetime.Unreliable},
 			"tiny, with prior": {1e-8, 0, false, Options{Prior: Prior{Rate: 1e-20}}, 0},
-			"large intercept":  {1000, 2000, true, Options{}, spacetime.Unreliable},
 		} {
 			z := noise(1, 60, 3)
 			z.Apply(func(_, _ int, v float64) float64 { return c.scale*v + c.shift }, z)

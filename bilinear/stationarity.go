@@ -27,7 +27,7 @@ func (m Model) Invertibility(ctx context.Context, src rand.Source, opts *Lyapuno
 
 // Moments returns the mean and variance of a first-order model, which has at
 // most c, φ[1], θ[1] and β[1,1]. They are those of [stbl.Model.Moments].
-func (m Model) Moments() (moments stbl.Moments, err error) {
+func (m Model) Moments() (result stbl.Moments, err error) {
 	defer report.Wrap("bilinear", &err)
 	moments, err := m.params().Moments()
 	return stbl.Moments(moments), err

@@ -3,7 +3,6 @@ package model
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -72,11 +71,9 @@ func (p *Problem) optimizeBySite(ctx context.Context, residuals []float64) (*opt
 	e, estimator := p.Summed(residuals), innovation.NewEstimator(p.Features, p.W)
 	weighted, sumSquares := p.Features.Has(innovation.SiteVariances|innovation.MovingVariance), 0.0
 	for round := 0; ; round++ {
-		var before float64
-		if rough := weighted && round == 0; !rough || !p.startIsClose() {
-			if before, err = f.descend(ctx, rough); err != nil {
-				return nil, err
-			}
+		before, err := f.descend(ctx, weighted && round == 0)
+		if err != nil {
+			return nil, err
 		}
 		if sumSquares, err = checkedResiduals(ctx, f.filter, f.place(f.sitePoint), residuals); err != nil {
 			return nil, err
@@ -108,11 +105,6 @@ func (p *Problem) optimizeBySite(ctx context.Context, residuals []float64) (*opt
 	return o, nil
 }
 
-// startIsClose reports whether the residuals at the start are good enough for the first weights.
-func (p *Problem) startIsClose() bool {
-	return p.Observations > pilotOnlyCells && !slices.ContainsFunc(p.siteTerms, recursion.Term.HasZ)
-}
-
 // newSiteFit starts from the fit in which all the sites share every coefficient.
 func (p *Problem) newSiteFit(ctx context.Context) (*siteFit, error) {
 	f := &siteFit{centering: p.newCentering()}
@@ -122,6 +114,9 @@ func (p *Problem) newSiteFit(ctx context.Context) (*siteFit, error) {
 	for _, term := range p.siteTerms {
 		f.terms, f.bySite = append(f.terms, slices.Index(p.Terms, term)), append(f.bySite, make([]float64, p.Sites))
 	}
+	if q.isRegression() {
+		return f, nil
+	}
 	if q.Observations > pilotOnlyCells {
 		pilot, err := q.pilot(ctx, f.basis)
 		if err != nil {
@@ -129,9 +124,6 @@ func (p *Problem) newSiteFit(ctx context.Context) (*siteFit, error) {
 		}
 		f.x, err = pilot.stable(ctx, f.basis)
 		return f, err
-	}
-	if q.isRegression() {
-		return f, nil
 	}
 	q.tolerance = max(q.tolerance, startTolerance)
 	start, err := q.iterate(ctx, f.basis, f.filter)
@@ -168,7 +160,7 @@ func (f *siteFit) descend(ctx context.Context, rough bool) (before float64, err 
 		return 0, err
 	}
 	before, f.converged = f.normal.sumSquares, false
-	p := f.problem
+	p, lastFall := f.problem, 0.0
 	for range p.opts.MaxIterations {
 		if err := p.checkGram(f.normal.gram); err != nil {
 			return 0, err
@@ -176,7 +168,12 @@ func (f *siteFit) descend(ctx context.Context, rough bool) (before float64, err 
 		step, from := f.normal.step(), f.normal.sumSquares
 		small := negligibleStep * from / float64(p.Observations)
 		smallAtSites := small * float64(1+len(f.terms)*p.Sites)
-		if p.isRegression() || (step.sharedFall <= small && step.siteFall <= smallAtSites) {
+		// While the steps shrink fast, what the next one would promise can be foreseen.
+		left := step.sharedFall
+		if left < lastFall {
+			left *= left / lastFall
+		}
+		if p.isRegression() || (left <= small && step.siteFall <= smallAtSites) {
 			f.sitePoint, f.converged = f.moved(step, 1), true
 			break
 		}
@@ -184,9 +181,11 @@ func (f *siteFit) descend(ctx context.Context, rough bool) (before float64, err 
 		if err := f.advance(ctx, step, rough); err != nil || rough {
 			return before, err
 		}
-		if ratio := (from - f.normal.sumSquares) / (step.sharedFall + step.siteFall); math.Abs(ratio-1) < 0.5 {
+		if next := f.normal.step(); next.sharedFall+next.siteFall < (step.sharedFall+step.siteFall)/4 {
+			lastFall = step.sharedFall
 			continue
 		}
+		lastFall = 0
 		converged, err := f.minimizeShared(ctx)
 		if err != nil {
 			return 0, err

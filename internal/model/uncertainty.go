@@ -20,6 +20,8 @@ import (
 const (
 	// maxScenarios bounds the draws of the coefficients that the paths of a forecast share.
 	maxScenarios = 100
+	// pathsPerScenario is the fewest paths that share a draw, each of which costs a run of the filter.
+	pathsPerScenario = 4
 	// stateWindow is how many of the last times show what a draw does to the last residuals.
 	stateWindow = 50
 )
@@ -187,7 +189,7 @@ func (f *forecaster) scenarios(ctx context.Context, own scenario, rng *rand.Rand
 	if err != nil {
 		return nil, err
 	}
-	count := min(f.request.Paths, maxScenarios, max(2,
+	count := min(max(2, f.request.Paths/pathsPerScenario), maxScenarios, max(2,
 		series.MaxCells/8/(len(own.past.E)+(len(f.Site.Phi)+1)*f.history.Sites)))
 	var drawn []scenario
 	for len(drawn) < count {
