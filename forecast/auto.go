@@ -73,8 +73,8 @@ type task struct {
 	Auto
 	sites  siteList
 	domain domain
-	// sparse says that the data are counts, of which most are zero.
-	sparse bool
+	// zeros is the share of the values that are zero.
+	zeros float64
 	// highest is the highest spatial order, up to 2, that has links.
 	highest int
 	// firstRow is the row of the covariates and the exposure at which the series starts.
@@ -102,7 +102,7 @@ func (a Auto) newTask(ctx context.Context, z mat.Matrix) (t *task, history serie
 		return nil, history, fmt.Errorf("%w: z has %d times, and choosing a model needs at least %d", spacetime.ErrTooFew, history.Times, minAutoTimes)
 	}
 	t = &task{Auto: a, sites: sitesOf(history.Data), domain: domainOf(history.Values), firstRow: FirstRow(ctx)}
-	t.sparse = t.domain == counted && 2*floats.Count(func(v float64) bool { return v == 0 }, history.Values) > history.Present(0)
+	t.zeros = float64(floats.Count(func(v float64) bool { return v == 0 }, history.Values)) / float64(history.Present(0))
 	if identity == nil {
 		t.W = weights.Set{(*weights.Matrix)(sparse.Identity(history.Sites, t.sites.ids))}
 	}

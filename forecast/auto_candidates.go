@@ -34,11 +34,14 @@ func (t *task) recipes(times int) []recipe {
 		{"last value", func(int) Method { return LastValue{} }},
 		{"STARMA of " + mild.name + ", moving variance", func(times int) Method { return t.levels(times, mild, movingVariance) }},
 	}
-	// Where most counts are zero, the quiet cells would set the spread of these models' busy ones.
-	if !t.sparse {
-		changing := mild
-		if t.domain == positive {
-			changing = strong
+	if t.domain == counted && t.zeros > 0.5 {
+		// The quiet cells would set the spread of the busy ones in any other linear model.
+		list = append(list, recipe{"counts, fading memory", func(int) Method { return t.countModel(t.fadingMemory()) }})
+	} else {
+		// Changes are relative unless there are zeros, beside which any change is huge.
+		changing := strong
+		if t.zeros > 0 {
+			changing = mild
 		}
 		list = append(list,
 			recipe{"STARMA of " + strong.name, func(times int) Method { return t.levels(times, strong, starma.Resampled) }},
@@ -46,8 +49,6 @@ func (t *task) recipes(times int) []recipe {
 		if lag := t.seasonLag(times); lag > 0 {
 			list = append(list, recipe{"STARMA of changes over a season", func(times int) Method { return t.seasonalChanges(times, lag, strong) }})
 		}
-	} else {
-		list = append(list, recipe{"counts, fading memory", func(int) Method { return t.countModel(t.fadingMemory()) }})
 	}
 	if t.domain == counted {
 		list = append(list, recipe{"counts, own past", func(times int) Method { return t.countModel(t.ownPast(times)) }})

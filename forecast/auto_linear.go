@@ -40,7 +40,7 @@ func (m linear) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
 	if err != nil {
 		return nil, err
 	}
-	fitted, err := fitModel(ctx, z, transforms, regressors, func(training pipeline.Input) (estimate, error) {
+	return fitModel(ctx, z, transforms, regressors, func(training pipeline.Input) (estimate, error) {
 		r, err := starma.Fit(ctx, training.Z, m.W, m.order, &starma.FitOptions{
 			Covariates: m.withWaves(training, 0), AllowMissing: true, KeepUncertainty: true, MaxIterations: 30,
 		})
@@ -58,10 +58,6 @@ func (m linear) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
 		}
 		return e, nil
 	})
-	if err != nil || m.difference == 0 {
-		return fitted, err
-	}
-	return anchored{fitted, m.difference}, nil
 }
 
 // checkUsable returns an error if a fit's residuals explode, or if a rise at all sites would grow
@@ -122,31 +118,4 @@ func logExposure(exposure mat.Matrix) *mat.Dense {
 	}
 	logs.Apply(func(_, _ int, v float64) float64 { return math.Log(max(v, least)) }, logs)
 	return logs
-}
-
-// An anchored model forecasts differences, and so needs the last levels. It fills a gap in them
-// with the value lag rows before, or else with the site's mean.
-type anchored struct {
-	fitted Fitted
-	lag    int
-}
-
-func (a anchored) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *Options) (*spacetime.Forecast, error) {
-	history, err := series.Read("z", z, nil, true)
-	if err != nil {
-		return nil, err
-	}
-	back := a.lag * history.Sites
-	if last := max(0, len(history.Values)-back); slices.ContainsFunc(history.Values[last:], math.IsNaN) {
-		values, means := slices.Clone(history.Values), history.SiteMeans(history.Mean)
-		for k := last; k < len(values); k++ {
-			for earlier := k - back; math.IsNaN(values[k]); earlier -= back {
-				if values[k] = means[k%history.Sites]; earlier >= 0 {
-					values[k] = history.Values[earlier]
-				}
-			}
-		}
-		z = mat.NewDense(history.Times, history.Sites, values)
-	}
-	return a.fitted.Forecast(ctx, z, horizon, opts)
 }
