@@ -27,7 +27,7 @@ type familyTraits struct {
 	name    string
 	link    Link
 	support support
-	// counts says that the response can lie on the edge of the support, and that the
+	// counts says that the response can lie at an end of the support, and that the
 	// distribution has no scale of its own.
 	counts   bool
 	variance cubic
