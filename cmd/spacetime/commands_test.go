@@ -1,11 +1,15 @@
 package main
 
 import (
+	"fmt"
+	"math"
 	"os"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/xuri/excelize/v2"
 
 	"github.com/spacetime-go/spacetime/counts"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
@@ -15,7 +19,8 @@ import (
 func TestBacktestComparesBaselinesAutoAndNamedModels(t *testing.T) {
 	inFolder(t)
 	write("t.csv", monthly(40, 0, "a", "b", "c"))
-	o := succeed(t, "backtest t.csv --horizon 2 --origins 4 --refit 4 --paths 100 --covariate x --model starma:ar=0 --model auto --out out")
+	o := succeed(t, "backtest t.csv --horizon 2 --origins 4 --refit 4 --paths 100 "+
+		"--covariate x --model starma:ar=0 --model auto --out out")
 	contains(t, o.stdout, "over 4 origins", "through 2013-02")
 	var methods []string
 	wis := map[string]float64{}
@@ -59,10 +64,29 @@ func TestFitSavesAModelThatLoads(t *testing.T) {
 	}
 }
 
+func TestAFactorInASheetOfAWorkbook(t *testing.T) {
+	inFolder(t)
+	book := excelize.NewFile()
+	for sheet, effect := range map[string]float64{"Sheet1": 0, "trial": 7} {
+		testkit.Must(book.NewSheet(sheet))
+		testkit.Must(0, book.SetSheetRow(sheet, "A1", &[]string{"site", "year", "level", "dose"}))
+		for row := range 60 {
+			dose := row * row % 7 % 2
+			cells := []float64{float64(1 + row%2), float64(1990 + row/2), effect*float64(dose) + math.Sin(float64(row))/10, float64(dose)}
+			testkit.Must(0, book.SetSheetRow(sheet, fmt.Sprint("A", row+2), &cells))
+		}
+	}
+	testkit.Must(0, book.SaveAs("t.xlsx"))
+	contains(t, runContext(t.Context(), t, "fit t.xlsx").stderr, "set --sheet")
+	succeed(t, "fit t.xlsx --sheet trial --value level --factor dose --model starma:ar=0 --out out")
+	testkit.Near(t, "the effect", testkit.Must(starma.Load(strings.NewReader(read("out/model.json")))).Effects["dose=1"], 7, 0.1)
+}
+
 func TestInspect(t *testing.T) {
 	inFolder(t, "nc_crime.csv", "nc.geojson", "wind_stations.csv")
 	o := succeed(t, "inspect nc_crime.csv nc.geojson")
-	contains(t, o.stdout, `90, from column "fips"`, "1981 to 1987", "0 only in the table, and 10 only in the map", `Only in the map: "37`,
+	contains(t, o.stdout, `90, from column "fips"`, "1981 to 1987", "0 only in the table, and 10 only in the map",
+		`Only in the map: "37`,
 		"holds polygons", `"FIPS"`, "each site has 1 to 9")
 	contains(t, o.stderr, "choose one with --value")
 

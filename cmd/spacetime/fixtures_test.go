@@ -24,7 +24,8 @@ type outcome struct {
 
 // goTerms matches the names of Go packages, options and calls, none of which a user should see.
 var goTerms = regexp.MustCompile(
-	`\b(panel|geo|weights|workbook|forecast|starma|counts)(: (invalid|ambig|bad|too)|\.[A-Z])|Options|\b[A-Z][a-z]+[A-Z][a-z]+[A-Z]|set [A-Z]|\bz has`)
+	`\b(panel|geo|weights|workbook|forecast|starma|counts)(: (invalid|ambig|bad|too)|\.[A-Z])|` +
+		`Options|\b[A-Z][a-z]+[A-Z][a-z]+[A-Z]|set [A-Z]|\bz has`)
 
 // runContext runs a command line whose arguments have no spaces.
 func runContext(ctx context.Context, t *testing.T, line string) outcome {

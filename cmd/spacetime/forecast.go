@@ -53,7 +53,8 @@ func (c console) forecastCommand() *cobra.Command {
 	f.simulation.addTo(s)
 	s.Var(&f.model, "model", "the `model` to forecast with")
 	s.BoolVar(&f.noBacktest, "no-backtest", false, "leave the backtest out of the report, which is quicker")
-	s.Float64SliceVar(&f.quantiles, "quantiles", nil, "more `levels` of quantiles to write, such as 0.1,0.9; with --hub, in place of the usual 23")
+	s.Float64SliceVar(&f.quantiles, "quantiles", nil,
+		"more `levels` of quantiles to write, such as 0.1,0.9; with --hub, in place of the usual 23")
 	s.Lookup("quantiles").DefValue = ""
 	s.BoolVar(&f.hub, "hub", false, "write forecast.csv in the layout of the forecast hubs")
 	s.StringVar(&f.hubOptions.Target, "hub-target", "", "the hub's `name` for what is forecast")
@@ -70,7 +71,8 @@ func (f *forecastFlags) check(flags *pflag.FlagSet) error {
 			return errors.New("--quantiles must rise, and lie between 0 and 1")
 		}
 	}
-	if first := f.hubOptions.FirstHorizon; f.hubOptions.ReferenceDate == "" && (first > 0 || first < 0 && first <= -f.simulation.horizon) {
+	first := f.hubOptions.FirstHorizon
+	if f.hubOptions.ReferenceDate == "" && (first > 0 || first < 0 && first <= -f.simulation.horizon) {
 		return errors.New("with this --hub-first-horizon no step has horizon 0, so set --hub-reference-date")
 	}
 	return f.simulation.check()
@@ -90,7 +92,8 @@ func (f *forecastFlags) forecast(ctx context.Context, paths []string, line *prog
 	case times < model.MinAutoTimes && f.model.Family == model.Auto:
 		f.model = model.Spec{Family: model.LastValue}
 		r.warnings = append(r.warnings, report.Warningf(spacetime.Unreliable,
-			"%d times are too few to choose a model, so the forecast repeats the last value, and its intervals mean little", times))
+			"%d times are too few to choose a model, so the forecast repeats the last value, "+
+				"and its intervals mean little", times))
 	}
 	p := &page.Report{Data: d, Model: f.model.String()}
 	if err := f.predict(ctx, p, line); err != nil {

@@ -48,7 +48,8 @@ func TestOrdinaryFilesNeedNoMoreFlags(t *testing.T) {
 		says  []string
 	}{
 		{"us_mumps.csv us48.gal", 48, []string{"Forecast of cases", ">2003<", ">2006<", "Some values are missing"}},
-		{"nc_crime.csv nc.geojson --value crimes_per_1000", 90, []string{"Average of all 90 sites", `class="map"`, "no data", "Too few tests"}},
+		{"nc_crime.csv nc.geojson --value crimes_per_1000", 90,
+			[]string{"Average of all 90 sites", `class="map"`, "no data", "Too few tests"}},
 		{"measles.csv", 17, []string{"own past and the mean over sites", "Calibration"}},
 	} {
 		succeed(t, "forecast "+c.files+" --horizon 4 --period 52 --out out")
@@ -77,7 +78,8 @@ func TestHubLayout(t *testing.T) {
 	write("t.csv", "date,01,02\n2024-01-06,3,9\n2024-01-13,4,8\n2024-01-20,6,7\n")
 	succeed(t, "forecast t.csv --horizon 2 --hub-target hosp --hub-first-horizon -1")
 	rows := readCSV("forecast/forecast.csv")
-	if want := []string{"2024-02-03", "hosp", "-1", "2024-01-27", "01", "quantile", "0.01"}; len(rows) != 1+2*2*23 || !slices.Equal(rows[1][:7], want) {
+	want := []string{"2024-02-03", "hosp", "-1", "2024-01-27", "01", "quantile", "0.01"}
+	if len(rows) != 1+2*2*23 || !slices.Equal(rows[1][:7], want) {
 		t.Errorf("there are %d rows, starting %v", len(rows), rows[:2])
 	}
 }

@@ -27,7 +27,8 @@ func (d *Data) Facts() []Fact {
 	calendar := map[panel.Calendar]string{panel.ISOWeeks: " (ISO weeks)", panel.CDCWeeks: " (CDC weeks)"}[source.Calendar]
 	facts := []Fact{
 		{"Table", fmt.Sprintf("%s, with %s", filepath.Base(d.TablePath), layout)},
-		{"Sites", fmt.Sprintf("%s, from %s: %s", wording.Number(float64(len(sites))), place(source.Site), siteids.Quote(sites, 3))},
+		{"Sites", fmt.Sprintf("%s, from %s: %s",
+			wording.Number(float64(len(sites))), place(source.Site), siteids.Quote(sites, 3))},
 		{"Times", fmt.Sprintf("%s, from %s: %s to %s%s",
 			wording.Number(float64(len(times))), place(source.Time), times[0], times[len(times)-1], calendar)},
 	}
@@ -39,7 +40,8 @@ func (d *Data) Facts() []Fact {
 		facts = append(facts, Fact{"Exposure", filepath.Base(d.flags.exposure)})
 	}
 	if len(d.Covariates) > 0 {
-		facts = append(facts, Fact{"Covariates", siteids.List(len(d.Covariates), 20, func(k int) string { return d.Covariates[k].Name })})
+		names := siteids.List(len(d.Covariates), 20, func(k int) string { return d.Covariates[k].Name })
+		facts = append(facts, Fact{"Covariates", names})
 	}
 	if d.MapPath == "" {
 		return append(facts, Fact{"Map", "none, so each site has its own past and the mean over sites"})

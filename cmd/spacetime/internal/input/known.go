@@ -115,7 +115,8 @@ func (d *Data) readCovariate(name string, times []string) error {
 				return fmt.Errorf("it has no value for site %q at %q, and a covariate may have no gaps", d.tableIDs[i], label)
 			case i >= 0:
 				return fmt.Errorf("it must be known at each step of --horizon, but site %q lacks step %d; "+
-					"add rows for the times after %q, with the value to forecast left blank", d.tableIDs[i], t-past+1, times[past-1])
+					"add rows for the times after %q, with the value to forecast left blank",
+					d.tableIDs[i], t-past+1, times[past-1])
 			}
 		}
 	}

@@ -16,6 +16,9 @@ import (
 	"github.com/spacetime-go/spacetime/starma"
 )
 
+// minClusteredTimes is the length of series from which a count model has standard errors clustered by time.
+const minClusteredTimes = 50
+
 // An Estimate is a fitted model of either family.
 type Estimate struct {
 	// Summary has the best candidates of any search, and the table of coefficients.
@@ -84,6 +87,8 @@ func (s Spec) fitCounts(ctx context.Context, d *input.Data, search bool, progres
 		return nil, err
 	}
 	e, options := &Estimate{}, m.FitOptions
+	times, sites := d.Series.Dims()
+	options.Clustered = sites > 1 && times >= minClusteredTimes
 	var fit *counts.Result
 	if options.Covariates, options.Progress = m.Covariates, progress; search {
 		found, err := counts.Search(ctx, d.Series, m.W, m.Order, &counts.SearchOptions{FitOptions: options})

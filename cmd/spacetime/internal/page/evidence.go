@@ -64,7 +64,8 @@ func (r *Report) evidence() *evidence {
 	case p < 0.05:
 		e.Chance = fmt.Sprintf("The difference between the two is unlikely to be luck (p: %s).", table.P(p))
 	case p >= 0.05:
-		e.Chance = fmt.Sprintf("These tests are too few, or too alike, to rule out luck as the cause of the difference (p: %.2f).", p)
+		e.Chance = fmt.Sprintf(
+			"These tests are too few, or too alike, to show that the difference is more than luck (p: %.2f).", p)
 	}
 	sites, total := own.Overall.PIT, totalScore(own).PIT
 	top := max(0.2, slices.Max(sites[:]), slices.Max(total[:]))

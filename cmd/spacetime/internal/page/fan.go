@@ -113,7 +113,8 @@ func newFan(f frame, past []float64, o outlook, whole bool) fan {
 		return p.String()
 	}
 	return fan{f, a.labels(), [4]string{
-		band(o.lower, o.upper), band(o.innerLower, o.innerUpper), line(0, past), line(f.Now, append([]float64{last}, o.median...)),
+		band(o.lower, o.upper), band(o.innerLower, o.innerUpper),
+		line(0, past), line(f.Now, append([]float64{last}, o.median...)),
 	}}
 }
 

@@ -27,7 +27,8 @@ func TestVerdict(t *testing.T) {
 			Totals: []forecast.Score{{Coverage: c.total, Cells: 5}, {Coverage: math.NaN()}},
 		}
 		r := Report{Backtest: &forecast.Comparison{
-			Scores: []*forecast.Scores{nil, scores}, Relative: []forecast.Relative{{}, {WIS: c.ratio}}, Origins: make([]int, c.origins),
+			Scores: []*forecast.Scores{nil, scores}, Relative: []forecast.Relative{{}, {WIS: c.ratio}},
+			Origins: make([]int, c.origins),
 		}}
 		if v := r.Verdict(); v.Tone != c.tone || v.Headline != c.headline {
 			t.Errorf("%+v: the verdict is %+v", c, v)

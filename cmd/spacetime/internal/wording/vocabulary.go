@@ -31,7 +31,7 @@ func vocabulary(pairs ...string) Vocabulary {
 var common = []string{
 	`(^|: )((spacetime|panel|workbook|geo|weights|forecast|counts|starma): )+`, "$1",
 	`(^|: )(invalid argument|sizes do not agree|site ids do not agree|ambiguous input|too few observations|` +
-		`bad file format|size limit exceeded): `, "$1",
+		`bad file format|value is not finite|size limit exceeded): `, "$1",
 	`\bpanel\b`, "table",
 	`\bstarma\.Load or stbl\.Load\b`, "the Go library",
 }
@@ -74,7 +74,8 @@ var Map = vocabulary(
 	`\bset JoinOptions\.Loose\b`, "leave out --exact-ids",
 	`\bwith JoinOptions\.Loose, `, "",
 	`\bcorrect the ids in the files\b`, "correct the ids in the files, or set --exact-ids",
-	`\btake the ids of one from another column\b`, "choose other ids with --site or --map-id, or name a map's numbered sites with --map-ids",
+	`\btake the ids of one from another column\b`,
+	"choose other ids with --site or --map-id, or name a map's numbered sites with --map-ids",
 	`\bShapefileOptions\.CPG or ShapefileOptions\.Encoding\b`, "--map-encoding",
 	`\bOptions\.GWTColumn to GWTWeight, GWTDistance or GWTBinary\b`, "--gwt-column to weight, distance or binary",
 	`\bMergeRepeats or SkipRepeats\b`, "merge or skip",
@@ -98,7 +99,8 @@ var Model = vocabulary(
 	`\bmissing value: every cell of the change in z at lag (\d+) is NaN`,
 	"no site has values at two times $1 apart, so nothing shows how much they change",
 	` \(0 is allowed if Lambda[^)]*\)|, in step \d+ \(panel\.\w+\)`, "",
-	`\bset (Clustered for the standard errors, and )?the order's Shock.*`, "leave out :poisson, as errors and intervals are too small",
+	`\bset (Clustered for the standard errors, and )?the order's Shock.*`,
+	"leave out :poisson, as errors and intervals are too small",
 	`\bset Clustered\b[^;]*`, "the standard errors may be too small",
 	`\bno Cells\b`, "no score",
 	`\buse package counts\b`, "try --model counts",
