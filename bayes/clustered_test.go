@@ -58,7 +58,7 @@ func TestAClusteredPosteriorHasTheSandwichCovariance(t *testing.T) {
 
 func TestClusteredIntervalsCover(t *testing.T) {
 	covering := [2]float64{0.92, 0.97}
-	study := fixture.Study{Seeds: 12, LongSeeds: 300, Bounds: map[string][2]float64{"exact": covering, "Gibbs": covering}}
+	study := fixture.Study{Seeds: 12, LongSeeds: 1000, Bounds: map[string][2]float64{"exact": covering, "Gibbs": covering}}
 	study.Run(t, func(d fixture.Design, s int, note func(string, bool)) {
 		z, truth := simulateDesign(d, s), []float64{0.4, 0.3, mat.Trace(d.Covariance) / 25}
 		for name, fit := range samplers {

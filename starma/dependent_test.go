@@ -45,7 +45,9 @@ func TestInferenceHoldsForCorrelatedAndUnequalSites(t *testing.T) {
 
 		rejects := func(e mat.Matrix) bool { return testkit.Must(acf.Portmanteau(e, d.W, 8, 2, tables)).P < 0.05 }
 		note("rejects the true model", rejects(fit.Residuals))
-		note("rejects with gaps", rejects(fixture.WithGaps(fit.Residuals, 0.02, seed)))
+		gaps := &starma.FitOptions{AllowMissing: true}
+		gappy := testkit.Must(starma.Fit(t.Context(), fixture.WithGaps(z, 0.02, seed), d.W, order, gaps))
+		note("rejects with gaps", rejects(gappy.Residuals))
 		longer := simulateDesign(d, seed, firstLag, []float64{0.15})
 		note("finds an omitted lag", rejects(testkit.Must(starma.Fit(t.Context(), longer, d.W, order, nil)).Residuals))
 		white := fixture.WithGaps(simulateDesign(d, seed), 0.3*float64(seed%2), seed)

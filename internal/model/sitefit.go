@@ -69,7 +69,8 @@ func (p *Problem) optimizeBySite(ctx context.Context, residuals []float64) (*opt
 		residuals = kernel.Make(len(p.Values))
 	}
 	e, estimator := p.Summed(residuals), innovation.NewEstimator(p.Features, p.W)
-	weighted, sumSquares := p.Features.Has(innovation.SiteVariances|innovation.MovingVariance), 0.0
+	weighted := p.Features.Has(innovation.SiteVariances | innovation.MovingVariance)
+	var sumSquares float64
 	for round := 0; ; round++ {
 		before, err := f.descend(ctx, weighted && round == 0)
 		if err != nil {
