@@ -2,31 +2,40 @@
 // district, wind by station, crime by county. This package holds the few values
 // that the others share, and this guide to them.
 //
-// # Choosing a model
+// # From a question to a call
 //
-//	Your data                                            Package
-//	long series at many sites, roughly normal            starma
-//	the same, with outbreaks or bursts of variance       stbl
-//	either, with a posterior in place of point estimates bayes
-//	a single series                                      bilinear
-//	counts, rates or proportions over a few periods,
-//	    explained by covariates                          gee
-//	a regular lattice on which patterns drift            starma/lattice
+//	What comes next?                                     forecast.Auto
+//	How good would its forecasts have been?              forecast.Backtest, forecast.Compare
+//	How do cases spread, over a long series of counts?   counts.Fit
+//	How do measurements follow their own past
+//	    and their neighbours'?                           starma.Fit, starma.Search
+//	What were the values in the gaps?                    starma.Model.Impute
+//	What explains counts, rates or proportions
+//	    over a few periods?                              gee.FitGEE, gee.FitML
+//	Is there any pattern in space and time?              acf.SpaceTimeACF, acf.Moran
 //
-// Long series of counts suit starma and stbl once they are on a log scale. If you
-// cannot tell whether a bilinear part is needed, stbl.Identify tests for one.
+// Each starts from a table and a map. Read them with panel.ReadCSV and geo.Open,
+// match their sites with panel.Join, and turn the map's Neighbors into spatial orders
+// with weights.Orders. Package stplot draws the results. The command cmd/spacetime
+// does all this from a shell.
 //
-// # An analysis
+// # The papers' models
 //
-//  1. Read the table with panel.ReadCSV, and transform it with panel.Apply.
-//  2. Say which sites are neighbours, with package weights or, from a map,
-//     weights/geo.
-//  3. Identify an order from acf.SpaceTimeACF and acf.SpaceTimePACF, or let
-//     starma.Search or stbl.Identify propose one.
-//  4. Fit it, print the result and read its warnings.
-//  5. Check the residuals with acf.Portmanteau, the coefficients with package
-//     stationarity, and the forecasts with starma.Backtest.
-//  6. Forecast, undo the transform, and draw the result with package stplot.
+//	STARMA, and its stationarity regions (Pfeifer and Deutsch)   starma, stationarity
+//	Space-time bilinear models (Billard and Dai)                 stbl; bilinear for one series
+//	Their Gibbs sampler (Lee and Kim), and the exact posterior   bayes
+//	Moving averages in m dimensions (Voss, Oprian and Aroian)    starma/lattice
+//	GLSTARAR by GEE (Melo, Mateu and Melo)                       gee
+//
+// # An analysis by hand
+//
+//  1. Transform the table with panel.Apply, unless it holds counts.
+//  2. Identify an order from acf.SpaceTimeACF and acf.SpaceTimePACF, or let a Search
+//     propose one. stbl.Identify also tests whether a bilinear part is needed.
+//  3. Fit it, print the result and read its warnings.
+//  4. Check the residuals with acf.Portmanteau, the coefficients with package
+//     stationarity, and the forecasts with forecast.Backtest.
+//  5. Forecast, and undo the transform.
 //
 // The program examples/flu follows these steps on real data.
 //
@@ -45,4 +54,7 @@
 // Bad input gives an error that wraps one of the variables below and names the
 // cause. A result that could be computed but is doubtful carries a [Warning]. The
 // library prints nothing.
+//
+// Exported names are kept for good, and saved models load in every later release.
+// Structs gain fields, so that promise covers only struct literals that name theirs.
 package spacetime

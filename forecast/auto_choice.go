@@ -124,7 +124,7 @@ func (c *Choice) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *
 	}
 	weights, warnings := c.currentWeights(ctx, history.Data, exposure)
 	bounds, streams := newLimits(history.Data, c.task.domain, exposure), random.Streams(random.OrFixed(request.Source), len(c.members))
-	forecasts := make([]*spacetime.Forecast, len(c.members))
+	forecasts, explosive := make([]*spacetime.Forecast, len(c.members)), 0.0
 	for m := len(c.members) - 1; m >= 0; m-- {
 		if weights[m] == 0 {
 			continue
@@ -132,7 +132,10 @@ func (c *Choice) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *
 		forecasts[m], err = bounds.forecast(ctx, c.members[m], history.Data, horizon, Options{Paths: request.Paths, Source: streams[m]})
 		switch name := c.recipes[m].name; {
 		case err == nil:
-			warnings = append(warnings, explosive(name, forecasts[m].Warnings)...)
+			// A member's other warnings are about coefficients and options that a user of Auto never sees.
+			if slices.ContainsFunc(forecasts[m].Warnings, isExplosive) {
+				explosive += weights[m]
+			}
 			forecasts[m].Warnings = nil
 		case m == 0 || ctx.Err() != nil:
 			return nil, err
@@ -140,6 +143,10 @@ func (c *Choice) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *
 			warnings = append(warnings, report.Warningf(spacetime.Skipped, "the last value stands in for %q, which failed: %v", name, err))
 			weights[0], weights[m] = weights[0]+weights[m], 0
 		}
+	}
+	if explosive > 1.0/3 {
+		warnings = append(warnings, report.Warningf(spacetime.NotStationary,
+			"models with %.0f%% of the weight grow without limit, so trust only the first steps", 100*explosive))
 	}
 	if f, err = combine(ctx, history.Data, forecasts, weights, request); err != nil {
 		return nil, err
@@ -168,16 +175,7 @@ func (c *Choice) currentWeights(ctx context.Context, history, exposure series.Da
 	return weights, warnings
 }
 
-// explosive returns a member's first warning of unbounded growth. Its others are about
-// coefficients and options that a user of Auto never sees.
-func explosive(name string, warnings []spacetime.Warning) []spacetime.Warning {
-	for _, w := range warnings {
-		if w.Kind == spacetime.NotStationary {
-			return []spacetime.Warning{report.Warningf(w.Kind, "the candidate %q grows without limit, so trust only the first steps", name)}
-		}
-	}
-	return nil
-}
+func isExplosive(w spacetime.Warning) bool { return w.Kind == spacetime.NotStationary }
 
 // String returns what the data were taken for, and each candidate with its score and its weight.
 func (c *Choice) String() string {

@@ -1,5 +1,7 @@
 // Package forecast holds what works for any model: backtests, scores, comparisons and ensembles.
 //
+// [Auto] forecasts a panel with no model to choose. Start there.
+//
 // A [Method] is a recipe that has seen no data, and fitting it gives a [Fitted], which forecasts.
 // [STARMA], [STBL] and [Posterior] wrap the models of this module with their transforms and
 // covariates, [LastValue] is the baseline, and an [Ensemble] combines several methods. A type of

@@ -133,3 +133,26 @@ func ExampleMethod() {
 	fmt.Printf("origins %v, MAE %.2f, WIS %.2f\n", scores.Origins, scores.MAE[0], scores.WIS[0])
 	// Output: origins [3 4], MAE 1.00, WIS 1.00
 }
+
+func ExampleAuto() {
+	cases, err := panel.ReadCSV(dataset.Open("measles.csv"), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	// With no weights, each district is forecast from its own past and the mean over all.
+	ctx := context.Background()
+	fitted, err := forecast.Auto{Period: 52}.Fit(ctx, cases)
+	if err != nil {
+		log.Fatal(err)
+	}
+	next, err := fitted.Forecast(ctx, cases, 2, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	choice := fitted.(*forecast.Choice)
+	fmt.Println(choice.Values, "from", len(choice.Candidates), "candidates")
+	fmt.Println(next.Times[1], next.Sites[0], next.Lower.At(1, 0), "to", next.Upper.At(1, 0))
+	// Output:
+	// counts from 4 candidates
+	// 2003-W02 03401 0 to 0
+}
