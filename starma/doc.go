@@ -12,8 +12,8 @@
 // [Fit] estimates a [Model], whose methods give residuals, forecasts and
 // simulations, and save it. [Backtest] measures how well an order forecasts.
 // [FitML] maximises the exact likelihood, for short series and those with gaps, and
-// [Model.Impute] fills the gaps. Packages stbl and bilinear take this
-// package's option types too.
+// [Model.Impute] fills the gaps. Packages stbl and bilinear take this package's
+// option types too.
 //
 // Real sites differ and move together. An [Order] can give each its own intercept
 // and own-lag coefficients, add lags of the mean over all sites, and ask for
