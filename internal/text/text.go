@@ -23,10 +23,14 @@ func ReadBytes(r io.Reader, limit int) ([]byte, error) {
 		return nil, fmt.Errorf("%w: the reader is nil", spacetime.ErrInvalid)
 	}
 	tooLarge := fmt.Errorf("%w: the file is longer than %d bytes", spacetime.ErrTooLarge, limit)
-	if sized, ok := r.(interface{ Len() int }); ok && sized.Len() > limit {
+	size := 0
+	if sized, ok := r.(interface{ Len() int }); ok {
+		size = sized.Len()
+	}
+	if size > limit {
 		return nil, tooLarge
 	}
-	data, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
+	data, err := readAll(io.LimitReader(r, int64(limit)+1), size)
 	if err != nil {
 		return nil, fmt.Errorf("reading the file: %w", err)
 	}
@@ -34,6 +38,16 @@ func ReadBytes(r io.Reader, limit int) ([]byte, error) {
 		return nil, tooLarge
 	}
 	return data, nil
+}
+
+// readAll is [io.ReadAll], with one allocation if the size is known.
+func readAll(r io.Reader, size int) ([]byte, error) {
+	if size <= 0 {
+		return io.ReadAll(r)
+	}
+	buffer := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+	_, err := buffer.ReadFrom(r)
+	return buffer.Bytes(), err
 }
 
 // Read is [ReadUnpacked] followed by [Decode].

@@ -1,6 +1,7 @@
 package geo
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -51,46 +52,16 @@ func ReadGeoJSON(r io.Reader, idProperty string) (sites *Map, err error) {
 	return features.strictMap(idProperty)
 }
 
-// An object is a JSON object whose values are not yet decoded. A struct would not do:
-// package json would let a foreign member such as "ID" overwrite "id".
-type object map[string]json.RawMessage
-
-// member returns the value of a key. Another letter case is used only if the right one is absent.
-func (o object) member(key string) json.RawMessage {
-	if value, ok := o[key]; ok {
-		return value
-	}
-	for _, other := range slices.Sorted(maps.Keys(o)) {
-		if strings.EqualFold(other, key) {
-			return o[other]
-		}
-	}
-	return nil
-}
-
-// decodeMember returns the value of a key, or the zero value if it is absent or null.
-func decodeMember[T any](o object, key string) (value T, err error) {
-	raw := o.member(key)
-	if raw == nil {
-		return value, nil
-	}
-	err = json.Unmarshal(raw, &value)
-	if misfit, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return value, fmt.Errorf("%w: %q has a JSON %.40s where the format allows none",
-			spacetime.ErrFormat, key, misfit.Value)
-	}
-	if err != nil {
-		return value, fmt.Errorf("%w: %w", spacetime.ErrFormat, err)
-	}
-	return value, nil
-}
-
 // jsonLayer reads GeoJSON, or the object of a TopoJSON file that is called name.
 // guessed says that the encoding of content was a guess.
 func jsonLayer(content string, guessed bool, name string) (*layer, error) {
 	line := func(offset int) int { return 1 + strings.Count(content[:min(max(offset, 0), len(content))], "\n") }
 	var root object
-	err := json.Unmarshal([]byte(content), &root)
+	data, decode := []byte(content), json.Unmarshal // which says where a mistake is
+	if json.Valid(data) {
+		data, decode = bytes.TrimSpace(data), unmarshal
+	}
+	err := decode(data, &root)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		err = fmt.Errorf("%w: line %d is not JSON: %w", spacetime.ErrFormat, line(int(syntax.Offset)), err)
 		return nil, format.Explain(content, err)

@@ -8,7 +8,6 @@ package sheet
 import (
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -110,7 +109,8 @@ type scanner struct {
 func (s *scanner) rows(n int) ([]Row, error) {
 	const mostReserved = 1 << 20 // the lines may all be empty
 	rows := make([]Row, 0, min(n, mostReserved))
-	var cells []string
+	const blockSize = 1 << 12 // Short rows share a block of cells, which saves an allocation for each.
+	var cells, block []string
 	for s.rest != "" && len(rows) < n {
 		row := Row{Line: s.line, Cells: cells[:0], Quoted: s.rest[0] == '"'}
 		for more := true; more; more = s.advance() {
@@ -121,7 +121,11 @@ func (s *scanner) rows(n int) ([]Row, error) {
 			row.Cells = append(row.Cells, Trim(cell))
 		}
 		if cells = row.Cells; row.Filled() > 0 {
-			row.Cells = slices.Clone(cells)
+			if len(block) < len(cells) {
+				block = make([]string, len(cells)*max(1, min(blockSize/len(cells), n-len(rows))))
+			}
+			copy(block, cells)
+			row.Cells, block = block[:len(cells):len(cells)], block[len(cells):]
 			rows = append(rows, row)
 		}
 	}
