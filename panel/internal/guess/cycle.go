@@ -2,19 +2,15 @@ package guess
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
-	"strings"
-
-	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/text/sheet"
-	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
 
 // cycles returns the numbers after which a unit may start again, in increasing order.
 func (u unit) cycles() []int {
 	switch u {
+	case year: // with two digits
+		return []int{100}
 	case quarter:
 		return []int{4}
 	case month:
@@ -26,7 +22,7 @@ func (u unit) cycles() []int {
 	case minute:
 		return []int{60}
 	}
-	return []int{12, 13, 24, 26, 28, 29, 30, 31, 52, 53, 365, 366}
+	return []int{12, 13, 24, 26, 28, 29, 30, 31, 52, 53, 100, 365, 366}
 }
 
 func (u unit) longestCycle() int { return slices.Max(u.cycles()) }
@@ -91,6 +87,16 @@ func (p pairs) runs() int {
 // isDense reports whether the years change seldom, as they would not in a column of measurements near 2000.
 func (p pairs) isDense() bool { return 2*p.runs() <= len(p) }
 
+// areTimes reports whether the pairs are dense or, however sparse, make one season of parts that count u.
+func (p pairs) areTimes(u unit) bool {
+	var parts []int
+	for _, one := range p {
+		parts = append(parts, one.part)
+	}
+	_, wraps := followsCycle(parts, u.cycles())
+	return p.isDense() || (wraps && u != noUnit && !p.sharesParts() && p[len(p)-1].year == p[0].year+1)
+}
+
 // runsAcrossYears reports whether the pairs are unbroken months, weeks or days that start or end within a year.
 func (p pairs) runsAcrossYears() bool {
 	u := unitOfCycle(p.highestPart())
@@ -121,93 +127,4 @@ func (t *Table) seasonStart(seasons, part int) int {
 		return fullest[0]
 	}
 	return 0
-}
-
-// followsCycle reports whether parts increase, except where they pass the end of a cycle, and whether they do
-// pass one. A fall passes the end if that is a shorter way than sorting would make of it.
-func followsCycle(parts, cycles []int) (follows, wraps bool) {
-	for k := 1; k < len(parts); k++ {
-		high, low := parts[k-1], parts[k]
-		if low >= high {
-			continue
-		}
-		c, _ := slices.BinarySearch(cycles, high)
-		longest := parts[0] - parts[len(parts)-1]
-		if len(parts) == 2 {
-			longest = 1
-		}
-		if c == len(cycles) || longest <= 0 || cycles[c]-high+low > longest {
-			return false, false
-		}
-		wraps = true
-	}
-	return true, wraps
-}
-
-// wrapsRound reports whether all the sequences follow a cycle, forwards or backwards, and one passes its end.
-func wrapsRound(sequences [][]int, cycles []int) bool {
-	if !slices.ContainsFunc(sequences, func(parts []int) bool { return !slices.IsSorted(parts) }) {
-		return false
-	}
-	for range 2 {
-		allFollow, anyWraps := true, false
-		for _, parts := range sequences {
-			follows, wraps := followsCycle(parts, cycles)
-			allFollow, anyWraps = allFollow && follows, anyWraps || wraps
-			slices.Reverse(parts)
-		}
-		if allFollow && anyWraps {
-			return true
-		}
-	}
-	return false
-}
-
-// sortingNumber is [parsePart] for the labels that are sorted by a number: the number alone, or after any word.
-func sortingNumber(label string) (n int, u unit, ok bool) {
-	if sheet.IsNumber(label) {
-		return parsePart(strings.Replace(label, ",", ".", 1))
-	}
-	if !timeline.IsCounted(label) || timeline.IsTime(label) {
-		return 0, noUnit, false
-	}
-	_, u, _ = parsePart(label)
-	n, _, ok = parsePart(digits.FindString(label))
-	return n, u, ok
-}
-
-// CheckNoWrap returns an error if the rows of each site run 11, 12, 1, 2 or the like with no change of year.
-// Sorting them would put the end of a season before its start.
-func (t *Table) CheckNoWrap(key TimeKey, site []int) error {
-	part := key.Columns[min(1, len(key.Columns)-1)]
-	if t.KeepOrder || key.seasonal || t.mostly(key.Columns[0], timeline.IsDate) {
-		return nil
-	}
-	group, number := site, sortingNumber
-	if len(key.Columns) > 1 {
-		group, number = append(slices.Clone(site), key.Columns[0]), parsePart
-	}
-	sequences := make(map[string][]int)
-	for _, row := range t.Rows {
-		n, _, ok := number(row.Cell(part))
-		if !ok {
-			return nil
-		}
-		name := joinCells(row, group)
-		sequences[name] = append(sequences[name], n)
-	}
-	cycles := t.unitOfPart(part).cycles()
-	if len(key.Columns) == 2 {
-		cycles = key.unit.cycles()
-	}
-	if !wrapsRound(slices.Collect(maps.Values(sequences)), cycles) {
-		return nil
-	}
-	if len(key.Columns) > 1 {
-		return fmt.Errorf("%w: column %s wraps round within one value of column %s, which may be a season or a fiscal year; "+
-			"give calendar years, or set KeepOrder if the rows are in time order",
-			spacetime.ErrAmbiguous, t.Describe(part), t.Describe(key.Columns[0]))
-	}
-	return fmt.Errorf("%w: column %s wraps round, as weeks and months do at New Year, and no column gives the year; "+
-		"set TimeColumns, or KeepOrder if the rows are in time order", spacetime.ErrAmbiguous, t.Describe(part))
 }

@@ -36,7 +36,7 @@ const (
 
 var unitWords = vocabulary(map[unit]string{
 	anyTime: "time period periode periodo timeperiod biweek fortnight semester zeit zeitraum tijd tid aika okres",
-	year: `year yr yy yyyy season jahr saison année an año anio anno temporada jaar år vuosi rok év yıl tahun
+	year: `year yr yy yyyy season jahr saison année an año anio anno temporada jaar år vuosi rok év yıl yil tahun
 		год рік година έτος سنة 年 年份 年度 년 연도 ปี năm`,
 	quarter: "quarter qtr q quartal trimestre trim kwartaal kvartal kwartał neljännes квартал 季度 四半期 분기",
 	month: `month mon mo mm m monat mois mes mese maand månad måned kuukausi miesiąc měsíc hónap luna ay bulan
@@ -72,6 +72,7 @@ var idWords = vocabulary(map[idKind]string{
 		district county municipality city area region province state country geo
 		jurisdiction territory borough prefecture admin kreis bundesland land bezirk gemeinde kanton ort
 		département commune pays provincia municipio estado departamento comuna país uf regione comune gemeente
+		provincie regio maakunta gmina ilçe
 		kommun kommune län fylke kunta alue powiat województwo kraj megye регион область 地区 省 都道府県 지역`,
 	anyCode: "id uid code fips geoid siteid stationid nuts ags ibge insee iso cod código codice kod schlüssel",
 })

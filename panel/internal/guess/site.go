@@ -52,6 +52,9 @@ func (t *Table) SiteColumns(time []int) ([]int, error) {
 	if code := t.betterCode(time, best, others); code >= 0 {
 		return []int{code}, nil
 	}
+	if state := t.stateOfNamesakes(best, others); state >= 0 {
+		return []int{min(best, state), max(best, state)}, nil
+	}
 	t.warnIfMerged(time, best)
 	return []int{best}, nil
 }
@@ -113,9 +116,15 @@ func (t *Table) firstColumn() int {
 	return j
 }
 
+var shortTime = regexp.MustCompile(`^\pL?\d$`)
+
 // firstID is [Table.firstColumn], but also passes over row numbers that stand before a column of numeric ids.
 func (t *Table) firstID() int {
 	j := t.firstColumn()
+	// A table that was saved and read again has a column of row numbers for each time. X1 may be a time.
+	for t.isCounter(j) && t.isCounter(j+1) && !shortTime.MatchString(t.Header.Cell(j+1)) {
+		j++
+	}
 	if !t.isCounter(j) && (!t.countsRows(j) || t.idKind(j) != notID) {
 		return j
 	}
@@ -199,6 +208,22 @@ func (t *Table) betterCode(time []int, best int, others []int) int {
 	return -1
 }
 
+// stateOfNamesakes returns a column of states or countries that tells apart counties or
+// towns of one name in column best, or −1. Such places seldom move, unlike other sites.
+func (t *Table) stateOfNamesakes(best int, others []int) int {
+	if !slices.Contains(t.usualColumns("district", "county", "municipality", "city"), best) || !t.isText(best) {
+		return -1
+	}
+	for _, j := range t.usualColumns("province", "state", "country") {
+		if slices.Contains(others, j) && t.isText(j) && !t.HasBlank(j) && t.distinct(j, best) > t.distinct(best) {
+			t.Warnf(spacetime.Unreliable, "some names in column %s have several values in column %s, so the sites "+
+				"were taken from both; set SiteColumns to confirm it", t.Describe(best), t.Describe(j))
+			return j
+		}
+	}
+	return -1
+}
+
 // codeLike matches a code such as US001, and no measurement.
 var codeLike = regexp.MustCompile(`^[\w-]*\d[\w-]*$`)
 
@@ -221,8 +246,14 @@ func (t *Table) warnIfMerged(time []int, best int) {
 }
 
 // unnamedSite returns the first of the columns of text that tell the rows of a time apart, if those all agree.
+// In a table with no text, whole numbers under the name of a place serve.
 func (t *Table) unnamedSite(time []int) ([]int, error) {
 	texts := t.textColumns(time)
+	if texts == nil {
+		texts = t.find(func(j int) bool {
+			return idWords[unaccented(t.Header.Cells[j])] == place && t.all(j, isCode) && t.repeats([]int{j}, nil)
+		})
+	}
 	if len(texts) <= shown {
 		texts = slices.DeleteFunc(texts, func(j int) bool { return t.repeats(time, []int{j}) })
 		if len(texts) > 0 && !slices.ContainsFunc(texts, func(j int) bool { return t.distinct(j) != t.distinct(texts...) }) {

@@ -10,7 +10,8 @@
 //	layout.go   the layout
 //	time.go     the columns that give the time
 //	timekey.go  how those columns make one label
-//	cycle.go    weeks and months that wrap round
+//	cycle.go    how weeks and months run through years and seasons
+//	wrap.go     times that wrap round with no year to order them
 //	site.go     the columns that give the site
 //	values.go   the columns that give values
 //	across.go   the times in a header

@@ -225,7 +225,7 @@ func (t *Table) completePart(part int) ([]int, error) {
 	alone := []int{part}
 	years := t.yearColumn(part)
 	if years < 0 {
-		return alone, nil
+		return []int{t.datesOrPart(part)}, nil
 	}
 	pairs, known := t.pairs(years, part), t.unitOfPart(part) != noUnit
 	plain := t.isNamed(years, year)
@@ -256,6 +256,32 @@ func (t *Table) completePart(part int) ([]int, error) {
 	return []int{years, part}, nil
 }
 
+// datesOrPart returns a column of evenly spaced dates, under any name, along which
+// column part starts again. If there is none, it returns part.
+func (t *Table) datesOrPart(part int) int {
+	if len(t.Time) > 0 || t.KeepOrder {
+		return part
+	}
+	for _, j := range t.find(func(j int) bool { return t.mostly(j, timeline.IsDate) }) {
+		labels := make([]timeline.Label, len(t.body))
+		for r, row := range t.body {
+			labels[r].Text = row.Cell(j)
+		}
+		axis, err := timeline.Sort(labels, timeline.Options{})
+		if err != nil || axis.Uneven || t.distinct(j, part) != len(axis.Times) {
+			continue
+		}
+		parts := make([]int, len(axis.Times))
+		for r, row := range t.body {
+			parts[axis.Rows[r]], _, _ = parsePart(row.Cell(part))
+		}
+		if !slices.IsSorted(parts) {
+			return j
+		}
+	}
+	return part
+}
+
 // yearColumn returns the column that best gives the years of a column of weeks or the like, or −1.
 func (t *Table) yearColumn(part int) int {
 	named := t.named(year)
@@ -263,10 +289,17 @@ func (t *Table) yearColumn(part int) int {
 		switch {
 		case j == part, seasonNames.MatchString(Fold(t.Header.Cells[j])) && t.mostly(j, isPart):
 			return false
-		case slices.Contains(named, j) && (t.isNamed(j, year) || (!t.varies(j) && t.mostly(j, isYear))):
+		case !slices.Contains(named, j):
+			if t.idKind(j) != notID {
+				return false
+			}
+		case t.isNamed(j, year): // YR may also be the code of a site.
+			return len(t.Header.Cells[j]) != len("YR") || t.mostly(j, isYear) || !t.mostly(j, isCode) ||
+				t.pairs(j, part).isDense()
+		case !t.varies(j) && t.mostly(j, isYear):
 			return true
 		}
-		return t.all(j, isSeason) || (t.countsYears(j) && t.pairs(j, part).isDense())
+		return t.all(j, isSeason) || (t.countsYears(j) && t.pairs(j, part).areTimes(t.unitOfPart(part)))
 	})
 	if candidates == nil {
 		return -1
