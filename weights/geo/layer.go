@@ -99,8 +99,8 @@ func (l *layer) group(c column, opts Options) (groups [][]int, warnings []spacet
 	for i, id := range c.ids {
 		g, seen := groupOf[id]
 		switch {
-		case id == "" && !opts.SkipUnnamed:
-			return nil, nil, fmt.Errorf("%w: %s %d has no id in %s; to leave out such %ss, set Options.SkipUnnamed",
+		case id == "" && !opts.SkipBlankIDs:
+			return nil, nil, fmt.Errorf("%w: %s %d has no id in %s; to leave out such %ss, set Options.SkipBlankIDs",
 				spacetime.ErrIDs, l.unit, l.numbers[i], c.origin, l.unit)
 		case id == "":
 			unnamed = append(unnamed, l.numbers[i])

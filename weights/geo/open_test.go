@@ -95,11 +95,11 @@ func TestOpenReadsEachFormat(t *testing.T) {
 		{"dup_placeholder.geojson", geo.Options{Repeats: geo.SkipRepeats}, "AAA: BBB:"},
 		{"dup_placeholder.geojson", geo.Options{Repeats: geo.MergeRepeats}, "AAA:-99 -99:AAA,BBB BBB:-99"},
 		{"split_parts.geojson", geo.Options{Repeats: geo.MergeRepeats}, "A:B B:A"},
-		{"null_id.geojson", geo.Options{SkipUnnamed: true}, "A: B:"},
+		{"null_id.geojson", geo.Options{SkipBlankIDs: true}, "A: B:"},
 	} {
 		m, err := open(c.name, c.opts)
 		equal(t, c.name, usualNeighbors(m, err), c.want)
-		equal(t, c.name+" warns", m.Warnings() != nil, c.opts.Repeats != geo.RefuseRepeats || c.opts.SkipUnnamed)
+		equal(t, c.name+" warns", m.Warnings() != nil, c.opts.Repeats != geo.RefuseRepeats || c.opts.SkipBlankIDs)
 		if ext := filepath.Ext(c.name); ext != ".shp" && ext != ".dbf" {
 			equal(t, c.name+" with no name, in gzip", usualNeighbors(read(gzipped(sample(c.name)), c.opts)), c.want)
 		}
@@ -114,7 +114,7 @@ func TestOpenErrorsNameTheOption(t *testing.T) {
 		phrase string
 	}{
 		{"dup_placeholder.geojson", geo.Options{}, spacetime.ErrIDs, "Options.Repeats"},
-		{"null_id.geojson", geo.Options{Repeats: geo.MergeRepeats}, spacetime.ErrIDs, "Options.SkipUnnamed"},
+		{"null_id.geojson", geo.Options{Repeats: geo.MergeRepeats}, spacetime.ErrIDs, "Options.SkipBlankIDs"},
 		{"stations.shp", geo.Options{ID: "name"}, spacetime.ErrIDs, "Options.ID"},
 		{"header_flag1.gwt", geo.Options{}, spacetime.ErrAmbiguous, "Options.GWTColumn"},
 		{"inla.adj", geo.Options{IDs: []string{"a"}}, spacetime.ErrShape, "Options.IDs"},
@@ -212,7 +212,7 @@ func FuzzRead(f *testing.F) {
 		f.Add(string(sample(name)), "A")
 	}
 	f.Fuzz(func(t *testing.T, content, site string) {
-		opts := geo.Options{Sites: strings.Fields(site), Repeats: geo.MergeRepeats, SkipUnnamed: true, GWTColumn: weights.GWTWeight}
+		opts := geo.Options{Sites: strings.Fields(site), Repeats: geo.MergeRepeats, SkipBlankIDs: true, GWTColumn: weights.GWTWeight}
 		m, err := read(content, opts)
 		checkFuzzed(t, m, err)
 	})

@@ -22,8 +22,8 @@ type Options struct {
 	Layer string
 	// Repeats says what to do with features that share an id.
 	Repeats Repeats
-	// SkipUnnamed leaves out the features whose id is null or blank. By default they are an error.
-	SkipUnnamed bool
+	// SkipBlankIDs leaves out the features whose id is null or blank. By default they are an error.
+	SkipBlankIDs bool
 	// Encoding decodes a file that is not in Unicode. For a shapefile, the default is the code
 	// page that the .cpg file names, or else the header of the .dbf file.
 	Encoding encoding.Encoding

@@ -79,7 +79,7 @@ func (f *Flags) MapFlags() *pflag.FlagSet {
 	s.StringVar(&o.Layer, "map-layer", "", "the `name` of the map in an archive, a folder or a TopoJSON file")
 	choice(s, &o.Repeats, "map-repeats", "what to do with features that share an id",
 		map[string]geo.Repeats{"refuse": geo.RefuseRepeats, "merge": geo.MergeRepeats, "skip": geo.SkipRepeats})
-	s.BoolVar(&o.SkipUnnamed, "map-skip-unnamed", false, "leave out the features that have no id")
+	s.BoolVar(&o.SkipBlankIDs, "map-skip-blank-ids", false, "leave out the features that have no id")
 	codePage(s, &o.Encoding, "map-encoding")
 	s.StringVar(&o.X, "map-x", "", "the `column` of longitudes or eastings in a table of points")
 	s.StringVar(&o.Y, "map-y", "", "the `column` of latitudes or northings")

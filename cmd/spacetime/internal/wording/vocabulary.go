@@ -86,7 +86,7 @@ var Map = vocabulary(
 	`\bOptions\.ID\b`, "--map-id",
 	`\bOptions\.Layer\b`, "--map-layer",
 	`\bOptions\.Repeats\b`, "--map-repeats",
-	`\bOptions\.SkipUnnamed\b`, "--map-skip-unnamed",
+	`\bOptions\.SkipBlankIDs\b`, "--map-skip-blank-ids",
 	`\bOptions\.Encoding\b`, "--map-encoding",
 	`\bOptions\.GWTColumn\b`, "--gwt-column",
 	`\bOptions\.X\b`, "--map-x",
