@@ -51,13 +51,13 @@ func (f *file) checkEncoding(ids []string) error {
 		return nil
 	}
 	if i := slices.IndexFunc(ids, garbled.MatchString); i >= 0 {
-		return fmt.Errorf("%w: the file is not UTF-8, and as Windows-1252 it has the unlikely site id %.60q; save it as UTF-8 or set Encoding",
-			spacetime.ErrAmbiguous, ids[i])
+		return fmt.Errorf("%w: the file is not UTF-8, and as Windows-1252 it has the unlikely site id %.60q; "+
+			"save it as UTF-8 or set Encoding", spacetime.ErrAmbiguous, ids[i])
 	}
 	for _, id := range ids {
 		if strings.ContainsFunc(id, func(r rune) bool { return r > unicode.MaxASCII }) {
-			f.table.Warnf(spacetime.Unreliable, "the file is not UTF-8 and was read as Windows-1252; if %.60q is misspelt, set Encoding",
-				id)
+			f.table.Warnf(spacetime.Unreliable, "the file is not UTF-8 and was read as Windows-1252; "+
+				"if %.60q is misspelt, set Encoding", id)
 			break
 		}
 	}

@@ -69,7 +69,8 @@ func (inv *Inverse) Forecast(f *spacetime.Forecast) (back *spacetime.Forecast, e
 func forecastParts(f *spacetime.Forecast) ([]series.Data, error) {
 	name, matrices := "a path of the forecast", f.Paths
 	if len(f.Paths) == 0 {
-		name, matrices = "the forecast's Mean, StdDev, Median, Lower or Upper", []*mat.Dense{f.Mean, f.StdDev, f.Median, f.Lower, f.Upper}
+		name = "the forecast's Mean, StdDev, Median, Lower or Upper"
+		matrices = []*mat.Dense{f.Mean, f.StdDev, f.Median, f.Lower, f.Upper}
 	}
 	parts := make([]series.Data, len(matrices))
 	for k, m := range matrices {
@@ -78,7 +79,8 @@ func forecastParts(f *spacetime.Forecast) ([]series.Data, error) {
 			return nil, err
 		}
 		if k > 0 && (d.Times != parts[0].Times || d.Sites != parts[0].Sites) {
-			return nil, fmt.Errorf("%w: %s is %d×%d, not %d×%d", spacetime.ErrShape, name, d.Times, d.Sites, parts[0].Times, parts[0].Sites)
+			return nil, fmt.Errorf("%w: %s is %d×%d, not %d×%d",
+				spacetime.ErrShape, name, d.Times, d.Sites, parts[0].Times, parts[0].Sites)
 		}
 		if _, _, err := d.Scan(name, series.Gaps{}); err != nil {
 			return nil, err
@@ -111,7 +113,8 @@ func infIfNaN(x float64) float64 {
 
 func (inv *Inverse) undoSummary(back *spacetime.Forecast, parts []series.Data) error {
 	if inv.NeedsPaths() {
-		return fmt.Errorf("%w: undoing a difference needs simulated paths; forecast with the option KeepPaths", spacetime.ErrInvalid)
+		return fmt.Errorf("%w: undoing a difference needs simulated paths; forecast with the option KeepPaths",
+			spacetime.ErrInvalid)
 	}
 	mean, sd := parts[0], parts[1]
 	if err := checkDomain(sd, "0 or more in the forecast's StdDev", func(x float64) bool { return x < 0 }); err != nil {

@@ -200,11 +200,12 @@ func (inv *Inverse) matchSites(name string, sites int, ids []string) ([]string, 
 		return nil, fmt.Errorf("%w: the Inverse did not come from Apply", spacetime.ErrInvalid)
 	}
 	if sites != inv.sites {
-		return nil, fmt.Errorf("%w: %s has %d sites and the transformed series has %d", spacetime.ErrShape, name, sites, inv.sites)
+		return nil, fmt.Errorf("%w: %s has %d sites and the transformed series has %d",
+			spacetime.ErrShape, name, sites, inv.sites)
 	}
 	if i := series.FirstDifference(ids, inv.ids); i >= 0 {
-		return nil, fmt.Errorf("%w: column %d of %s is %q but the transformed series has %q there; call Panel.Align before Apply",
-			spacetime.ErrIDs, i, name, ids[i], inv.ids[i])
+		return nil, fmt.Errorf("%w: column %d of %s is %q but the transformed series has %q there; "+
+			"call Panel.Align before Apply", spacetime.ErrIDs, i, name, ids[i], inv.ids[i])
 	}
 	return names("site ids", ids, inv.ids, sites)
 }
@@ -221,7 +222,8 @@ func (inv *Inverse) restoredLabels(d series.Data) ([]string, error) {
 		return nil, nil
 	}
 	if t := series.FirstDifference(d.Labels, inv.labels[dropped:]); t >= 0 {
-		return nil, fmt.Errorf("%w: differences are summed from the first time, but row %d is %s where the transformed series has %s",
+		return nil, fmt.Errorf("%w: differences are summed from the first time, "+
+			"but row %d is %s where the transformed series has %s",
 			spacetime.ErrInvalid, t, d.Labels[t], inv.labels[dropped+t])
 	}
 	return slices.Concat(inv.labels[:dropped], d.Labels), nil

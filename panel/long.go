@@ -102,7 +102,8 @@ func (f *file) sortedSites(columns []int) (ids []string, sites []int) {
 func compareIDs(a, b string) int {
 	stemA, stemB := strings.TrimRight(a, "0123456789"), strings.TrimRight(b, "0123456789")
 	numberA, numberB := strings.TrimLeft(a[len(stemA):], "0"), strings.TrimLeft(b[len(stemB):], "0")
-	return cmp.Or(cmp.Compare(stemA, stemB), cmp.Compare(len(numberA), len(numberB)), cmp.Compare(numberA, numberB), cmp.Compare(a, b))
+	return cmp.Or(cmp.Compare(stemA, stemB), cmp.Compare(len(numberA), len(numberB)),
+		cmp.Compare(numberA, numberB), cmp.Compare(a, b))
 }
 
 // checkOneSpelling returns an error if two ids look alike and never share a time, which means that a slip

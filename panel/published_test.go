@@ -242,6 +242,7 @@ func TestKeysBehaveLikeKeys(t *testing.T) {
 		{"id,year,k,n|1,1,5,1|2,1,6,1|3,2,5,1|4,2,6,1", long, spacetime.ErrAmbiguous, "set Site"},
 		{"year,station,element_code,n|1,S,A,1|1,S,B,2|2,S,A,1|2,S,B,2", long, spacetime.ErrIDs, `differ in "element_code"`},
 		{"r_rownum_numeric_id.csv", wide, spacetime.ErrAmbiguous, "SitesInRows"},
+		{"2019,2020,2021|5,6,7|8,9,3", sitesInRows, spacetime.ErrAmbiguous, "set Site"},
 		{"r_xyears.csv", wide, spacetime.ErrAmbiguous, "SitesInRows"},
 		{"two_col_id.csv", wide, spacetime.ErrAmbiguous, "SitesInRows"},
 	})

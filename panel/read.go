@@ -34,8 +34,8 @@ func ReadCSV(r io.Reader, opts *CSVOptions) (p *Panel, err error) {
 	}
 	variables := slices.Sorted(maps.Keys(panels))
 	if len(variables) > 1 {
-		return nil, fmt.Errorf("%w: the table has the variables %s; name one column of numbers in Values, or call ReadLongCSV",
-			spacetime.ErrAmbiguous, quoted(variables))
+		return nil, fmt.Errorf("%w: the table has the variables %s; name one column of numbers in Values, "+
+			"or call ReadLongCSV", spacetime.ErrAmbiguous, quoted(variables))
 	}
 	return panels[variables[0]], nil
 }

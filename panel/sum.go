@@ -104,7 +104,8 @@ func (p *Panel) SumTimes(interval Interval, calendar Calendar) (sums *Panel, err
 	if calendar == 0 {
 		calendar = max(own, ISOWeeks)
 	}
-	groups, straddles, err := timeline.Groups(d.Labels, timeline.Calendar(own), timeline.Interval(interval), timeline.Calendar(calendar))
+	groups, straddles, err := timeline.Groups(d.Labels,
+		timeline.Calendar(own), timeline.Interval(interval), timeline.Calendar(calendar))
 	if err != nil {
 		return nil, err
 	}
@@ -142,8 +143,9 @@ func (p *Panel) SumTimes(interval Interval, calendar Calendar) (sums *Panel, err
 			quoted(partial)))
 	}
 	if holed != nil {
-		warnings = append(warnings, report.Warningf(spacetime.MissingCells, "the sums for %s are missing, as some of their times are absent; "+
-			"if those count 0, read the table with FillGaps and AbsentAsZero", quoted(holed)))
+		warnings = append(warnings, report.Warningf(spacetime.MissingCells,
+			"the sums for %s are missing, as some of their times are absent; "+
+				"if those count 0, read the table with FillGaps and AbsentAsZero", quoted(holed)))
 	}
 	if sums, err = p.deriveFinite(out, warnings); err != nil {
 		return nil, err

@@ -188,7 +188,8 @@ func covariateKeys(variables map[string]*Panel, name string) ([]string, error) {
 	}
 	switch len(levels) {
 	case 0:
-		return nil, fmt.Errorf("%w: there is no variable %.60q among %s; a column of text is read only if Values or Factors names it",
+		return nil, fmt.Errorf("%w: there is no variable %.60q among %s; "+
+			"a column of text is read only if Values or Factors names it",
 			spacetime.ErrInvalid, name, quoted(slices.Sorted(maps.Keys(variables))))
 	case 1:
 		return nil, fmt.Errorf("%w: factor %.60q has only the level %.60q", spacetime.ErrConstant, factor, levels[0])

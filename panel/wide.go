@@ -85,7 +85,8 @@ func (f *file) rowSites(columns []int) (ids []string, sites []int, err error) {
 		default:
 			return nil, nil, fmt.Errorf("%w: site %.60q of column %s is repeated, %s",
 				spacetime.ErrIDs, id, t.Describe(columns...),
-				f.explainRepeat(t.Rows[first], row, "", "set Where to choose rows, Repeats to sum them, or Site or SiteColumns for other ids"))
+				f.explainRepeat(t.Rows[first], row, "",
+					"set Where to choose rows, Repeats to sum them, or Site or SiteColumns for other ids"))
 		}
 	}
 	return ids, sites, nil

@@ -41,7 +41,9 @@ func (p *Panel) WriteCSV(w io.Writer, layout Layout) (err error) {
 	isCorner := func(name string) bool {
 		return (layout == Wide && guess.Fold(name) == "time") || (layout == SitesInRows && guess.Fold(name) == "site")
 	}
-	sites, err := nameCells(d.IDs, d.Sites, func(id string) bool { return isCorner(id) || (layout == Wide && guess.IsTimeName(id)) })
+	sites, err := nameCells(d.IDs, d.Sites, func(id string) bool {
+		return isCorner(id) || (layout == Wide && guess.IsTimeName(id))
+	})
 	if err != nil {
 		return err
 	}

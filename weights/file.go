@@ -166,7 +166,8 @@ func (m *Matrix) writeFile(w io.Writer, writeSite func(out *bufio.Writer, ids []
 func (m *Matrix) fileIDs() ([]string, error) {
 	ids := m.raw().IDs()
 	for _, id := range ids {
-		if !utf8.ValidString(id) || strings.ContainsFunc(id, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }) {
+		if !utf8.ValidString(id) || strings.ContainsFunc(id, unicode.IsSpace) ||
+			strings.ContainsFunc(id, unicode.IsControl) {
 			return nil, fmt.Errorf("%w: id %q has a space or a character that the format cannot hold",
 				spacetime.ErrInvalid, id)
 		}

@@ -109,8 +109,8 @@ func gwtIDs(file weightsFile) ([]string, error) {
 		}
 	}
 	if len(ids) < file.sites {
-		return nil, fmt.Errorf("%w: the header gives %d sites and the links name %d; if the rest are islands, pass all the ids",
-			spacetime.ErrIDs, file.sites, len(ids))
+		return nil, fmt.Errorf("%w: the header gives %d sites and the links name %d; if the rest are islands, "+
+			"pass all the ids", spacetime.ErrIDs, file.sites, len(ids))
 	}
 	return ids, file.checkSpelling(ids)
 }

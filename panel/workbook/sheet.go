@@ -25,7 +25,8 @@ func readSheet(data []byte, wanted string) (name string, rows [][]string, err er
 		}
 	}()
 	// With equal limits, excelize writes no temporary files.
-	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: sheet.MaxBytes, UnzipXMLSizeLimit: sheet.MaxBytes})
+	book, err := excelize.OpenReader(bytes.NewReader(data),
+		excelize.Options{UnzipSizeLimit: sheet.MaxBytes, UnzipXMLSizeLimit: sheet.MaxBytes})
 	if err != nil {
 		return "", nil, damaged(err)
 	}

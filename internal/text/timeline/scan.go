@@ -84,7 +84,8 @@ var words = func() map[string]token {
 var (
 	tokenPattern = regexp.MustCompile(`\d+|\pL+|[^ ,./_'\-\x{a0}\x{2010}-\x{2013}]`)
 	clockPattern = regexp.MustCompile(
-		`[t ]([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?[ \x{202f}]?([ap]m)? ?(z|utc|gmt)? ?(?:([+-])([01]\d):?([0-5]\d)?)?$`)
+		`[t ]([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?[ \x{202f}]?([ap]m)?` +
+			` ?(z|utc|gmt)? ?(?:([+-])([01]\d):?([0-5]\d)?)?$`)
 )
 
 // scan splits a label into its fields. The unit is unknown if it has no known shape.

@@ -56,8 +56,8 @@ func (t *Table) HeaderTimes() (isTime func(name string) bool, err error) {
 	}
 	switch {
 	case len(families) > 1:
-		return nil, fmt.Errorf("%w: the header on line %d has several series of columns: %s; list one in Values, or set KeepOrder",
-			spacetime.ErrAmbiguous, t.Header.Line, Quote(families))
+		return nil, fmt.Errorf("%w: the header on line %d has several series of columns: %s; list one in Values, "+
+			"or set KeepOrder", spacetime.ErrAmbiguous, t.Header.Line, Quote(families))
 	case len(families) == 1:
 		isTime = func(name string) bool {
 			return family(name) == families[0] || (!dated[families[0]] && timeline.IsTime(name))

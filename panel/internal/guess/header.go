@@ -179,8 +179,8 @@ func (t *Table) takeStackedHeader(rows []sheet.Row) bool {
 		}
 	}
 	if len(levels) > 1 {
-		t.Warnf(spacetime.Unreliable, "the header has %d levels, which were joined into names such as %.60q; set Values to choose columns",
-			len(levels), t.Header.Cells[keys])
+		t.Warnf(spacetime.Unreliable, "the header has %d levels, which were joined into names such as %.60q; "+
+			"set Values to choose columns", len(levels), t.Header.Cells[keys])
 	}
 	return true
 }

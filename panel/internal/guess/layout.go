@@ -42,8 +42,8 @@ func (t *Table) CheckNotTransposed(key TimeKey) error {
 	if _, plain := unitOf(name); len(t.Time) > 0 || t.KeepOrder || plain || IsTimeName(name) || !t.seemsTransposed(key) {
 		return nil
 	}
-	return fmt.Errorf("%w: %.60q on line %d seems to be a site, and the header to hold times; set Layout to SitesInRows, or set Time",
-		spacetime.ErrAmbiguous, t.body[0].Cell(j), t.body[0].Line)
+	return fmt.Errorf("%w: %.60q on line %d seems to be a site, and the header to hold times; "+
+		"set Layout to SitesInRows, or set Time", spacetime.ErrAmbiguous, t.body[0].Cell(j), t.body[0].Line)
 }
 
 func (t *Table) seemsTransposed(key TimeKey) bool {
@@ -76,14 +76,19 @@ func (t *Table) seemsTransposed(key TimeKey) bool {
 		(mostlyCalendar || 2*len(across) >= t.Header.Filled() || !timeline.IsEven(down))
 }
 
-// CheckHeaderIsNotData returns an error if the header of the SitesInRows layout looks like a site and its values.
+// CheckHeaderIsNotData returns an error if the header of the SitesInRows layout looks like a site and its values,
+// or if the column of ids looks like a time and its values.
 func (t *Table) CheckHeaderIsNotData(site []int, axis timeline.Axis) error {
+	if corner := t.Header.Cell(site[0]); len(t.Site) == 0 && timeline.IsCalendar(corner) && !t.isText(site[0]) &&
+		!slices.Contains(axis.Times, corner) && timeline.IsEven(append([]string{corner}, axis.Times...)) {
+		return t.unknownColumn("site ids", "Site")
+	}
 	named := len(t.Site) > 0 || t.Header.Cell(site[0]) == "" || slices.Contains(siteNames, Fold(t.Header.Cell(site[0])))
 	if named || !axis.Uneven || timeline.IsCalendar(axis.Times[0]) || timeline.IsCounted(axis.Times[0]) {
 		return nil
 	}
-	return fmt.Errorf("%w: line %d has unevenly spaced numbers and may be data, not a header; if it is the header, set Site",
-		spacetime.ErrAmbiguous, t.Header.Line)
+	return fmt.Errorf("%w: line %d has unevenly spaced numbers and may be data, not a header; if it is the header, "+
+		"set Site", spacetime.ErrAmbiguous, t.Header.Line)
 }
 
 var markup = regexp.MustCompile(`(?i)^\s*(?:<(?:!doctype|html|\?xml|table)|\[?\s*\{\s*")`)

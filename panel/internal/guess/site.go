@@ -167,7 +167,8 @@ func (t *Table) betterSite(time, candidates []int, bestRepeats bool) []int {
 	for _, j := range named {
 		// A code that cuts across the sites, such as that of a disease, is no id.
 		nested := t.idKind(best) == notID || t.distinct(j, best) == t.distinct(j)
-		if bestRepeats && nested && (t.idKind(j) == anyCode || !t.HasBlank(j)) && !t.repeats(time, []int{j}) && t.isAboutSites(j, best) {
+		if bestRepeats && nested && (t.idKind(j) == anyCode || !t.HasBlank(j)) &&
+			!t.repeats(time, []int{j}) && t.isAboutSites(j, best) {
 			return []int{j}
 		}
 	}
@@ -183,7 +184,9 @@ func (t *Table) betterSite(time, candidates []int, bestRepeats bool) []int {
 func (t *Table) isAboutSites(j, best int) bool {
 	name := t.Header.Cells[j]
 	return t.varies(best) || t.idKind(j) == place || slices.Contains(siteNames, Fold(name)) ||
-		slices.ContainsFunc(wordPattern.FindAllString(name, shown), func(word string) bool { return idWords[unaccented(word)] == place })
+		slices.ContainsFunc(wordPattern.FindAllString(name, shown), func(word string) bool {
+			return idWords[unaccented(word)] == place
+		})
 }
 
 // betterCode returns a column of codes whose sites the names in column best merge or split, or −1.
@@ -200,8 +203,8 @@ func (t *Table) betterCode(time []int, best int, others []int) int {
 		merges := both == codes && codes > names && t.isAboutSites(j, best)
 		splits := both == names && codes < names
 		if (merges && t.Repeats && t.Layout == Long) || ((merges || splits) && !t.Repeats && !t.repeats(time, []int{j})) {
-			t.Warnf(spacetime.Unreliable, "sites were taken from column %s, which has %d ids where column %s has %d; set Site to confirm it",
-				t.Describe(j), codes, t.Describe(best), names)
+			t.Warnf(spacetime.Unreliable, "sites were taken from column %s, which has %d ids where column %s has %d; "+
+				"set Site to confirm it", t.Describe(j), codes, t.Describe(best), names)
 			return j
 		}
 	}
@@ -257,8 +260,8 @@ func (t *Table) unnamedSite(time []int) ([]int, error) {
 	if len(texts) <= shown {
 		texts = slices.DeleteFunc(texts, func(j int) bool { return t.repeats(time, []int{j}) })
 		if len(texts) > 0 && !slices.ContainsFunc(texts, func(j int) bool { return t.distinct(j) != t.distinct(texts...) }) {
-			t.Warnf(spacetime.Unreliable, "sites were taken from column %s, as it tells the rows of a time apart; set Site to confirm it",
-				t.Describe(texts[0]))
+			t.Warnf(spacetime.Unreliable, "sites were taken from column %s, as it tells the rows of a time apart; "+
+				"set Site to confirm it", t.Describe(texts[0]))
 			return texts[:1], nil
 		}
 	}

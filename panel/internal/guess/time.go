@@ -240,8 +240,8 @@ func (t *Table) completePart(part int) ([]int, error) {
 		if len(t.Time) > 0 {
 			return alone, nil
 		}
-		return nil, fmt.Errorf("%w: column %s may give the years of column %s; name both in TimeColumns, or only the second in Time",
-			spacetime.ErrAmbiguous, t.Describe(years), t.Describe(part))
+		return nil, fmt.Errorf("%w: column %s may give the years of column %s; name both in TimeColumns, "+
+			"or only the second in Time", spacetime.ErrAmbiguous, t.Describe(years), t.Describe(part))
 	case len(sets) > 0 && len(t.Time) == 0:
 		if !plain && t.varies(years) {
 			t.warnOfJoin(years, part)

@@ -43,8 +43,8 @@ func (t *Table) newTimeKey(columns []int) (key TimeKey, err error) {
 	case len(columns) == 1:
 		key.Label = func(row sheet.Row) string { return csvout.Original(row.Cell(first)) }
 		if u, _ := unitOf(t.Header.Cell(first)); u == date && t.mostly(first, serialDate.MatchString) {
-			t.Warnf(spacetime.Unreliable, "the dates in column %s seem to be a spreadsheet's serial numbers, and were kept as numbers",
-				t.Describe(first))
+			t.Warnf(spacetime.Unreliable, "the dates in column %s seem to be a spreadsheet's serial numbers, "+
+				"and were kept as numbers", t.Describe(first))
 		}
 	case t.mostly(first, timeline.IsDate):
 		key.Label = func(row sheet.Row) string { return row.Cell(first) + clockLabel(row, columns[1:]) }
@@ -232,6 +232,6 @@ func (t *Table) unitOfPart(j int) unit {
 func MayEndSummerTime(label string) bool {
 	at, err := time.Parse("2006-01-02T15:04:05", label)
 	at = at.Add(time.Hour)
-	return err == nil && at.Weekday() == time.Sunday && at.Hour() <= 4 &&
-		slices.Contains([]time.Month{time.February, time.March, time.April, time.September, time.October, time.November}, at.Month())
+	autumn := []time.Month{time.February, time.March, time.April, time.September, time.October, time.November}
+	return err == nil && at.Weekday() == time.Sunday && at.Hour() <= 4 && slices.Contains(autumn, at.Month())
 }

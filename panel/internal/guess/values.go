@@ -129,7 +129,9 @@ func (t *Table) isSpareTime(j int, key TimeKey) bool {
 	if isBeside := j == key.Columns[0]-1 || j == key.Columns[0]+1; isBeside && t.mostly(key.Columns[0], isPart) {
 		return !t.varies(j) || (t.countsYears(j) && t.pairs(j, key.Columns[0]).isDense())
 	}
-	return !slices.ContainsFunc(t.body, func(row sheet.Row) bool { return !strings.Contains(key.Label(row), wholeNumber(row.Cell(j))) })
+	return !slices.ContainsFunc(t.body, func(row sheet.Row) bool {
+		return !strings.Contains(key.Label(row), wholeNumber(row.Cell(j)))
+	})
 }
 
 // isRowID reports whether column j numbers the rows, and is not a site or a variable that happens to go 1, 2, 3.
@@ -173,8 +175,8 @@ func (t *Table) CheckNoSubtotals(keys []int, value func(r int) float64) error {
 			}
 		}
 		if len(sums) >= fewestLevels && math.Abs(2*sums[largest]-total) < tolerance*total {
-			t.Warnf(spacetime.Unreliable, "%.60q in column %s holds half of the sum, and may be the total of the other rows; if so, set Where",
-				largest, t.Describe(j))
+			t.Warnf(spacetime.Unreliable, "%.60q in column %s holds half of the sum, "+
+				"and may be the total of the other rows; if so, set Where", largest, t.Describe(j))
 		}
 	}
 	return nil
