@@ -58,7 +58,7 @@ func (a Auto) Fit(ctx context.Context, z mat.Matrix) (fitted Fitted, err error) 
 	if err != nil {
 		return nil, err
 	}
-	c := &Choice{Values: t.domain.String(), Warnings: slices.Clone(t.warned), task: t, recipes: t.recipes(history.Times)}
+	c := &Choice{Values: t.domain.String(), task: t, recipes: t.recipes(history.Times), warned: t.warnings(history)}
 	if err := c.weigh(ctx, history.Data, exposure, a.Progress); err != nil {
 		return nil, err
 	}
@@ -79,8 +79,6 @@ type task struct {
 	highest int
 	// firstRow is the row of the covariates and the exposure at which the series starts.
 	firstRow int
-	// warned lists what the fitted history lacked.
-	warned []spacetime.Warning
 }
 
 func (a Auto) newTask(ctx context.Context, z mat.Matrix) (t *task, history series.Input, err error) {
@@ -113,7 +111,6 @@ func (a Auto) newTask(ctx context.Context, z mat.Matrix) (t *task, history serie
 	if !series.IsNil(a.Exposure) && t.domain != counted {
 		return nil, history, fmt.Errorf("%w: an Exposure goes with counts, and z holds %v", spacetime.ErrInvalid, t.domain)
 	}
-	t.warned = t.warnings(history)
 	return t, history, nil
 }
 

@@ -37,6 +37,8 @@ type Choice struct {
 	// earlier holds the members as fitted late in the backtest, but before any recent break could bend them.
 	earlier []Fitted
 	weights []float64
+	// warned is the original of Warnings, and is repeated in each forecast.
+	warned []spacetime.Warning
 }
 
 // A Candidate is one model that [Auto] tried.
@@ -60,6 +62,11 @@ func (c *Choice) adopt(members []Fitted, failures []error, scores []float64, evi
 	for m, failure := range failures {
 		usable[m] = failure == nil && (m == 0 || c.Origins > 0)
 	}
+	if !slices.Contains(failures[1:], nil) {
+		c.warned = append(c.warned, report.Warningf(spacetime.Skipped,
+			"no model could be fitted, so the forecast repeats the last values; the first failed with: %v", failures[1]))
+	}
+	c.Warnings = slices.Clone(c.warned)
 	c.members, c.weights = members, blendWeights(scores, usable, evidence)
 	for m, r := range c.recipes {
 		candidate := Candidate{Name: r.name, Weight: c.weights[m], RelativeWIS: 1, Err: failures[m]}
@@ -154,7 +161,7 @@ func (c *Choice) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *
 	if bounds.whole {
 		paths.RoundQuantiles(f)
 	}
-	f.Warnings = slices.Concat(c.task.warned, warnings)
+	f.Warnings = slices.Concat(c.warned, warnings)
 	return f, nil
 }
 

@@ -129,7 +129,7 @@ func TestAutoUsesCovariatesAndAnExposure(t *testing.T) {
 	const times, horizon = 60, 2
 	x := fixture.Noise(1, times+horizon, plainSites)
 	covariates := []spacetime.Covariate{{Name: "x", Values: x}}
-	exposure := fixture.WithCell(fixture.Map(x, func(v float64) float64 { return math.Exp(v) }), times, 3, 0)
+	exposure := fixture.WithCell(fixture.Map(x, math.Exp), times, 3, 0)
 	m := counts.Model{W: fixture.OneWay(plainSites), Endemic: counts.Predictor{Intercept: 4, Exposed: true}}
 	cases := testkit.Must(m.Simulate(times+horizon, fixture.Seed(2), &counts.SimulateOptions{Exposure: exposure}))
 	values := fixture.Noise(3, times+horizon, plainSites)
@@ -175,6 +175,9 @@ func TestAutoWarnsOfWhatItLacks(t *testing.T) {
 		t.Errorf("the sites are %q", f.Sites)
 	}
 	testkit.Fails(t, testkit.Err(forecast.Auto{}.Fit(t.Context(), fixture.Rows(z, 0, 3))), spacetime.ErrTooFew, "3 times", "at least 4")
+	if constant := choose(t, forecast.Auto{}, mat.NewDense(30, 3, nil)); !strings.Contains(constant.String(), "no model could be fitted") {
+		t.Errorf("no warning in\n%v", constant)
+	}
 	// A history that has stopped being counts is beyond the count models.
 	f = testkit.Must(choice.Forecast(t.Context(), fixture.WithCell(z, 0, 0, 0.5), 2, nil))
 	if !strings.Contains(f.String(), `the last value stands in for "counts, own past"`) {
