@@ -56,7 +56,7 @@ type Candidate struct {
 // adopt takes the members as fitted to the whole history, and weighs them by the scores of their blends.
 func (c *Choice) adopt(members []Fitted, failures []error, scores []float64, evidence float64) error {
 	if failures[0] != nil {
-		return failures[0]
+		return within("not even the last value can be forecast", failures[0])
 	}
 	usable := make([]bool, len(members))
 	for m, failure := range failures {
@@ -145,7 +145,7 @@ func (c *Choice) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *
 			}
 			forecasts[m].Warnings = nil
 		case m == 0 || ctx.Err() != nil:
-			return nil, err
+			return nil, within(name, err)
 		default:
 			warnings = append(warnings, report.Warningf(spacetime.Skipped, "the last value stands in for %q, which failed: %v", name, err))
 			weights[0], weights[m] = weights[0]+weights[m], 0
