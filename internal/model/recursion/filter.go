@@ -40,8 +40,9 @@ type Filter struct {
 	zs, es  *history
 	// By term: −∂e/∂c, and with gaps ∂z/∂c. They are made on first use.
 	de, dz *history
-	moving []*history  // those that the pass in progress advances
-	sums   [][]float64 // by tile of a row: a Gram matrix, or Σe² alone in its last element
+	layout derivativeLayout // of de
+	moving []*history       // those that the pass in progress advances
+	sums   [][]float64      // by tile of a row: a Gram matrix, or Σe² alone in its last element
 
 	pass
 	time, rows int // the step in progress
@@ -60,7 +61,9 @@ type pass struct {
 }
 
 // NewFilter returns a filter over the sample.
-func (s *Structure) NewFilter(sample Sample) *Filter { return s.newFilter(sample, sample.Fill != nil) }
+func (s *Structure) NewFilter(sample Sample) *Filter {
+	return s.newFilter(sample, sample.Fill != nil || s.batchesSteps())
+}
 
 func (s *Structure) newFilter(sample Sample, singleRows bool) *Filter {
 	f := &Filter{Structure: s, sample: sample, tiling: newTiling(s.sites, singleRows)}
@@ -131,7 +134,7 @@ func (f *Filter) run(ctx context.Context, p pass) (float64, error) {
 		team = parallel.NewTeam(len(f.workers), f.share)
 		defer team.Stop()
 	}
-	untilCheck := 0
+	untilCheck, step := 0, 0
 	for f.time = f.sample.Begin; f.time < f.sample.Times; f.time += f.rows {
 		if untilCheck--; untilCheck < 0 {
 			if err := ctx.Err(); err != nil || math.IsInf(f.sumSquares(), 1) {
@@ -145,6 +148,9 @@ func (f *Filter) run(ctx context.Context, p pass) (float64, error) {
 		}
 		for _, h := range f.moving {
 			h.advance(f.time, f.rows)
+		}
+		if step++; f.derivatives && step%fadeSteps == 0 {
+			f.dropShiftedCopies()
 		}
 		if team != nil {
 			team.Round()
@@ -165,11 +171,13 @@ func (f *Filter) begin(p pass) {
 	f.moving = append(f.moving[:0], f.es)
 	if p.derivatives {
 		if f.de == nil {
-			f.de, f.dz = newHistory(f.tiling, f.e.depth, len(f.terms)), newHistory(f.tiling, 0, 0)
+			f.layout = f.layOutDerivatives(f.sample.Fill != nil)
+			f.de, f.dz = newHistory(f.tiling, f.e.depth+f.layout.maxShift, len(f.terms)), newHistory(f.tiling, 0, 0)
 			if f.sample.Fill != nil {
 				f.dz = newHistory(f.tiling, f.z.depth, len(f.terms))
 			}
 		}
+		f.de.count = len(f.terms)
 		f.moving = append(f.moving, f.de, f.dz)
 	}
 	for _, h := range f.moving {
@@ -193,6 +201,9 @@ func (f *Filter) share(id int) {
 		f.workers[id].served = f.tiling.span(from, to)
 	}
 	w := f.workers[id]
+	if f.time == f.sample.Begin {
+		w.forgetProducts()
+	}
 	w.beginStep()
 	f.multiplyStep(w)
 	for index := from; index < to; index++ {
@@ -226,8 +237,12 @@ func (f *Filter) share(id int) {
 // prediction by that coefficient.
 func (f *Filter) differentiate(w *worker, t tile) {
 	w.load(&w.eLags, f.es, t)
-	for k := range f.terms {
-		w.columns[k] = f.de.column(t, k)
+	for k, d := range f.layout.byTerm {
+		if d.series >= f.de.count {
+			w.columns[k] = f.de.column(t, d.source, d.shift)
+			continue
+		}
+		w.columns[k] = f.de.column(t, d.series, 0)
 		assign(w.columns[k], w.regressor(k, t, f.sample.Center, w.columns[k]))
 	}
 	for k, c := range f.cross {

@@ -37,7 +37,7 @@ func (f *Filter) fillGaps(w *worker, t tile, observed []float64) {
 	z, e := f.zs.window(t, 0), f.es.window(t, 0)
 	if f.derivatives {
 		for k := range f.terms {
-			clear(f.dz.column(t, k))
+			clear(f.dz.column(t, k, 0))
 		}
 	}
 	for i, v := range observed {
@@ -50,7 +50,7 @@ func (f *Filter) fillGaps(w *worker, t tile, observed []float64) {
 		}
 		if f.derivatives {
 			for k := range f.terms {
-				f.dz.column(t, k)[i], w.columns[k][i] = w.columns[k][i], 0
+				f.dz.column(t, k, 0)[i], w.columns[k][i] = w.columns[k][i], 0
 			}
 		}
 	}

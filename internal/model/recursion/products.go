@@ -11,20 +11,59 @@ import (
 // one. So a worker makes its products in batches, over all the sites that it serves, before
 // the tiles need them. The values are the same as those made tile by tile.
 
-// maxAhead bounds the lags × sites for which a worker holds the products of later times.
-const maxAhead = 1 << 20
+const (
+	// maxAhead bounds the lags × sites for which a worker holds the products of later times.
+	maxAhead = 1 << 20
+	// A step of more than maxStepRows rows is a batch by itself.
+	maxStepRows = kernel.Interleaved / 2
+)
 
 // A stepProduct holds one spatial lag of every series in a history, for the step in progress.
 type stepProduct struct {
 	of     *history
 	lag    spacetime.Lag
 	values []float64 // by series, then served site
+	// If isMade, the values are those of the history's row at this time.
+	time   int
+	isMade bool
 }
 
-// A rowsAhead holds a spatial lag of a complete series, for the steps from one time to another.
+// A rowsAhead holds a spatial lag of a complete series, from one time up to another.
+// It serves the time lags from lag to lag+back.
 type rowsAhead struct {
-	from, to int
-	values   []float64 // by time, then served site
+	lag, back int
+	from, to  int
+	values    []float64 // by time, then served site
+}
+
+// newRowsAhead returns one for each lag. Those of one order and nearby times share it.
+func newRowsAhead(lags []spacetime.Lag) []*rowsAhead {
+	list := make([]*rowsAhead, len(lags))
+	for i, lag := range lags {
+		list[i] = &rowsAhead{lag: lag.Time}
+		for j, a := range list[:i] {
+			if shift := lag.Time - a.lag; lags[j].Order == lag.Order && shift > 0 && shift <= maxShift {
+				list[i], a.back = a, max(a.back, shift)
+				break
+			}
+		}
+	}
+	return list
+}
+
+// moveTo makes the rows from time−back until some times after time, keeping those that it has.
+func (a *rowsAhead) moveTo(time int, matrix *kernel.Sparse, h *history, served kernel.Rows) {
+	from, width, kept := time-a.back, served.Count, 0
+	if a.values == nil {
+		a.values = make([]float64, (a.back+maxStepRows+kernel.Interleaved)*width)
+	}
+	if a.from <= from && from < a.to {
+		kept = a.to - from
+		copy(a.values, a.values[(from-a.from)*width:][:kept*width])
+	}
+	a.from, a.to = from, min(max(time, from+kept)+kernel.Interleaved, h.rows)
+	matrix.MulMany(kernel.Vectors{Data: a.values[kept*width:], Stride: width},
+		kernel.Vectors{Data: h.from(from + kept), Stride: h.sites}, a.to-from-kept, served)
 }
 
 // isBatched reports whether the worker makes the products of a lag in batches.
@@ -45,10 +84,16 @@ func (w *worker) request(l *lagged, h *history) {
 
 // multiply makes the requested products for a step of one row, a spatial order at a time.
 func (w *worker) multiply(time int) {
+	w.reuseProducts(time)
 	for order, matrix := range w.w {
 		w.batchTo, w.batchFrom = w.batchTo[:0], w.batchFrom[:0]
-		for _, p := range w.products {
-			for i := 0; p.lag.Order == order && i < p.of.count; i++ {
+		for k := range w.products {
+			p := &w.products[k]
+			if p.lag.Order != order || p.holds(time-p.lag.Time) {
+				continue
+			}
+			p.time, p.isMade = time-p.lag.Time, true
+			for i := range p.of.count {
 				w.batchTo = append(w.batchTo, p.values[i*w.served.Count:])
 				w.batchFrom = append(w.batchFrom, p.of.from(time - p.lag.Time)[i*p.of.stride:])
 			}
@@ -56,6 +101,30 @@ func (w *worker) multiply(time int) {
 		if len(w.batchTo) > 0 {
 			matrix.MulEach(w.batchTo, w.batchFrom, w.served)
 		}
+	}
+}
+
+func (p *stepProduct) holds(time int) bool { return p.isMade && p.time == time }
+
+// reuseProducts gives each product the values that an earlier step made for a shorter time lag.
+func (w *worker) reuseProducts(time int) {
+	for i := range w.products {
+		p := &w.products[i]
+		for j := 0; p.lag.Time > 1 && j < len(w.products); j++ {
+			if q := &w.products[j]; q.of == p.of && q.lag.Order == p.lag.Order && q.holds(time-p.lag.Time) {
+				*p, *q = *q, *p
+				p.lag, q.lag = q.lag, p.lag
+				break
+			}
+		}
+	}
+}
+
+// forgetProducts keeps those of an earlier pass from being reused.
+func (w *worker) forgetProducts() {
+	all := w.products[:cap(w.products)]
+	for i := range all {
+		all[i].isMade = false
 	}
 }
 
@@ -77,18 +146,15 @@ func (w *worker) spatialLag(l *lagged, i int, h *history, t tile) []float64 {
 		return values.Data[:t.cells()]
 	}
 	matrix, past := w.w[lag.Order], kernel.Vectors{Data: h.from(t.time - lag.Time), Stride: h.sites}
-	if !h.whole || !w.isBatched(lag) || 2*t.rows > kernel.Interleaved || len(l.lags)*w.served.Count > maxAhead {
+	if !h.whole || !w.isBatched(lag) || t.rows > maxStepRows || len(l.lags)*w.served.Count > maxAhead {
 		matrix.MulMany(kernel.Vectors{Data: l.store[i], Stride: t.width}, past, t.rows, t.sites())
 		return l.store[i][:t.cells()]
 	}
-	ahead := &l.ahead[i]
-	if t.time < ahead.from || t.time+t.rows > ahead.to {
-		rows := min(kernel.Interleaved/t.rows*t.rows, h.rows-t.time)
-		ahead.from, ahead.to = t.time, t.time+rows
-		ahead.values = slices.Grow(ahead.values[:0], kernel.Interleaved*w.served.Count)[:rows*w.served.Count]
-		matrix.MulMany(kernel.Vectors{Data: ahead.values, Stride: w.served.Count}, past, rows, w.served)
+	ahead, width := l.ahead[i], w.served.Count
+	if now := t.time - ahead.lag; now-ahead.back < ahead.from || now+t.rows > ahead.to {
+		ahead.moveTo(now, matrix, h, w.served)
 	}
-	return ahead.values[(t.time-ahead.from)*w.served.Count+t.first-w.served.First:][:t.cells()]
+	return ahead.values[(t.time-lag.Time-ahead.from)*width+t.first-w.served.First:][:t.cells()]
 }
 
 // multiplyStep makes a worker's products for the step in progress, if that has one row. With
@@ -97,7 +163,8 @@ func (f *Filter) multiplyStep(w *worker) {
 	if f.rows > 1 || w.served.Count < wideRow {
 		return
 	}
-	if f.derivatives || f.sample.Fill != nil {
+	// With one time lag, z rides in the batch of the derivatives. Several share their rows ahead.
+	if (f.derivatives && f.layout.maxShift == 0) || f.sample.Fill != nil {
 		w.request(&w.zLags, f.zs)
 	}
 	w.request(&w.eLags, f.es)
@@ -106,4 +173,12 @@ func (f *Filter) multiplyStep(w *worker) {
 		w.request(&w.zLags, f.dz)
 	}
 	w.multiply(f.time)
+}
+
+// batchesSteps reports whether [Filter.multiplyStep] saves more than steps of several rows do:
+// the recursion has products on an irregular map, whose rows are wide enough to repay a call each.
+func (s *Structure) batchesSteps() bool {
+	return s.sites >= 2*wideRow && slices.ContainsFunc(s.e.lags, func(lag spacetime.Lag) bool {
+		return lag.Order > 0 && s.w[lag.Order].IsIrregular()
+	})
 }

@@ -131,9 +131,9 @@ func (c trial) sample(gaps bool) Sample {
 	return s
 }
 
-// eachTrial covers a single series, many rows to a tile, one, and many tiles to a row.
+// eachTrial covers a single series, many rows to a tile, a few, one, and many tiles to a row.
 func eachTrial(t *testing.T, test func(t *testing.T, c trial, s *Structure)) {
-	for _, size := range [][2]int{{1200, 1}, {400, 3}, {70, 25}, {30, 301}, {25, 2051}} {
+	for _, size := range [][2]int{{1200, 1}, {400, 3}, {70, 25}, {30, 110}, {30, 301}, {25, 2051}} {
 		for seed := range uint64(6) {
 			c := newTrial(seed, size[0], size[1])
 			t.Run(fmt.Sprint(size, seed), func(t *testing.T) { test(t, c, New(c.w, c.terms, c.covariates)) })
@@ -182,20 +182,54 @@ func TestResidualsAndStateEqualNaiveTwin(t *testing.T) {
 	})
 }
 
+// naiveColumns returns [J e], with J by central differences.
+func (c trial) naiveColumns(sample Sample) (columns [][]float64) {
+	const h = 1e-6
+	for k := range c.coefs {
+		down, up := slices.Clone(c.coefs), slices.Clone(c.coefs)
+		down[k], up[k] = down[k]-h, up[k]+h
+		column := c.naiveResiduals(down, sample)
+		floats.Sub(column, c.naiveResiduals(up, sample))
+		floats.Scale(0.5/h, column)
+		columns = append(columns, column[sample.Start*sample.Sites:])
+	}
+	return append(columns, c.naiveResiduals(c.coefs, sample)[sample.Start*sample.Sites:])
+}
+
+func TestShiftedDerivativesEqualFiniteDifferences(t *testing.T) {
+	lag := func(time, order int) spacetime.Lag { return spacetime.Lag{Time: time, Order: order} }
+	for _, size := range [][2]int{{5000, 1}, {200, 25}, {100, 110}, {50, 301}, {50, 2051}} {
+		// With the second moving average, the start never fades.
+		for _, theta := range []float64{0.1, 1} {
+			if theta == 1 && size[0] > 200 {
+				continue // Differences lose their accuracy over so long a memory.
+			}
+			c := newTrial(0, size[0], size[1])
+			h := len(c.w) - 1
+			c.terms = []Term{
+				{Z: lag(1, h)}, {Z: lag(2, h)}, {Z: lag(4, h)}, {E: lag(1, 0)}, {E: lag(2, h)}, {E: lag(3, h)}, {},
+			}
+			c.coefs = []float64{0.3, -0.2, 0.1, theta, 0, 0, 0.5}
+			if theta < 1 {
+				c.coefs[4], c.coefs[5] = 0.02, -0.005
+			}
+			sample := c.sample(false)
+			f, want := New(c.w, c.terms, nil).NewFilter(sample), naiveGram(c.naiveColumns(sample))
+			for range 2 {
+				got := testkit.Must(f.Normal(t.Context(), c.coefs))
+				testkit.AllNear(t, fmt.Sprint("Gram ", size, theta), got, want, 1e-8*floats.Max(want))
+			}
+			if shifted := f.de.count < len(c.terms); shifted != (theta < 1) {
+				t.Errorf("%v, θ = %v: %d of %d derivatives have a recursion", size, theta, f.de.count, len(c.terms))
+			}
+		}
+	}
+}
+
 func TestDerivativesEqualFiniteDifferences(t *testing.T) {
 	eachTrial(t, func(t *testing.T, c trial, s *Structure) {
-		const h = 1e-6
 		sample := c.sample(c.coefs[0] > 0)
-		var columns [][]float64
-		for k := range c.coefs {
-			down, up := slices.Clone(c.coefs), slices.Clone(c.coefs)
-			down[k], up[k] = down[k]-h, up[k]+h
-			column := c.naiveResiduals(down, sample)
-			floats.Sub(column, c.naiveResiduals(up, sample))
-			floats.Scale(0.5/h, column)
-			columns = append(columns, column[sample.Start*sample.Sites:])
-		}
-		columns = append(columns, c.naiveResiduals(c.coefs, sample)[sample.Start*sample.Sites:])
+		columns := c.naiveColumns(sample)
 		f := s.NewFilter(sample)
 		testkit.Must(f.Normal(t.Context(), make([]float64, len(c.coefs)))) // leaves nothing behind
 		tolerance := 1e-8 * float64(len(sample.Values))

@@ -124,9 +124,9 @@ func (h *history) window(t tile, lag int) []float64 {
 	return h.from(t.time - lag)[t.first : t.first+t.cells()]
 }
 
-// column returns the cells of a tile in series i.
-func (h *history) column(t tile, i int) []float64 {
-	return h.from(t.time)[i*h.stride+t.first:][:t.cells()]
+// column returns the cells of a tile in series i, lag times earlier.
+func (h *history) column(t tile, i, lag int) []float64 {
+	return h.from(t.time - lag)[i*h.stride+t.first:][:t.cells()]
 }
 
 // before returns a copy of the depth rows before time.

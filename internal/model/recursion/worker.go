@@ -24,7 +24,7 @@ type worker struct {
 type lagged struct {
 	*side
 	values, store [][]float64
-	ahead         []rowsAhead
+	ahead         []*rowsAhead
 	// factors are the values as a bilinear term takes them, and raised is room for those with a level.
 	factors, raised [][]float64
 	// A gain multiplies a lag of the unknown series. It is constant unless a bilinear term has that lag.
@@ -43,7 +43,7 @@ func (s *Structure) newWorker(g tiling) *worker {
 func (s *Structure) newLagged(of *side, cells int) lagged {
 	n := len(of.lags)
 	l := lagged{side: of, values: make([][]float64, n), store: make([][]float64, n), gains: make([]kernel.Gain, n)}
-	l.factors, l.raised, l.ahead = l.values, make([][]float64, n), make([]rowsAhead, n)
+	l.factors, l.raised, l.ahead = l.values, make([][]float64, n), newRowsAhead(of.lags)
 	if of.levels != nil {
 		l.factors = make([][]float64, n)
 	}
