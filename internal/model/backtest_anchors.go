@@ -81,7 +81,7 @@ func (b *refitter) estimate(ctx context.Context, p *Problem, i, n int) (m *Model
 }
 
 // shared is estimate from the work of other origins. The model is nil if that does not serve. An origin
-// between two full fits with the same kinds of warning is given theirs, since its own cost more than its estimate.
+// between two full fits with the same kinds of warning is given theirs, since its own cost as much as its estimate.
 func (b *refitter) shared(ctx context.Context, p *Problem, i, n int) (m *Model, warnings []spacetime.Warning, err error) {
 	before, after := &b.full[i/anchorSpacing], &b.full[(i+anchorSpacing-1)/anchorSpacing]
 	if i%anchorSpacing == 0 || i == n-1 {
@@ -97,9 +97,6 @@ func (b *refitter) shared(ctx context.Context, p *Problem, i, n int) (m *Model, 
 	if after.model != nil && slices.EqualFunc(before.warnings, after.warnings, sameKind) {
 		return before.latest.model, before.warnings, nil
 	}
-	fit, err := p.Fit(ctx)
-	if err != nil {
-		return nil, nil, err
-	}
-	return before.latest.model, fit.Warnings, nil
+	warnings, err = p.warningsAt(ctx, before.latest.model)
+	return before.latest.model, warnings, err
 }

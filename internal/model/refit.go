@@ -8,7 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
+	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/lsq"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 )
@@ -124,4 +126,17 @@ func (p *Problem) refit(ctx context.Context, from *anchor) (*anchor, error) {
 		}
 		previous = length
 	}
+}
+
+// warningsAt returns the warnings of a fit that converged to m, for a problem that [Problem.canAnchor].
+func (p *Problem) warningsAt(ctx context.Context, m *Model) ([]spacetime.Warning, error) {
+	residuals := kernel.Make(len(p.Values))
+	if _, err := checkedResiduals(ctx, p.Structure.NewFilter(p.Sample), m.Coefs, residuals); err != nil {
+		return nil, err
+	}
+	// Only the warnings about site terms read the Coefs.
+	return p.warnings(ctx, &Fit{
+		Model: m, Coefs: make([]spacetime.Coef, len(p.Terms)),
+		Residuals: mat.NewDense(p.Times, p.Sites, residuals), Summary: Summary{Converged: true},
+	})
 }
