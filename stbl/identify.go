@@ -142,16 +142,34 @@ func (id *Identification) linearStage(ctx context.Context, z mat.Matrix, w weigh
 		SeasonalAR:  linear.SeasonalAR, SeasonalMA: linear.SeasonalMA, Period: linear.Period,
 	}
 	fitting := FitOptions{Covariates: o.Covariates, AllowMissing: o.AllowMissing, Clustered: o.Clustered}
-	best, warnings, err := model.BestOrder(ctx, z, w, limit, model.FitOptions(fitting))
+	found, err := model.SearchBest(ctx, z, w, limit, model.FitOptions(fitting))
 	if err != nil {
 		return err
 	}
-	linear.AR, linear.MA = best.AR, best.MA
-	if id.Linear, err = starma.Fit(ctx, z, w, linear, &fitting); err != nil {
-		return err
-	}
-	id.Order, id.Warnings = orderOf(best), slices.Concat(warnings, id.Linear.Warnings)
+	best := found.Candidates[0].Order
+	id.Linear = linearResult(found.Best, best.Clone())
+	id.Order, id.Warnings = orderOf(best), slices.Concat(found.Warnings, id.Linear.Warnings)
 	return nil
+}
+
+// linearResult returns a linear fit as [starma.Fit] does.
+func linearResult(fit *model.Fit, o model.Order) *starma.Result {
+	p := model.ParamsOf(fit.Model)
+	return &starma.Result{
+		Model: starma.Model{
+			W: p.W, Phi: p.Phi, Theta: p.Theta, Intercept: p.Intercept, Sigma2: p.Sigma2, Effects: p.Effects,
+			MeanPhi: p.MeanPhi, SiteIntercepts: p.SiteIntercepts, SitePhi: p.SitePhi,
+			Innovations: starma.Innovations(p.Innovations),
+			SeasonalPhi: p.SeasonalPhi, SeasonalTheta: p.SeasonalTheta, Period: p.Period,
+		},
+		Order: starma.Order{
+			AR: o.AR, MA: o.MA, Intercept: o.Intercept, ARTerms: o.ARTerms, MATerms: o.MATerms,
+			MeanLags: o.MeanLags, SiteIntercepts: o.SiteIntercepts, SiteLags: o.SiteLags,
+			Innovations: starma.Features(o.Innovations),
+			SeasonalAR:  o.SeasonalAR, SeasonalMA: o.SeasonalMA, Period: o.Period,
+		},
+		Coefs: fit.Coefs, Residuals: fit.Residuals, Summary: starma.Summary(fit.Summary),
+	}
 }
 
 func bothTables(ctx context.Context, e *correlation.Estimate) (full, partial *acf.Table, err error) {

@@ -1,6 +1,7 @@
 package stbl_test
 
 import (
+	"reflect"
 	"runtime"
 	"slices"
 	"testing"
@@ -11,6 +12,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
 	"github.com/spacetime-go/spacetime/starma"
 	"github.com/spacetime-go/spacetime/stbl"
+	"github.com/spacetime-go/spacetime/weights"
 )
 
 func TestBilinearTestHoldsItsLevel(t *testing.T) {
@@ -51,6 +53,44 @@ func TestIdentifyMarksTheBilinearLag(t *testing.T) {
 		t.Errorf("on one core:\n%v\non several:\n%v", again, id)
 	}
 	testkit.Fails(t, testkit.Err(stbl.Identify(t.Context(), z, model.W, &stbl.IdentifyOptions{Permutations: 9})), spacetime.ErrInvalid, "too few")
+}
+
+func TestClusteredIdentifyFindsTheLinearOrderOfCorrelatedSites(t *testing.T) {
+	const times = 200
+	w := testkit.Must(weights.Grid(6, 6, 1))
+	limit := &starma.Order{AR: []int{1, 1, 1}, Intercept: true}
+	rate := func(clustered bool) float64 {
+		return testkit.Rate(t, 20, func(seed int) bool {
+			// Each site follows its own last value. Half of the innovations' variance is common to all.
+			z, common := fixture.Noise(seed, times, 36), fixture.Noise(1000+seed, times, 1)
+			for time := 1; time < times; time++ {
+				for site := range 36 {
+					z.Set(time, site, 0.5*z.At(time-1, site)+z.At(time, site)+common.At(time, 0))
+				}
+			}
+			options := &stbl.IdentifyOptions{Limit: limit, Clustered: clustered, Permutations: 19}
+			return slices.Equal(testkit.Must(stbl.Identify(t.Context(), z, w, options)).Linear.Order.AR, []int{0})
+		})
+	}
+	testkit.Between(t, "share that find the order", rate(true), 0.85, 1)
+	testkit.Between(t, "that share without Clustered", rate(false), 0, 0.5)
+}
+
+func TestIdentifyReturnsTheLinearFitOfStarma(t *testing.T) {
+	z, w := fixture.Cases("measles", 1)
+	x := []spacetime.Covariate{{Name: "x", Values: fixture.Noise(1, 104, 1)}}
+	for _, limit := range []starma.Order{
+		{AR: []int{1}, MA: []int{0}, Intercept: true, SeasonalAR: []int{0}, Period: 4},
+		{AR: []int{1}, MeanLags: []int{1}, SiteIntercepts: true, Innovations: starma.SiteVariances},
+	} {
+		options := &stbl.IdentifyOptions{Limit: &limit, Covariates: x, Permutations: 19}
+		got := testkit.Must(stbl.Identify(t.Context(), z, w, options)).Linear
+		limit.AR, limit.MA = got.Order.AR, got.Order.MA
+		want := testkit.Must(starma.Fit(t.Context(), z, w, limit, &starma.FitOptions{Covariates: x}))
+		if !reflect.DeepEqual(got, want) {
+			t.Errorf("got\n%v\nwant\n%v", got, want)
+		}
+	}
 }
 
 func TestSearchFindsTheTrueOrder(t *testing.T) {

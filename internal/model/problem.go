@@ -54,6 +54,7 @@ type Problem struct {
 	fill      []float64 // the value, by site, of a gap at the first time
 	sd        float64
 	tolerance float64
+	near      []float64 // nil, or a point in the basis that is close to the optimum
 	opts      FitOptions
 }
 

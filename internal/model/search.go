@@ -98,35 +98,38 @@ func Search(ctx context.Context, z mat.Matrix, w weights.Set, limit Order, by Cr
 		return nil, err
 	}
 	defer s.count(s.size())
+	return s.conclude(ctx)
+}
+
+// SearchBest is [Search] by BIC for the first candidate alone. It need not fit the others.
+func SearchBest(ctx context.Context, z mat.Matrix, w weights.Set, limit Order, opts FitOptions) (*Selection, error) {
+	s, err := newSearch(ctx, z, w, limit, bic, opts)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.findBest(ctx); err != nil {
+		return nil, err
+	}
+	return s.conclude(ctx)
+}
+
+// conclude returns the selection with its Best. On a series long enough to screen, that fit
+// goes on from the candidate's estimate, which the few earlier times barely move.
+func (s *search) conclude(ctx context.Context) (*Selection, error) {
 	found, err := s.selection()
 	if err != nil {
 		return nil, err
 	}
-	p, err := s.problem(found.Candidates[0].Order, opts.Start)
+	first := s.ranked()[0]
+	p, err := s.problem(first.order, s.full.opts.Start)
 	if err != nil {
 		return nil, err
+	}
+	if s.screens {
+		p.near = first.x
 	}
 	found.Best, err = p.Fit(ctx)
 	return found, err
-}
-
-// BestOrder returns the order that [Search] selects by BIC, and the warnings about that search.
-// It need not fit the other candidates.
-func BestOrder(
-	ctx context.Context, z mat.Matrix, w weights.Set, limit Order, opts FitOptions,
-) (best Order, warnings []spacetime.Warning, err error) {
-	s, err := newSearch(ctx, z, w, limit, bic, opts)
-	if err != nil {
-		return Order{}, nil, err
-	}
-	if err := s.findBest(ctx); err != nil {
-		return Order{}, nil, err
-	}
-	found, err := s.selection()
-	if err != nil {
-		return Order{}, nil, err
-	}
-	return found.Candidates[0].Order, found.Warnings, nil
 }
 
 func newSearch(

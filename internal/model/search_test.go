@@ -140,3 +140,18 @@ func TestScreeningKeepsTheSelectedOrderOfRealData(t *testing.T) {
 		}
 	}
 }
+
+func TestBestFromItsCandidateEqualsAnOrdinaryFit(t *testing.T) {
+	cases := []searchCase{screeningCase(0), screeningCase(2), screeningCase(3)}
+	for seed := 120; seed < 160 && testkit.Long(); seed++ {
+		cases = append(cases, screeningCase(seed))
+	}
+	for i, c := range cases {
+		found := testkit.Must(Search(t.Context(), c.z, c.w, c.limit, c.by, c.opts))
+		got, want := found.Best, testkit.Must(FitOrder(t.Context(), c.z, c.w, found.Candidates[0].Order, c.opts))
+		testkit.Near(t, fmt.Sprint("log-likelihood of case ", i), got.LogLik, want.LogLik, 1e-5)
+		for k, coef := range want.Coefs {
+			testkit.Near(t, fmt.Sprint(coef.Name, " of case ", i), got.Coefs[k].Estimate, coef.Estimate, 1e-3*coef.StdErr)
+		}
+	}
+}

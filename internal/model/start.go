@@ -27,7 +27,8 @@ const (
 )
 
 // iterate runs Levenberg-Marquardt from the pilot's starts and, for a small mixed model,
-// from a spread of moving averages, keeping the lowest invertible optimum.
+// from a spread of moving averages, keeping the lowest invertible optimum. It needs none of
+// those if p.near leads to one.
 func (p *Problem) iterate(ctx context.Context, b basis, filter *recursion.Filter) (best lsq.Solution, err error) {
 	count := report.Counter(p.opts.Progress, p.opts.MaxIterations)
 	problem := lsq.Problem{
@@ -37,6 +38,14 @@ func (p *Problem) iterate(ctx context.Context, b basis, filter *recursion.Filter
 			return b.normal(ctx, filter, x)
 		},
 	}
+	isSound := func(s lsq.Solution) bool {
+		return s.Converged && s.Gram.IsFinite() && !p.notInvertible(ctx, b.original(s.X))
+	}
+	if p.near != nil {
+		if best, err = problem.Minimize(p.near); err != nil || isSound(best) {
+			return best, err
+		}
+	}
 	if best, err = p.iterateFromPilot(ctx, b, problem); err != nil || !p.mayHaveSeveralOptima() {
 		return best, err
 	}
@@ -44,7 +53,7 @@ func (p *Problem) iterate(ctx context.Context, b basis, filter *recursion.Filter
 	if err != nil || len(starts) == 0 {
 		return best, err
 	}
-	sound := best.Converged && best.Gram.IsFinite() && !p.notInvertible(ctx, b.original(best.X))
+	sound := isSound(best)
 	plain, err := problem.Normal(starts[0])
 	if err != nil {
 		return best, err
