@@ -22,20 +22,37 @@ func simulateDesign(d fixture.Design, seed int, phi ...[]float64) *mat.Dense {
 var (
 	firstLag  = []float64{0.4, 0.3}
 	clustered = &starma.FitOptions{Clustered: true}
+	tables    = &acf.Options{Clustered: true, AllowMissing: true}
+	// These bound the rates of a 95% interval and a 5% test.
+	covering, rejecting = [2]float64{0.92, 0.97}, [2]float64{0.02, 0.08}
 )
 
 func covers(c spacetime.Coef, truth float64) bool { return math.Abs(c.Estimate-truth) < 1.96*c.StdErr }
 
+// rejectsFirstLag reports whether the portmanteau test rejects a STAR(1₁) fit to z.
+func rejectsFirstLag(t *testing.T, d fixture.Design, z mat.Matrix) bool {
+	fit := testkit.Must(starma.Fit(t.Context(), z, d.W, starma.Order{AR: []int{1}}, &starma.FitOptions{AllowMissing: true}))
+	return testkit.Must(acf.Portmanteau(fit.Residuals, d.W, 8, 2, tables)).P < 0.05
+}
+
+// The worst design rejects about 7.2%. It takes 5,000 seeds to put the bound two standard errors above that.
+func TestInferenceHoldsForThePortmanteauTest(t *testing.T) {
+	fixture.Study{Seeds: 30, LongSeeds: 5000, Bounds: map[string][2]float64{
+		"rejects the true model": rejecting, "rejects with gaps": rejecting,
+	}}.Run(t, func(d fixture.Design, seed int, note func(string, bool)) {
+		z := simulateDesign(d, seed, firstLag)
+		note("rejects the true model", rejectsFirstLag(t, d, z))
+		note("rejects with gaps", rejectsFirstLag(t, d, fixture.WithGaps(z, 0.02, seed)))
+	})
+}
+
 func TestInferenceHoldsForCorrelatedAndUnequalSites(t *testing.T) {
-	covering, rejecting := [2]float64{0.92, 0.97}, [2]float64{0.02, 0.08}
 	fixture.Study{Seeds: 30, LongSeeds: 1000, Bounds: map[string][2]float64{
 		"covers phi[1,0]": covering, "covers phi[1,1]": covering, "weighted fit covers phi[1,1]": covering,
-		"rejects the true model": rejecting, "rejects with gaps": rejecting, "finds an omitted lag": {0.9, 1},
-		"ACF outside its band": rejecting, "PACF outside its band": rejecting,
+		"finds an omitted lag": {0.9, 1}, "ACF outside its band": rejecting, "PACF outside its band": rejecting,
 		"warns of correlation": {0.98, 1}, "warns of unequal sites": {0.98, 1}, "warns falsely": {0, 0.05},
 	}}.Run(t, func(d fixture.Design, seed int, note func(string, bool)) {
-		z, order, tables := simulateDesign(d, seed, firstLag), starma.Order{AR: []int{1}},
-			&acf.Options{Clustered: true, AllowMissing: true}
+		z, order := simulateDesign(d, seed, firstLag), starma.Order{AR: []int{1}}
 		fit := testkit.Must(starma.Fit(t.Context(), z, d.W, order, clustered))
 		note("covers phi[1,0]", covers(fit.Coefs[0], firstLag[0]))
 		note("covers phi[1,1]", covers(fit.Coefs[1], firstLag[1]))
@@ -43,13 +60,8 @@ func TestInferenceHoldsForCorrelatedAndUnequalSites(t *testing.T) {
 		note("weighted fit covers phi[1,1]", covers(testkit.Must(starma.Fit(t.Context(), z, d.W, weighted,
 			clustered)).Coefs[1], firstLag[1]))
 
-		rejects := func(e mat.Matrix) bool { return testkit.Must(acf.Portmanteau(e, d.W, 8, 2, tables)).P < 0.05 }
-		note("rejects the true model", rejects(fit.Residuals))
-		gaps := &starma.FitOptions{AllowMissing: true}
-		gappy := testkit.Must(starma.Fit(t.Context(), fixture.WithGaps(z, 0.02, seed), d.W, order, gaps))
-		note("rejects with gaps", rejects(gappy.Residuals))
 		longer := simulateDesign(d, seed, firstLag, []float64{0.15})
-		note("finds an omitted lag", rejects(testkit.Must(starma.Fit(t.Context(), longer, d.W, order, nil)).Residuals))
+		note("finds an omitted lag", rejectsFirstLag(t, d, longer))
 		white := fixture.WithGaps(simulateDesign(d, seed), 0.3*float64(seed%2), seed)
 		full, partial := testkit.Must(acf.SpaceTimeACF(white, d.W, 2, tables)),
 			testkit.Must(acf.SpaceTimePACF(white, d.W, 2, tables))
