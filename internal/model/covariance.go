@@ -42,18 +42,36 @@ func (o *optimum) influence(inverse *mat.SymDense) influence {
 	return influence{bread: inverse}
 }
 
-// covariance returns σ²(JᵀJ)⁻¹, or the sandwich clustered by time.
-func (p *Problem) covariance(ctx context.Context, o *optimum) (cov *mat.SymDense, err error) {
+// covariances returns σ²(JᵀJ)⁻¹, or the sandwich clustered by time, for each form of one optimum.
+// They are nil if there are no terms.
+func (p *Problem) covariances(ctx context.Context, forms []*optimum) (covs []*mat.SymDense, err error) {
+	covs = make([]*mat.SymDense, len(forms))
 	if len(p.Terms) == 0 {
-		return nil, nil
+		return covs, nil
 	}
-	cov = o.gram.Factorize(0).Inverse()
-	switch in := o.influence(cov); {
-	case p.isClustered():
-		scores, err := p.scores(ctx, o, in)
-		if err != nil {
+	influences, scores := make([]influence, len(forms)), make([]*mat.SymDense, len(forms))
+	for i, o := range forms {
+		covs[i] = o.gram.Factorize(0).Inverse()
+		influences[i] = o.influence(covs[i])
+	}
+	if p.isClustered() {
+		if scores, err = p.scores(ctx, forms[0], influences...); err != nil {
 			return nil, err
 		}
+	}
+	for i, o := range forms {
+		if covs[i], err = p.covariance(o, covs[i], influences[i], scores[i]); err != nil {
+			return nil, err
+		}
+	}
+	return covs, nil
+}
+
+// covariance takes the inverse of the Gram matrix, which it may overwrite, and the scores if they are clustered.
+func (p *Problem) covariance(o *optimum, inverse *mat.SymDense, in influence, scores *mat.SymDense) (*mat.SymDense, error) {
+	cov := inverse
+	switch {
+	case scores != nil:
 		cov = sandwich(in.bread, scores)
 	case in.information != nil:
 		cov = sandwich(in.bread, in.information)
@@ -72,14 +90,18 @@ func (p *Problem) covariance(ctx context.Context, o *optimum) (cov *mat.SymDense
 	return cov, nil
 }
 
-// scores returns the filling of the sandwich. Beyond the papers' model it allows for the times that are
-// used up by terms with one value at all sites.
-func (p *Problem) scores(ctx context.Context, o *optimum, in influence) (*mat.SymDense, error) {
+// scores returns the filling of the sandwich for each influence. Beyond the papers' model it allows
+// for the times that are used up by terms with one value at all sites.
+func (p *Problem) scores(ctx context.Context, o *optimum, influences ...influence) ([]*mat.SymDense, error) {
 	times := p.Times - p.Sample.Start
 	if err := p.checkClusters(times); err != nil {
 		return nil, err
 	}
-	scores, err := o.filter.SiteScores(ctx, o.coefs, in.terms, in.shares)
+	var shares []recursion.SiteMatrix
+	for _, in := range influences {
+		shares = append(shares, in.shares)
+	}
+	scores, err := o.filter.SiteScores(ctx, o.coefs, influences[0].terms, shares)
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +112,9 @@ func (p *Problem) scores(ctx context.Context, o *optimum, in influence) (*mat.Sy
 				left--
 			}
 		}
-		scores.ScaleSym(float64(times)/float64(max(1, left)), scores)
+		for _, outer := range scores {
+			outer.ScaleSym(float64(times)/float64(max(1, left)), outer)
+		}
 	}
 	return scores, nil
 }

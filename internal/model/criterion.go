@@ -26,7 +26,7 @@ func (p *Problem) criteria(ctx context.Context, o *optimum) (aic, bic float64, e
 		}
 		excess--
 		for b := range p.Terms {
-			excess += inverse.At(a, b) * scores.At(a, b) / o.dispersion
+			excess += inverse.At(a, b) * scores[0].At(a, b) / o.dispersion
 		}
 	}
 	return o.AIC + 2*excess, o.BIC + math.Log(float64(p.Observations))*excess, nil

@@ -59,17 +59,21 @@ func (p *Problem) Fit(ctx context.Context) (*Fit, error) {
 		return nil, err
 	}
 	fit := &Fit{Model: o.model, Residuals: mat.NewDense(p.Times, p.Sites, residuals), Summary: o.Summary}
-	if fit.Cov, err = p.covariance(ctx, o); err != nil {
+	forms := []*optimum{o}
+	if p.opts.KeepUncertainty && o.hasSiteTerms() && o.sites.levels != nil {
+		forms = append(forms, o.centered())
+	}
+	covs, err := p.covariances(ctx, forms)
+	if err != nil {
 		return nil, err
 	}
+	fit.Cov = covs[0]
 	for k, term := range p.Terms {
 		fit.Coefs = append(fit.Coefs, report.Coef(Name(term), o.model.Coefs[k], math.Sqrt(fit.Cov.At(k, k))))
 	}
 	fit.SiteCoefs = o.siteCoefs(fit.Cov, p.IDs)
 	if p.opts.KeepUncertainty {
-		if fit.Model.Uncertainty, err = p.uncertainty(ctx, o, fit.Cov); err != nil {
-			return nil, err
-		}
+		fit.Model.Uncertainty = o.uncertainty(covs[len(covs)-1])
 	}
 	if fit.Warnings, err = p.warnings(ctx, fit); err != nil {
 		return nil, err

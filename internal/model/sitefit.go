@@ -35,6 +35,8 @@ type siteFit struct {
 	*centering
 	basis  basis
 	filter *recursion.Filter
+	// moments, if set, stand in for the filter in the normal equations.
+	moments *siteMoments
 	// terms are the indices of the site terms, the intercept first.
 	terms []int
 	sitePoint
@@ -42,6 +44,8 @@ type siteFit struct {
 	normal     siteNormal
 	iterations int
 	converged  bool
+	// hasRefused says that a step has failed. Later ones are then tried without derivatives first.
+	hasRefused bool
 }
 
 // A sitePoint holds the shared coefficients, and what the sites add to each site term.
@@ -70,8 +74,12 @@ func (p *Problem) optimizeBySite(ctx context.Context, residuals []float64) (*opt
 	}
 	e, estimator := p.Summed(residuals), innovation.NewEstimator(p.Features, p.W)
 	weighted := p.Features.Has(innovation.SiteVariances | innovation.MovingVariance)
+	round, err := f.weighByMoments(ctx, estimator)
+	if err != nil {
+		return nil, err
+	}
 	var sumSquares float64
-	for round := 0; ; round++ {
+	for ; ; round++ {
 		before, err := f.descend(ctx, weighted && round == 0)
 		if err != nil {
 			return nil, err
@@ -86,8 +94,7 @@ func (p *Problem) optimizeBySite(ctx context.Context, residuals []float64) (*opt
 		if err != nil {
 			return nil, err
 		}
-		f.limitWeights(weights)
-		f.filter.SetWeights(weights)
+		f.setWeights(weights)
 	}
 	estimate, err := estimator.Finish(ctx, e)
 	if err != nil {
@@ -132,6 +139,37 @@ func (p *Problem) newSiteFit(ctx context.Context) (*siteFit, error) {
 	return f, err
 }
 
+// weighByMoments does the unweighted round in one pass, for a small regression with a constant
+// variance per site. It returns the number of rounds done, which is 0 for any other problem.
+func (f *siteFit) weighByMoments(ctx context.Context, estimator *innovation.Estimator) (rounds int, err error) {
+	p := f.problem
+	if !p.isRegression() || len(p.Terms) == 0 || len(p.Terms) > maxMomentTerms ||
+		!p.Features.Has(innovation.SiteVariances) || p.Features.Has(innovation.MovingVariance) {
+		return 0, nil
+	}
+	if f.moments, err = f.newSiteMoments(ctx); err != nil {
+		return 0, err
+	}
+	if _, err = f.descend(ctx, true); err != nil {
+		return 0, err
+	}
+	sums, accurate := f.moments.squares(f.sitePoint)
+	if !accurate {
+		f.moments = nil
+		return 0, nil
+	}
+	f.setWeights(estimator.SiteWeights(sums, slices.Repeat([]float64{float64(p.Times - p.Sample.Start)}, p.Sites)))
+	return 1, nil
+}
+
+func (f *siteFit) setWeights(weights series.Data) {
+	f.limitWeights(weights)
+	f.filter.SetWeights(weights)
+	if f.moments != nil {
+		floats.MulTo(f.moments.precisions, weights.Values, weights.Values)
+	}
+}
+
 // siteCoefs returns what the sites add at a point.
 func (f *siteFit) siteCoefs(at sitePoint) (coefs recursion.SiteCoefs) {
 	for s, k := range f.terms {
@@ -147,7 +185,15 @@ func (f *siteFit) place(at sitePoint) []float64 {
 }
 
 func (f *siteFit) evaluate(ctx context.Context, at sitePoint) (siteNormal, error) {
-	return newSiteNormal(ctx, f.filter, f.place(at), f.terms)
+	if f.moments != nil {
+		gram, bySite := f.moments.normal(at)
+		return newSiteNormal(gram, bySite, len(at.x), f.terms), nil
+	}
+	gram, bySite, err := f.filter.SiteNormal(ctx, f.place(at), f.terms)
+	if err != nil {
+		return siteNormal{}, err
+	}
+	return newSiteNormal(gram, bySite, len(at.x), f.terms), nil
 }
 
 // descend minimises the sum of squares under the filter's weights, or takes one step if the
@@ -201,14 +247,22 @@ func (f *siteFit) descend(ctx context.Context, rough bool) (before float64, err 
 
 // advance takes the step, or the longest half, quarter or eighth that lowers the sum of squares.
 // A rough step leaves the normal equations where they were.
-func (f *siteFit) advance(ctx context.Context, step siteStep, rough bool) (err error) {
+func (f *siteFit) advance(ctx context.Context, step siteStep, rough bool) error {
 	for length := 1.0; length > 0.1; length /= 2 {
-		to, normal := f.moved(step, length), f.normal
-		if rough {
-			normal.sumSquares, err = f.filter.SumSquares(ctx, f.place(to))
-		} else {
-			normal, err = f.evaluate(ctx, to)
+		to := f.moved(step, length)
+		if rough || f.hasRefused {
+			sumSquares, err := f.filter.SumSquares(ctx, f.place(to))
+			switch {
+			case err != nil:
+				return err
+			case sumSquares >= f.normal.sumSquares:
+				continue
+			case rough:
+				f.sitePoint, f.normal.sumSquares = to, sumSquares
+				return nil
+			}
 		}
+		normal, err := f.evaluate(ctx, to)
 		if err != nil {
 			return err
 		}
@@ -216,19 +270,25 @@ func (f *siteFit) advance(ctx context.Context, step siteStep, rough bool) (err e
 			f.sitePoint, f.normal = to, normal
 			break
 		}
+		f.hasRefused = true
 	}
 	return nil
 }
 
 // minimizeShared runs Levenberg-Marquardt on the shared coefficients, which follows the
-// ridges where plain steps zigzag.
+// ridges where plain steps zigzag. The normal equations must be at the point.
 func (f *siteFit) minimizeShared(ctx context.Context) (converged bool, err error) {
 	p := f.problem
 	f.place(f.sitePoint)
 	found, err := lsq.Problem{
 		Observations: p.Observations, MaxIterations: p.opts.MaxIterations,
 		Tolerance: negligibleStep / float64(p.Observations),
-		Normal:    func(x []float64) (lsq.Gram, error) { return f.basis.normal(ctx, f.filter, x) },
+		Normal: func(x []float64) (lsq.Gram, error) {
+			if slices.Equal(x, f.x) {
+				return f.normal.whole, nil
+			}
+			return f.basis.normal(ctx, f.filter, x)
+		},
 	}.Minimize(f.x)
 	if err != nil {
 		return false, err

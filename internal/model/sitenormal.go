@@ -1,7 +1,6 @@
 package model
 
 import (
-	"context"
 	"slices"
 
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
@@ -26,21 +25,22 @@ type siteNormal struct {
 	// solved holds Aᵢ⁻¹ in the columns of the site terms, and Aᵢ⁻¹Cᵢ in the others. A
 	// coefficient that its site cannot identify has zeros.
 	solved recursion.SiteMatrix
+	// whole is the Gram matrix before the elimination, which is that of the shared coefficients alone.
+	whole lsq.Gram
 	// sumSquares is eᵀe.
 	sumSquares float64
 }
 
-func newSiteNormal(ctx context.Context, filter *recursion.Filter, coefs []float64, terms []int) (siteNormal, error) {
-	values, cross, err := filter.SiteNormal(ctx, coefs, terms)
-	k := len(coefs)
+// newSiteNormal takes the results of [recursion.Filter.SiteNormal] for k coefficients.
+func newSiteNormal(values []float64, cross recursion.SiteMatrix, k int, terms []int) siteNormal {
 	n := siteNormal{terms: terms, gram: lsq.Gram{K: k, Values: values}, sumSquares: values[len(values)-1]}
-	if err != nil || len(terms) == 0 || !n.gram.IsFinite() {
-		return n, err
+	n.whole = lsq.Gram{K: k, Values: slices.Clone(values)}
+	if len(terms) == 0 || !n.gram.IsFinite() {
+		return n
 	}
 	n.solved = eliminate(cross, terms)
 	for a := range k + 1 {
 		row := values[a*(k+1):][:k+1]
-		whole := row[a]
 		for b := a; b <= k; b++ {
 			for s := range terms {
 				row[b] -= kernel.Dot(cross[s][a], n.solved[s][b])
@@ -51,11 +51,11 @@ func newSiteNormal(ctx context.Context, filter *recursion.Filter, coefs []float6
 		}
 		if slices.Contains(terms, a) {
 			row[a] = 1
-		} else if row[a] < absorbed*whole {
+		} else if row[a] < absorbed*n.whole.Values[a*(k+2)] {
 			row[a] = 0
 		}
 	}
-	return n, nil
+	return n
 }
 
 // eliminate returns [siteNormal].solved, by Gauss-Jordan elimination at all sites at once.

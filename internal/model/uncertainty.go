@@ -79,19 +79,14 @@ func (m *Model) checkUncertainty() error {
 	return nil
 }
 
-// uncertainty returns that of the estimate, whose covariance is cov.
-func (p *Problem) uncertainty(ctx context.Context, o *optimum, cov *mat.SymDense) (u *Uncertainty, err error) {
-	if o.hasSiteTerms() && o.sites.levels != nil {
-		if cov, err = p.covariance(ctx, o.centered()); err != nil {
-			return nil, err
-		}
-	}
+// uncertainty returns that of the estimate. cov is its covariance, in the centred form if it has one.
+func (o *optimum) uncertainty(cov *mat.SymDense) *Uncertainty {
 	terms := make([]TermError, len(o.model.Terms))
 	for k, root := range squareRoot(cov) {
 		terms[k] = TermError{Name: Name(o.model.Terms[k]), Root: root}
 	}
 	if !o.hasSiteTerms() {
-		return NewUncertainty(terms), nil
+		return NewUncertainty(terms)
 	}
 	for k, centers := range o.sites.centers {
 		terms[k].Centers = centers
@@ -101,7 +96,7 @@ func (p *Problem) uncertainty(ctx context.Context, o *optimum, cov *mat.SymDense
 			terms[k].SiteSD = append(terms[k].SiteSD, math.Sqrt(o.dispersion*inverse))
 		}
 	}
-	return NewUncertainty(terms), nil
+	return NewUncertainty(terms)
 }
 
 // squareRoot returns the rows of a Cholesky factor of cov, which may be singular or nil.

@@ -21,6 +21,8 @@ type Estimator struct {
 	found     Estimate
 	point     movingPoint
 	df        float64 // of the quasi-likelihood for h
+	// weights is the space for those of a moving variance.
+	weights []float64
 }
 
 // An Estimate is a fitted distribution of the innovations.
@@ -43,17 +45,23 @@ func NewEstimator(features Features, w orders.Set) *Estimator {
 }
 
 // Weights fits the variances to e, and returns the inverse of each standard deviation: one
-// row for all times, or with a moving variance one for each.
+// row for all times, or with a moving variance one for each. The next call may overwrite them.
 func (s *Estimator) Weights(ctx context.Context, e series.Data) (series.Data, error) {
-	scales := s.fitScales(SiteSquares(e))
-	if s.features.Has(MovingVariance) {
-		var err error
-		if s.point, s.df, err = newMovingSample(e, scales, s.neighbors).fit(ctx, s.point, s.df); err != nil {
-			return series.Data{}, err
-		}
-		s.setMoving()
+	if !s.features.Has(MovingVariance) {
+		return s.SiteWeights(SiteSquares(e)), nil
 	}
+	scales := s.fitScales(SiteSquares(e))
+	var err error
+	if s.point, s.df, err = newMovingSample(e, scales, s.neighbors).fit(ctx, s.point, s.df); err != nil {
+		return series.Data{}, err
+	}
+	s.setMoving()
 	return s.inverseSDs(ctx, e, scales)
+}
+
+// SiteWeights is [Estimator.Weights] without a moving variance, from the residuals' [SiteSquares].
+func (s *Estimator) SiteWeights(sums, counts []float64) series.Data {
+	return series.Data{Times: 1, Sites: len(sums), Values: s.fitScales(sums, counts)}
 }
 
 // fitScales estimates σ² and the Variances, and returns 1/s.
@@ -83,10 +91,10 @@ func (s *Estimator) setMoving() {
 }
 
 func (s *Estimator) inverseSDs(ctx context.Context, e series.Data, scales []float64) (series.Data, error) {
-	if !s.features.Has(MovingVariance) {
-		return series.Data{Times: 1, Sites: e.Sites, Values: scales}, nil
+	if s.weights == nil {
+		s.weights = kernel.Make(len(e.Values))
 	}
-	weights := series.Data{Times: e.Times, Sites: e.Sites, Values: kernel.Make(len(e.Values))}
+	weights := series.Data{Times: e.Times, Sites: e.Sites, Values: s.weights}
 	variance := newMoving(s.found.Params, s.neighbors)
 	for t := range e.Times {
 		row := weights.Row(t)
@@ -153,15 +161,17 @@ func (s *Estimator) standardize(
 	for i, scale := range scales {
 		logWeights += counts[i] * math.Log(scale)
 	}
-	for t := range e.Times {
-		kernel.AddProduct(u.Row(t), u.Row(t), e.Row(t), scales)
-	}
+	zeros := make([]float64, e.Sites)
 	if !s.features.Has(MovingVariance) {
+		for t := range e.Times {
+			kernel.AddProduct(u.Row(t), zeros, e.Row(t), scales)
+		}
 		return u, logWeights, nil
 	}
 	variance, logH := newMoving(s.found.Params, s.neighbors), noLogs
 	for t := 0; t < e.Times && ctx.Err() == nil; t++ {
 		row := u.Row(t)
+		kernel.AddProduct(row, zeros, e.Row(t), scales)
 		for from := 0; from < len(row); from += shortProduct {
 			product := 1.0
 			for i := from; i < min(from+shortProduct, len(row)); i++ {

@@ -56,8 +56,9 @@ type pass struct {
 	// afterStep is set in a pass for scores, which then fill the first of each tile's sums.
 	afterStep func()
 	// The others are as in [Filter.SiteNormal] and [Filter.SiteScores].
-	siteTerms        []int
-	siteSums, shares SiteMatrix
+	siteTerms []int
+	siteSums  SiteMatrix
+	shares    []SiteMatrix
 }
 
 // NewFilter returns a filter over the sample.
@@ -217,7 +218,9 @@ func (f *Filter) share(id int) {
 		}
 		w.drive(e, f.zs.window(t, 0), &w.eLags, -1, f.coefs, t)
 		w.feed(&w.eLags, f.es, f.es, t)
-		if f.derivatives {
+		if f.derivatives && f.isRegression() {
+			f.useRegressors(w, t)
+		} else if f.derivatives {
 			f.differentiate(w, t)
 		}
 		if f.residuals != nil {
@@ -230,6 +233,18 @@ func (f *Filter) share(id int) {
 		if t.time >= f.sample.Start {
 			f.accumulate(w, t, f.sums[index], e)
 		}
+	}
+}
+
+// isRegression reports whether the derivatives are the regressors themselves.
+func (f *Filter) isRegression() bool {
+	return f.e.depth == 0 && len(f.cross) == 0 && f.sample.Fill == nil
+}
+
+// useRegressors is [Filter.differentiate] for a regression, without copying what is at hand.
+func (f *Filter) useRegressors(w *worker, t tile) {
+	for k := range f.terms {
+		w.columns[k] = w.regressor(k, t, f.sample.Center, f.de.column(t, k, 0))
 	}
 }
 

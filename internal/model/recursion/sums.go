@@ -33,7 +33,7 @@ func NewSiteMatrix(rows, columns, sites int) SiteMatrix {
 }
 
 // SiteNormal is [Filter.Normal] that also splits some rows of the Gram matrix by site,
-// those of the terms with the given indices.
+// those of the columns with the given indices.
 func (f *Filter) SiteNormal(ctx context.Context, coefs []float64, terms []int) (gram []float64, bySite SiteMatrix, err error) {
 	bySite = NewSiteMatrix(len(terms), len(coefs)+1, f.tiling.rows*f.sites)
 	gram, err = f.normal(ctx, pass{coefs: coefs, derivatives: true, siteTerms: terms, siteSums: bySite})
@@ -45,32 +45,48 @@ func (f *Filter) SiteNormal(ctx context.Context, coefs []float64, terms []int) (
 			}
 		}
 	}
+	for s, term := range terms {
+		for r, earlier := range terms[:s] {
+			copy(bySite[s][earlier], bySite[r][term])
+		}
+	}
 	return gram, bySite, err
 }
 
 // Scores returns Σₜ s(t)s(t)ᵀ, where s(t) is the part of Jᵀe from time t.
 func (f *Filter) Scores(ctx context.Context, coefs []float64) (*mat.SymDense, error) {
-	return f.SiteScores(ctx, coefs, nil, nil)
+	outers, err := f.SiteScores(ctx, coefs, nil, []SiteMatrix{nil})
+	return outers[0], err
 }
 
 // SiteScores is [Filter.Scores] where the terms with the given indices have a coefficient
-// per site. Their own scores are left out, and each site's score in terms[s], times
-// shares[s][k] at that site, is added to score k.
-func (f *Filter) SiteScores(ctx context.Context, coefs []float64, terms []int, shares SiteMatrix) (*mat.SymDense, error) {
+// per site. It returns a matrix for each m in shares, from one pass. The site terms' own scores
+// are left out, and each site's score in terms[s], times m[s][k] at that site, is added to score k.
+func (f *Filter) SiteScores(
+	ctx context.Context, coefs []float64, terms []int, shares []SiteMatrix,
+) (outers []*mat.SymDense, err error) {
 	k, weights := len(coefs), f.weights
 	f = f.newFilter(f.sample, true)
 	f.weights = weights
-	outer, score := mat.NewSymDense(k, nil), make([]float64, k)
+	for tile := range f.sums {
+		f.sums[tile] = make([]float64, len(shares)*k+1)
+	}
+	for range shares {
+		outers = append(outers, mat.NewSymDense(k, nil))
+	}
+	score := make([]float64, k)
 	vector := mat.NewVecDense(k, score)
-	_, err := f.run(ctx, pass{coefs: coefs, derivatives: true, siteTerms: terms, shares: shares, afterStep: func() {
-		clear(score)
-		for _, sums := range f.sums {
-			kernel.AddScaled(score, score, 1, sums)
-			clear(sums[:k])
+	_, err = f.run(ctx, pass{coefs: coefs, derivatives: true, siteTerms: terms, shares: shares, afterStep: func() {
+		for m, outer := range outers {
+			clear(score)
+			for _, sums := range f.sums {
+				kernel.AddScaled(score, score, 1, sums[m*k:])
+				clear(sums[m*k:][:k])
+			}
+			outer.SymRankOne(outer, 1, vector)
 		}
-		outer.SymRankOne(outer, 1, vector)
 	}})
-	return outer, err
+	return outers, err
 }
 
 // accumulate adds a tile, whose residuals are e, to its sums.
@@ -78,7 +94,7 @@ func (f *Filter) accumulate(w *worker, t tile, sums, e []float64) {
 	k := len(f.terms)
 	w.columns[k] = e
 	columns := w.columns
-	if !f.derivatives {
+	if !f.derivatives || f.afterStep != nil {
 		columns = columns[k:]
 	}
 	if f.weights.Values != nil {
@@ -88,44 +104,61 @@ func (f *Filter) accumulate(w *worker, t tile, sums, e []float64) {
 	case !f.derivatives:
 		sums[len(sums)-1] += kernel.Dot(e, e)
 	case f.afterStep != nil:
-		f.addScores(w, t, sums[:k], e)
+		f.addScores(w, t, sums, e)
 	default:
 		kernel.Gram(sums, columns, len(e))
 		for s, term := range f.siteTerms {
 			for j, column := range columns {
-				bySite := t.of(f.siteSums[s][j])
-				kernel.AddProduct(bySite, bySite, columns[term], column)
+				if !slices.Contains(f.siteTerms[:s], j) { // Symmetry gives the others.
+					bySite := t.of(f.siteSums[s][j])
+					kernel.AddProduct(bySite, bySite, columns[term], column)
+				}
 			}
 		}
 	}
 }
 
+// tileWeights returns the weights of a tile's cells.
+func (f *Filter) tileWeights(t tile) []float64 {
+	if f.weights.Times > 1 {
+		return t.of(f.weights.Values[(t.time-f.sample.Start)*f.sites:])
+	}
+	return t.of(f.weights.Values)
+}
+
 // weigh replaces each column by a weighted copy.
 func (f *Filter) weigh(w *worker, t tile, columns [][]float64) {
-	weights := f.weights.Values
-	if f.weights.Times > 1 {
-		weights = weights[(t.time-f.sample.Start)*f.sites:]
-	}
+	weights := f.tileWeights(t)
 	if size := len(columns) * t.cells(); len(w.weighted) < size {
 		w.weighted = make([]float64, size)
 	}
 	for j, column := range columns {
 		columns[j] = w.weighted[j*t.cells():][:t.cells()]
-		kernel.AddProduct(columns[j], w.zeros, t.of(weights), column)
+		kernel.AddProduct(columns[j], w.zeros, weights, column)
 	}
 }
 
+// addScores takes weighted residuals, which it weighs again in place of every derivative.
 func (f *Filter) addScores(w *worker, t tile, scores, e []float64) {
-	for k := range scores {
+	if f.weights.Values != nil {
+		kernel.AddProduct(e, w.zeros, f.tileWeights(t), e)
+	}
+	terms := len(f.terms)
+	for k := range terms {
 		if !slices.Contains(f.siteTerms, k) {
-			scores[k] += kernel.Dot(e, w.columns[k])
+			score := kernel.Dot(e, w.columns[k])
+			for m := range f.shares {
+				scores[m*terms+k] += score
+			}
 		}
 	}
 	bySite := w.spare[:len(e)]
 	for s, term := range f.siteTerms {
 		kernel.AddProduct(bySite, w.zeros, e, w.columns[term])
-		for k := range scores {
-			scores[k] += kernel.Dot(bySite, t.of(f.shares[s][k]))
+		for m, shares := range f.shares {
+			for k, share := range shares[s] {
+				scores[m*terms+k] += kernel.Dot(bySite, t.of(share))
+			}
 		}
 	}
 }

@@ -120,7 +120,7 @@ func (w *worker) regressor(k int, t tile, center float64, scratch []float64) []f
 // drive sets dst to from plus sign times the terms that lack the unknown series.
 func (w *worker) drive(dst, from []float64, unknown *lagged, sign float64, coefs []float64, t tile) {
 	for k, coef := range coefs {
-		if unknown.of[k] < 0 {
+		if unknown.of[k] < 0 && coef != 0 {
 			kernel.AddScaled(dst, from, sign*coef, w.regressor(k, t, 0, w.spare))
 			from = dst
 		}
