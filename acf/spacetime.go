@@ -68,6 +68,9 @@ func SpaceTimePACF(z mat.Matrix, w weights.Set, maxLag int, opts *Options) (tabl
 // n vectors q(t) = ((W⁽ʰ⁾z(t))·z(t+s), for each h) have mean zero, on Bartlett's scale:
 //
 //	Q = −Σₛ (n − 1 − len(w)/2) log(1 − (Σq)ᵀ(Σqqᵀ)⁻¹(Σq)/n)
+//
+// Least squares is inefficient for sites that are strongly correlated and unequal, and then uses up
+// fewer than fitted degrees of freedom. A 5% test can then reject about 7% of true models.
 func Portmanteau(z mat.Matrix, w weights.Set, maxLag, fitted int, opts *Options) (test spacetime.Test, err error) {
 	defer report.Wrap("acf", &err)
 	if fitted < 0 {

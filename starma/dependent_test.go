@@ -35,7 +35,7 @@ func rejectsFirstLag(t *testing.T, d fixture.Design, z mat.Matrix) bool {
 	return testkit.Must(acf.Portmanteau(fit.Residuals, d.W, 8, 2, tables)).P < 0.05
 }
 
-// The worst design rejects about 7.2%. It takes 5,000 seeds to put the bound two standard errors above that.
+// The worst design rejects about 7.3%. With 5,000 seeds the bound is about two standard errors above that.
 func TestInferenceHoldsForThePortmanteauTest(t *testing.T) {
 	fixture.Study{Seeds: 30, LongSeeds: 5000, Bounds: map[string][2]float64{
 		"rejects the true model": rejecting, "rejects with gaps": rejecting,
