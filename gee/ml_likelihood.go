@@ -105,7 +105,9 @@ func (l *likelihood) maximize(limit int, count func(int)) (best maximum, err err
 	ctx, starts := l.problem.ctx, l.coordinates.starts()
 	searchers, found := []*likelihood{l}, make([]maximum, len(starts))
 	for range starts[1:] {
-		other := &likelihood{problem: new(*l.problem), coordinates: l.coordinates}
+		// Each search changes the size in its own problem, which its coordinates read.
+		other := &likelihood{problem: new(*l.problem), coordinates: new(*l.coordinates)}
+		other.coordinates.problem = other.problem
 		if err := other.setIntegrator(l.posterior.noisy, maxLatentWork); err != nil {
 			return best, err
 		}
