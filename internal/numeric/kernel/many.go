@@ -14,7 +14,9 @@ type Vectors struct {
 }
 
 // rest returns the vectors after the first [Interleaved].
-func (v Vectors) rest() Vectors { return Vectors{v.Data[min(Interleaved*v.Stride, len(v.Data)):], v.Stride} }
+func (v Vectors) rest() Vectors {
+	return Vectors{v.Data[min(Interleaved*v.Stride, len(v.Data)):], v.Stride}
+}
 
 // list puts the first n vectors, or as many as fit, in an array, and returns them.
 func (v Vectors) list(n int, array *[Interleaved][]float64) [][]float64 {
