@@ -1,7 +1,6 @@
 package counts
 
 import (
-	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -37,45 +36,16 @@ func newSpread(w orders.Set, power float64, scale []float64) spread {
 	return s
 }
 
-type link struct {
-	source int32
-	weight float64
-}
-
-// assemble returns the matrix whose row i sums the links that row appends.
-func assemble(sites int, row func(i int, links []link) []link) *sparse.Matrix {
-	start := make([]int32, sites+1)
-	var (
-		links   []link
-		sources []int32
-		values  []float64
-	)
-	for i := range sites {
-		links = row(i, links[:0])
-		slices.SortStableFunc(links, func(a, b link) int { return cmp.Compare(a.source, b.source) })
-		for k, l := range links {
-			if k > 0 && l.source == links[k-1].source {
-				values[len(values)-1] += l.weight
-			} else {
-				sources, values = append(sources, l.source), append(values, l.weight)
-			}
-		}
-		start[i+1] = int32(len(sources))
-	}
-	return sparse.New(nil, start, sources, values)
-}
-
 // powerLaw merges the orders from 1 on into one matrix whose columns sum to 1.
 func powerLaw(w []*sparse.Matrix, power float64) *sparse.Matrix {
 	shares := likelihood.Shares(w, power)
-	return assemble(w[0].Len(), func(i int, links []link) []link {
+	return sparse.FromRows(w[0].Len(), func(i int, add func(int32, float64)) {
 		for m, order := range w {
 			sources, _ := order.Row(i)
 			for _, j := range sources {
-				links = append(links, link{j, shares[m][j]})
+				add(j, shares[m][j])
 			}
 		}
-		return links
 	})
 }
 
@@ -83,11 +53,10 @@ func powerLaw(w []*sparse.Matrix, power float64) *sparse.Matrix {
 func scaled(w *sparse.Matrix, scale []float64) *sparse.Matrix {
 	around := make([]float64, len(scale))
 	w.MulVec(around, scale)
-	return assemble(w.Len(), func(i int, links []link) []link {
+	return sparse.FromRows(w.Len(), func(i int, add func(int32, float64)) {
 		sources, values := w.Row(i)
 		for k, j := range sources {
-			links = append(links, link{j, values[k] * scale[i] / around[i]})
+			add(j, values[k]*scale[i]/around[i])
 		}
-		return links
 	})
 }

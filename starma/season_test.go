@@ -42,9 +42,9 @@ func writtenOut(m starma.Model) starma.Model {
 				part := fixture.Map(a, func(v float64) float64 { return max(0, sign*v) })
 				if mat.Sum(part) > 0 {
 					row = append(append(row, make([]float64, len(flat.W)-len(row))...), sign)
-					flat.W = append(flat.W, (*weights.Matrix)(sparse.FromRows(5, func(i int, add func(int, float64)) {
+					flat.W = append(flat.W, (*weights.Matrix)(sparse.FromRows(5, func(i int, add func(int32, float64)) {
 						for j, v := range part.RawRowView(i) {
-							add(j, v)
+							add(int32(j), v)
 						}
 					})))
 				}

@@ -64,9 +64,9 @@ func newPolynomial(terms []Term, sites int) (p polynomial) {
 			}
 		}
 		if found {
-			lag.matrix = sparse.FromRows(sites, func(i int, add func(int, float64)) {
+			lag.matrix = sparse.FromRows(sites, func(i int, add func(int32, float64)) {
 				for _, term := range matrices {
-					term.eachWeight(i, sites, func(col int, weight float64) { add(col, term.coef(i)*weight) })
+					term.eachWeight(i, sites, func(col int, weight float64) { add(int32(col), term.coef(i)*weight) })
 				}
 			})
 			p = append(p, lag)

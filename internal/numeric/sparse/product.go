@@ -3,13 +3,13 @@ package sparse
 import "slices"
 
 // FromRows returns the n×n matrix whose row i is the sum of what row(i, add) adds.
-func FromRows(n int, row func(i int, add func(col int, value float64))) *Matrix {
+func FromRows(n int, row func(i int, add func(col int32, value float64))) *Matrix {
 	start, sums := make([]int32, 1, n+1), make([]float64, n)
 	var cols, touched []int32
 	var values []float64
-	add := func(col int, value float64) {
+	add := func(col int32, value float64) {
 		sums[col] += value
-		touched = append(touched, int32(col))
+		touched = append(touched, col)
 	}
 	for i := range n {
 		touched = touched[:0]
@@ -27,12 +27,12 @@ func FromRows(n int, row func(i int, add func(col int, value float64))) *Matrix 
 
 // Mul returns the product of m with a matrix on its right.
 func (m *Matrix) Mul(right *Matrix) *Matrix {
-	return FromRows(m.Len(), func(i int, add func(int, float64)) {
+	return FromRows(m.Len(), func(i int, add func(int32, float64)) {
 		middles, weights := m.Row(i)
 		for k, middle := range middles {
 			cols, values := right.Row(int(middle))
 			for link, col := range cols {
-				add(int(col), weights[k]*values[link])
+				add(col, weights[k]*values[link])
 			}
 		}
 	})

@@ -1,42 +1,12 @@
 package spectral
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"github.com/spacetime-go/spacetime/internal/numeric/graph"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 )
-
-// buildRows returns the n×n matrix whose row i sums the entries that fill adds.
-func buildRows(n int, fill func(i int, add func(col int32, value float64))) *sparse.Matrix {
-	type entry struct {
-		col   int32
-		value float64
-	}
-	var (
-		row    []entry
-		cols   []int32
-		values []float64
-	)
-	start := make([]int32, n+1)
-	add := func(col int32, value float64) { row = append(row, entry{col, value}) }
-	for i := range n {
-		row = row[:0]
-		fill(i, add)
-		slices.SortStableFunc(row, func(a, b entry) int { return cmp.Compare(a.col, b.col) })
-		for k, e := range row {
-			if k+1 < len(row) && row[k+1].col == e.col {
-				row[k+1].value += e.value
-			} else if e.value != 0 {
-				cols, values = append(cols, e.col), append(values, e.value)
-			}
-		}
-		start[i+1] = int32(len(cols))
-	}
-	return sparse.New(nil, start, cols, values)
-}
 
 // withoutOneWayLinks drops the links that lie on no cycle, and returns each
 // site's component. The companion matrix is block triangular, so its eigenvalues
@@ -52,7 +22,7 @@ func (r recursion) withoutOneWayLinks() (reduced recursion, component []int32) {
 	}
 	var parts []part
 	for _, p := range r.parts {
-		w := buildRows(r.sites, func(i int, add func(int32, float64)) {
+		w := sparse.FromRows(r.sites, func(i int, add func(int32, float64)) {
 			cols, values := p.w.Row(i)
 			for k, j := range cols {
 				if component[j] == component[i] {
@@ -152,7 +122,7 @@ func symmetrized(w *sparse.Matrix) (found *sparse.Matrix, ok bool) {
 	}
 	logScale := spread(w, across)
 	ok = true
-	symmetric := buildRows(w.Len(), func(i int, add func(int32, float64)) {
+	symmetric := sparse.FromRows(w.Len(), func(i int, add func(int32, float64)) {
 		cols, out := w.Row(i)
 		_, in := transpose.Row(i)
 		for k := 0; ok && k < len(cols); k++ {

@@ -139,7 +139,7 @@ func (r recursion) merged() (reduced recursion, ok bool) {
 	for i, c := range first {
 		coefs[i] = c / first[lead] * norm
 	}
-	mix := buildRows(r.sites, func(i int, add func(int32, float64)) {
+	mix := sparse.FromRows(r.sites, func(i int, add func(int32, float64)) {
 		for _, p := range r.parts {
 			cols, values := p.w.Row(i)
 			for k, j := range cols {

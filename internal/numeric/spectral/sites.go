@@ -62,7 +62,7 @@ func at[T any](list []T, i int) (element T) {
 // last row is the mean of the others.
 func lagMatrix(w orders.Set, size int, phi, sitePhi []float64, meanPhi float64) *sparse.Matrix {
 	n, means := w.Sites(), make([]float64, size)
-	return buildRows(size, func(i int, add func(int32, float64)) {
+	return sparse.FromRows(size, func(i int, add func(int32, float64)) {
 		if i == n {
 			for j, mean := range means {
 				add(int32(j), mean)

@@ -3,6 +3,8 @@ package spectral
 import (
 	"testing"
 
+	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
+
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
 	"github.com/spacetime-go/spacetime/weights"
 )
@@ -11,7 +13,7 @@ import (
 
 func TestComponents(t *testing.T) {
 	links := [][]int32{{1}, {2}, {0, 3}, {4}, {3}, {}, {5, 0}}
-	w := buildRows(len(links), func(i int, add func(int32, float64)) {
+	w := sparse.FromRows(len(links), func(i int, add func(int32, float64)) {
 		for _, j := range links[i] {
 			add(j, 1)
 		}
