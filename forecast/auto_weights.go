@@ -2,7 +2,6 @@ package forecast
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -55,14 +54,8 @@ func blendWeights(scores []float64, usable []bool, evidence float64) []float64 {
 			weights[m] = 0
 		}
 	}
-	return normalized(weights)
-}
-
-// normalized returns a copy of weights that sums to 1.
-func normalized(weights []float64) []float64 {
-	shares := slices.Clone(weights)
-	floats.Scale(1/floats.Sum(weights), shares)
-	return shares
+	floats.Scale(1/floats.Sum(weights), weights)
+	return weights
 }
 
 // A check holds the scores of a one-step forecast of the latest time, summed over the sites.
