@@ -233,15 +233,7 @@ func (s *search) selection(ctx context.Context) (found *Selection, err error) {
 	if len(s.fitted) == 0 {
 		return nil, s.failures[0]
 	}
-	found = &Selection{}
-	if n := len(s.failures); n > 0 {
-		found.Warnings = append(found.Warnings,
-			report.Warningf(spacetime.Skipped, "%d candidates were left out; the first: %v", n, s.failures[0]))
-	}
-	if len(s.tried) >= maxCandidates {
-		found.Warnings = append(found.Warnings, report.Warningf(spacetime.NotConverged,
-			"the search stopped at %d candidates; narrow the limit", maxCandidates))
-	}
+	found = &Selection{Warnings: report.SearchWarnings(s.failures, len(s.tried), maxCandidates)}
 	for _, c := range s.fitted {
 		found.Candidates = append(found.Candidates, c.Candidate)
 	}

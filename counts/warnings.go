@@ -14,8 +14,6 @@ import (
 const (
 	// manyMissing is the share of missing cells that is worth a warning.
 	manyMissing = 0.05
-	// timesPerCoef is the fewest clusters per coefficient for a trustworthy sandwich.
-	timesPerCoef = 10
 	// unboundedStdErr is the standard error, on a log scale, of an estimate that is running to infinity.
 	unboundedStdErr = 30
 	// unboundedWeight is a λ so far above the 1 of a Fixed part's first term that the data put that term at zero.
@@ -29,9 +27,7 @@ const (
 // warnings lists the reasons to doubt a fit.
 func (o *optimum) warnings(r *Result, sums siteSums) (list []spacetime.Warning) {
 	if !r.Converged {
-		list = append(list, report.Warningf(spacetime.NotConverged,
-			"the fit stopped after %d iterations without converging, so its estimates and standard errors are unreliable; "+
-				"try fewer terms or raise MaxIterations", r.Iterations))
+		list = append(list, report.NotConverged(r.Iterations, " or raise MaxIterations"))
 	} else if !o.inference.Definite {
 		list = append(list, report.Warningf(spacetime.Unreliable,
 			"the likelihood is flat in some direction, so the standard errors are unreliable; try fewer terms"))
@@ -51,10 +47,8 @@ func (o *optimum) warnings(r *Result, sums siteSums) (list []spacetime.Warning) 
 		list = append(list, report.Warningf(spacetime.Unreliable,
 			"the means in the gaps did not settle: their last update moved the log-likelihood by %.1f", o.lastChange))
 	}
-	if times := o.Times - o.Start; o.opts.Clustered && times < timesPerCoef*len(o.Shared) {
-		list = append(list, report.Warningf(spacetime.FewClusters,
-			"%d times are few for %d coefficients, so the clustered standard errors may be too small",
-			times, len(o.Shared)))
+	if o.opts.Clustered {
+		list = append(list, report.FewClusters(o.Times-o.Start, len(o.Shared))...)
 	}
 	return append(list, o.correlationWarnings(sums)...)
 }

@@ -297,14 +297,7 @@ func (s *search) selection() (*Selection, error) {
 	if len(found.Candidates) == 0 {
 		return nil, failures[0]
 	}
-	if len(failures) > 0 {
-		found.Warnings = append(found.Warnings, report.Warningf(spacetime.Skipped,
-			"%d candidates were left out; the first: %v", len(failures), failures[0]))
-	}
-	if len(s.trials) >= maxCandidates {
-		found.Warnings = append(found.Warnings, report.Warningf(spacetime.NotConverged,
-			"the search stopped at %d candidates; narrow the limit", maxCandidates))
-	}
+	found.Warnings = append(found.Warnings, report.SearchWarnings(failures, len(s.trials), maxCandidates)...)
 	return found, nil
 }
 

@@ -18,8 +18,6 @@ const (
 	// manyMissing is the share of missing cells from which the shrinkage of terms
 	// in e is worth a warning.
 	manyMissing = 0.05
-	// timesPerCoef is the fewest clusters per coefficient for a trustworthy sandwich.
-	timesPerCoef = 10
 	// notableBias is the bias, in standard errors, at which a 95% interval covers 92%.
 	notableBias = 0.5
 )
@@ -42,10 +40,7 @@ var (
 func (p *Problem) warnings(ctx context.Context, fit *Fit) ([]spacetime.Warning, error) {
 	var list []spacetime.Warning
 	if !fit.Converged {
-		list = append(list, report.Warningf(spacetime.NotConverged,
-			"the fit stopped after %d iterations without converging, so its estimates and standard errors are "+
-				"unreliable; try fewer terms%s",
-			fit.Iterations, p.Advice.iterations))
+		list = append(list, report.NotConverged(fit.Iterations, p.Advice.iterations))
 	}
 	if len(fit.Model.only(intercept, covariate).Terms) == 0 && math.Abs(p.Mean) > p.sd {
 		list = append(list, report.Warningf(spacetime.NoIntercept,
@@ -57,9 +52,8 @@ func (p *Problem) warnings(ctx context.Context, fit *Fit) ([]spacetime.Warning, 
 			"%.1f%% of the cells are missing; filling them with predictions shrinks moving-average and bilinear "+
 				"terms towards zero", 100*share))
 	}
-	if times := p.Times - p.Sample.Start; p.isClustered() && times < timesPerCoef*len(p.Terms) {
-		list = append(list, report.Warningf(spacetime.FewClusters,
-			"%d times are few for %d coefficients, so the clustered standard errors may be too small", times, len(p.Terms)))
+	if p.isClustered() {
+		list = append(list, report.FewClusters(p.Times-p.Sample.Start, len(p.Terms))...)
 	}
 	if p.Features.Has(innovation.MovingVariance) {
 		if share := repeatedShare(p.Data); share > 0.5 {
