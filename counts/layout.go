@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spacetime-go/spacetime/counts/internal/likelihood"
+	"github.com/spacetime-go/spacetime/internal/numeric/harmonic"
 	"github.com/spacetime-go/spacetime/internal/series"
 )
 
@@ -223,8 +224,8 @@ func (l *layout) addCovariates(index int) {
 		predictor.Season = make([]float64, 2*part.Harmonics)
 	}
 	for i := range predictor.Season {
-		name := fmt.Sprintf("%s%d/%g", [...]string{"sin", "cos"}[i%2], i/2+1, l.order.Period)
-		l.addCovariate(index, name, overTime(0, func(t int) float64 { return wave(i, t, l.order.Period) }),
+		name := harmonic.Name(i, l.order.Period)
+		l.addCovariate(index, name, overTime(0, func(t int) float64 { return harmonic.At(i, t, l.order.Period) }),
 			func(v float64) { predictor.Season[i] = v })
 	}
 	if part.Level {

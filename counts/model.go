@@ -87,15 +87,6 @@ func trendDepth(hasLevel bool, rates int) int {
 	return 0
 }
 
-// wave returns the seasonal covariate at a position of Season.
-func wave(position, time int, period float64) float64 {
-	angle := 2 * math.Pi * float64(position/2+1) * float64(time) / period
-	if position%2 == 0 {
-		return math.Sin(angle)
-	}
-	return math.Cos(angle)
-}
-
 func (m *Model) predictors() [3]*Predictor { return [...]*Predictor{&m.Endemic, &m.Own, &m.Neighbor} }
 
 // depth returns how many earlier times a mean needs.

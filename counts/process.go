@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/numeric/harmonic"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/random"
 	"github.com/spacetime-go/spacetime/internal/series"
@@ -163,7 +164,7 @@ func (s *state) sharedLog(part int) float64 {
 		log += p.Level * level(s.totals[0])
 	}
 	for position, coef := range p.Season {
-		log += coef * wave(position, s.time, s.Period)
+		log += coef * harmonic.At(position, s.time, s.Period)
 	}
 	for l, coef := range p.Growth {
 		log += coef * growth(s.totals[l], s.totals[l+1])

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/model"
+	"github.com/spacetime-go/spacetime/internal/numeric/harmonic"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -29,13 +30,8 @@ func Harmonics(times int, period float64, pairs int) (covariates []spacetime.Cov
 	}
 	waves := make([]spacetime.Covariate, 2*pairs)
 	for i := range waves {
-		k, name, wave := i/2+1, "sin", math.Sin
-		if i%2 == 1 {
-			name, wave = "cos", math.Cos
-		}
-		waves[i], err = tabulate(fmt.Sprintf("%s%d/%g", name, k, period), times, func(t int) float64 {
-			return wave(2 * math.Pi * float64(k) * float64(t) / period)
-		})
+		name := harmonic.Name(i, period)
+		waves[i], err = tabulate(name, times, func(t int) float64 { return harmonic.At(i, t, period) })
 		if err != nil {
 			return nil, err
 		}
