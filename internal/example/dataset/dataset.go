@@ -1,19 +1,16 @@
-// Package dataset embeds the real data that the examples and tests use.
-// docs/data.md describes each file and gives its credit.
+// Package dataset opens the embedded data for programs and tests that know its file names.
 package dataset
 
 import (
 	"bytes"
-	"embed"
-)
 
-//go:embed files
-var files embed.FS
+	"github.com/spacetime-go/spacetime/data"
+)
 
 // Open returns a reader of the named file. It panics if there is none, which is
 // a mistake in the calling program.
 func Open(name string) *bytes.Reader {
-	content, err := files.ReadFile("files/" + name)
+	content, err := data.Files.ReadFile(name)
 	if err != nil {
 		panic(err)
 	}

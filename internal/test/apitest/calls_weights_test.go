@@ -46,7 +46,7 @@ func (g good) geo() []call {
 	return []call{
 		do(geo.ReadGeoJSON, strings.NewReader(square), "id"), do(geo.ReadShapefile, dataset.Open("nc.shp"), dataset.Open("nc.dbf"), "FIPS", nil),
 		do((*geo.Map).Queen, m, 0.001), do((*geo.Map).Rook, m, 0.001), do((*geo.Map).Centroids, m, weights.GreatCircle),
-		do(geo.Open, "../../example/dataset/files/nc.shp", &geo.Options{ID: "FIPS"}),
+		do(geo.Open, "../../../data/nc.shp", &geo.Options{ID: "FIPS"}),
 		do(geo.Read, dataset.Open("wind_stations.csv"), &geo.Options{Sites: []string{"DUB"}}),
 		do((*geo.Map).Neighbors, m), do((*geo.Map).Metric, m), do((*geo.Map).Warnings, m), do((*geo.Map).String, m),
 		do((*geo.Map).IDs, m), do((*geo.Map).Rings, m, 1), do((*geo.Map).Subset, m, m.IDs()[:2]),

@@ -52,7 +52,7 @@ func TestREADMEProgramPrintsWhatItShows(t *testing.T) {
 	}
 	program := filepath.Join(t.TempDir(), "main.go")
 	testkit.Must(0, os.WriteFile(program, []byte(blocks[1]), 0o600))
-	t.Chdir("../../example/dataset/files")
+	t.Chdir("../../../data")
 	if got := goCommand(t, "run", program); got != blocks[2] {
 		t.Errorf("it prints\n%s\nand the README shows\n%s", got, blocks[2])
 	}

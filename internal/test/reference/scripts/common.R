@@ -1,5 +1,5 @@
 # What the scripts share. They run from the root of the repository.
-data_file <- function(name) file.path("internal/example/dataset/files", name)
+data_file <- function(name) file.path("data", name)
 reference_file <- function(name) file.path("internal/test/reference/files", name)
 
 # Names packages with their versions, for the "by" member of a file.

@@ -1,7 +1,7 @@
 # Makes files/hhh4.json: fits of surveillance::hhh4 to the flu and measles data.
 # Run it from the root of the repository:  Rscript internal/test/reference/scripts/hhh4.R
 suppressMessages({library(surveillance); library(spdep); library(jsonlite)})
-files <- "internal/example/dataset/files/"
+files <- "data/"
 
 # Our row i says whose cases reach site i. hhh4's weights are the transpose.
 disease <- function(name, shipped) {

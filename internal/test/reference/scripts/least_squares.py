@@ -5,7 +5,7 @@ import numpy as np
 import scipy
 from scipy.optimize import least_squares
 
-DATA = "internal/example/dataset/files/"
+DATA = "data/"
 TRAINING_WEEKS = 364
 
 

@@ -2,7 +2,7 @@
 # Run it from the root of the repository:  Rscript internal/test/reference/scripts/regression.R
 packages <- c("spdep", "spatialreg", "plm", "MASS", "lme4", "sandwich", "jsonlite")
 suppressMessages(for (name in packages) library(name, character.only = TRUE))
-files <- "internal/example/dataset/files/"
+files <- "data/"
 case <- function(name) read.csv(paste0("gee/testdata/", name, ".csv"))
 tight <- glm.control(epsilon = 1e-13, maxit = 200)
 out <- list(by = paste(packages, sapply(packages, function(p) format(packageVersion(p))), collapse = ", "))

@@ -1,7 +1,7 @@
 # Writes files/sites.json: regressions with a dummy per site, on log(1 + measles cases).
 # Run from the repository's root: Rscript internal/test/reference/scripts/sites.R
 suppressMessages({library(spdep); library(sandwich); library(jsonlite)})
-data <- "internal/example/dataset/files/"
+data <- "data/"
 z <- log1p(as.matrix(read.csv(paste0(data, "measles.csv"), check.names = FALSE)[, -1]))
 ids <- colnames(z)
 graph <- read.gal(paste0(data, "measles.gal"), override.id = TRUE)
