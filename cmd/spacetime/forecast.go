@@ -106,7 +106,9 @@ func (f *forecastFlags) forecast(ctx context.Context, paths []string, line *prog
 	f.backtest(ctx, p, line)
 
 	line.Stage("Writing the report")
-	p.Warnings = r.warnings
+	for _, w := range r.warnings {
+		p.Warnings = append(p.Warnings, page.Warning{Kind: w.Kind, Message: w.Message})
+	}
 	verdict := p.Verdict()
 	fmt.Fprintf(&r.text, "Forecast %s of %s from %s, with the model %s.\nDid it hold up? %s.\n  %s\n",
 		wording.Count(f.simulation.horizon, "step"), wording.Count(sites, "site"), wording.Count(times, "time"),
@@ -148,10 +150,10 @@ func (f *forecastFlags) backtest(ctx context.Context, p *page.Report, line *prog
 	steps := min(f.simulation.horizon, (times-first+1)/2)
 	switch {
 	case f.noBacktest:
-		p.Untested = "The backtest was left out, as --no-backtest asked."
+		p.Untested.Message = "The backtest was left out, as --no-backtest asked."
 		return
 	case steps < 1:
-		p.Untested = fmt.Sprintf("With only %d times, none can be held back for a test.", times)
+		p.Untested.Message = fmt.Sprintf("With only %d times, none can be held back for a test.", times)
 		return
 	}
 	options := f.simulation.backtestOptions(times, sites, first, steps)
@@ -161,6 +163,6 @@ func (f *forecastFlags) backtest(ctx context.Context, p *page.Report, line *prog
 		p.Backtest, err = forecast.Compare(ctx, []forecast.Method{forecast.LastValue{}, method}, p.Data.Series, steps, options)
 	}
 	if err != nil {
-		p.Untested = fmt.Sprintf("The backtest failed: %v.", wording.Model.Error(err))
+		p.Untested.Message = fmt.Sprintf("The backtest failed: %v.", wording.Model.Error(err))
 	}
 }

@@ -31,7 +31,7 @@ var headings = map[spacetime.WarningKind]string{
 	spacetime.UnequalSites:    "The sites vary unequally",
 }
 
-func notices(warnings []spacetime.Warning) (list []notice) {
+func notices(warnings []Warning) (list []notice) {
 	for _, w := range warnings {
 		n := notice{Heading: cmp.Or(headings[w.Kind], "Take care")}
 		flags := append(flagName.FindAllString(w.Message, -1), "")

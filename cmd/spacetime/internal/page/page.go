@@ -13,24 +13,8 @@ import (
 	"strings"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/input"
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/wording"
-	"github.com/spacetime-go/spacetime/forecast"
 )
-
-// A Report holds all that the page shows.
-type Report struct {
-	Data *input.Data
-	// Model is the name of the method, and Choice what it chose if it is auto.
-	Model  string
-	Choice *forecast.Choice
-	// Forecast has its paths.
-	Forecast *spacetime.Forecast
-	// Backtest sets the method, second, beside the last value. If it is nil, Untested says why.
-	Backtest *forecast.Comparison
-	Untested string
-	Warnings []spacetime.Warning
-}
 
 //go:embed report.html report.css report.js
 var files embed.FS
@@ -79,7 +63,7 @@ func (r *Report) Write(w io.Writer) (err error) {
 		Evidence: r.evidence(), Members: members(r.Choice), Counted: d.AreCounts(), times: times, steps: steps,
 	}
 	name := filepath.Base(d.TablePath)
-	v.Title = "Forecast of " + cmp.Or(d.Value, strings.TrimSuffix(name, filepath.Ext(name)))
+	v.Title = cmp.Or(r.Title, "Forecast of "+cmp.Or(d.Value, strings.TrimSuffix(name, filepath.Ext(name))))
 	if len(steps) > 1 {
 		v.LastStep = steps[len(steps)-1]
 	}

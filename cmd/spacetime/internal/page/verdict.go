@@ -38,7 +38,7 @@ const (
 // Verdict judges the backtest.
 func (r *Report) Verdict() Verdict {
 	if r.Backtest == nil {
-		return Verdict{Caution, "Not tested", []string{r.Untested}}
+		return Verdict{Caution, "Not tested", []string{r.Untested.Message}}
 	}
 	scores, ratio := r.Backtest.Scores[1], r.Backtest.Relative[1].WIS
 	total := totalScore(scores).Coverage
