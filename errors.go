@@ -1,6 +1,9 @@
 package spacetime
 
-import "errors"
+import (
+	"errors"
+	"fmt"
+)
 
 // Every error that input can cause wraps one of these, for use with [errors.Is].
 // The full message names the site, time, line or column at fault.
@@ -30,3 +33,10 @@ var (
 	// ErrTooLarge reports input past a stated size limit.
 	ErrTooLarge = errors.New("size limit exceeded")
 )
+
+// prefix puts the name of this package before *err, if there is one.
+func prefix(err *error) {
+	if *err != nil {
+		*err = fmt.Errorf("spacetime: %w", *err)
+	}
+}

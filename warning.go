@@ -1,9 +1,13 @@
 package spacetime
 
+import "fmt"
+
 // A Warning is a reason to doubt a result that was nevertheless computed.
 type Warning struct {
 	Kind    WarningKind
 	Message string
+	// Options lists the options that Message names, with spaces between, for a program that shows them its own way.
+	Options string `json:",omitempty"`
 }
 
 // String returns the message.
@@ -30,3 +34,29 @@ const (
 	UnequalSites                           // residuals differ in size between sites, and the result assumes they do not
 	ShortPanel                             // terms that each site has for itself bias an estimate, for want of times
 )
+
+var warningNames = [...]string{
+	NotConverged:    "NotConverged",
+	NotStationary:   "NotStationary",
+	NotInvertible:   "NotInvertible",
+	NoIntercept:     "NoIntercept",
+	MissingCells:    "MissingCells",
+	TimeGap:         "TimeGap",
+	FewClusters:     "FewClusters",
+	Repaired:        "Repaired",
+	Boundary:        "Boundary",
+	PoorMixing:      "PoorMixing",
+	Unreliable:      "Unreliable",
+	Skipped:         "Skipped",
+	CorrelatedSites: "CorrelatedSites",
+	UnequalSites:    "UnequalSites",
+	ShortPanel:      "ShortPanel",
+}
+
+// String returns the name of the constant, such as "NotConverged".
+func (k WarningKind) String() string {
+	if k < 1 || int(k) >= len(warningNames) {
+		return fmt.Sprintf("WarningKind(%d)", int(k))
+	}
+	return warningNames[k]
+}

@@ -1,6 +1,9 @@
 package report
 
-import "github.com/spacetime-go/spacetime"
+import (
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
+)
 
 // This file holds the warnings that the fits and searches of every family of model share.
 
@@ -9,7 +12,7 @@ import "github.com/spacetime-go/spacetime"
 func NotConverged(iterations int, advice string) spacetime.Warning {
 	return Warningf(spacetime.NotConverged,
 		"the fit stopped after %d iterations without converging, so its estimates and standard errors are "+
-			"unreliable; try fewer terms%s", iterations, advice)
+			"unreliable; try fewer terms%s", iterations, option.Text(advice))
 }
 
 // FewClusters returns a warning if there are too few times for a trustworthy sandwich over them.

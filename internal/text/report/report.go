@@ -4,10 +4,12 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"sync"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/table"
 )
 
@@ -29,9 +31,18 @@ func Coefs(coefs []spacetime.Coef) string {
 	return t.String()
 }
 
-// Warningf returns a warning with a formatted message.
+// Warningf returns a warning with a formatted message. It carries the options that the format marks, as in
+// [option.Errorf], and those of any error or warning among the arguments.
 func Warningf(kind spacetime.WarningKind, format string, args ...any) spacetime.Warning {
-	return spacetime.Warning{Kind: kind, Message: fmt.Sprintf(format, args...)}
+	message := option.Errorf(format, args...)
+	names := option.Names(message)
+	for _, arg := range args {
+		if w, ok := arg.(spacetime.Warning); ok {
+			names = append(names, strings.Fields(w.Options)...)
+		}
+	}
+	slices.Sort(names)
+	return spacetime.Warning{Kind: kind, Message: message.Error(), Options: strings.Join(slices.Compact(names), " ")}
 }
 
 // Warnings prints a line per warning.

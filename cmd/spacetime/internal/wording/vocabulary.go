@@ -1,4 +1,3 @@
-// Package wording puts the library's messages and numbers in the terms of someone who uses the command.
 package wording
 
 import (
@@ -118,8 +117,6 @@ var Model = vocabulary(
 	`\bRefit\b`, "--refit",
 	`\bClustered needs\b`, "the standard errors need",
 	`\bShrunk\b`, "shrunk",
-	`(^|: )[yz] is `, "${1}the value is ",
-	`(^|: | of | and | in )[yz]( |$|[,;:])`, "${1}the table$2",
 )
 
 // quoted matches the user's own text in a message, which must stay as it is.
@@ -143,12 +140,12 @@ func (v Vocabulary) Error(err error) error {
 	if err == nil {
 		return nil
 	}
-	return errors.New(v.Say(err.Error()))
+	return errors.New(v.Say(Error(err).Error()))
 }
 
 // Warnings rewrites warnings.
 func (v Vocabulary) Warnings(warnings []spacetime.Warning) []spacetime.Warning {
-	said := slices.Clone(warnings)
+	said := Warnings(warnings)
 	for i, w := range said {
 		said[i].Message = v.Say(w.Message)
 	}

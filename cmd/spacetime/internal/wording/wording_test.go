@@ -2,7 +2,12 @@ package wording
 
 import (
 	"math"
+	"strings"
 	"testing"
+
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
 func TestSayLeavesQuotedTextAlone(t *testing.T) {
@@ -29,5 +34,23 @@ func TestNumber(t *testing.T) {
 	}
 	if got := Fixed(-0.04, 1); got != "0.0" {
 		t.Errorf("-0.04 became %s", got)
+	}
+}
+
+func TestOnlyTheOptionsThatAMessageCarriesBecomeFlags(t *testing.T) {
+	for want, err := range map[string]error{
+		`Time is "Site; z" at Sites; set --site`: option.Errorf(
+			"panel: %w: %s is %q at Sites; set {Site} or {SiteColumns}", spacetime.ErrAmbiguous, "Time", "Site; z"),
+		"the table has 2 times; try fewer terms; raise --paths": option.Errorf(
+			"z has 2 times; see {Failures}; try fewer terms or raise {MaxIterations}; raise {Paths}"),
+		`one " alone; set --map-id or --map-ids`: option.Errorf(`one " alone; set {Options.ID} or {Options.IDs}`),
+	} {
+		if got := Error(err).Error(); got != want {
+			t.Errorf("%v became %s", err, got)
+		}
+		w := Warnings([]spacetime.Warning{report.Warningf(spacetime.Skipped, "%v", err)})[0]
+		if w.Message != want || !strings.HasSuffix(want, strings.ReplaceAll(w.Options, " ", " or ")) || w.Options == "" {
+			t.Errorf("%v became %#v", err, w)
+		}
 	}
 }

@@ -5,12 +5,66 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/spacetime-go/spacetime/internal/numeric/sample"
+	"github.com/spacetime-go/spacetime/internal/text/table"
 )
+
+// A Forecast is the predictive distribution of the times that follow a series.
+// In each matrix, row h−1 is h steps ahead and the columns are sites.
+type Forecast struct {
+	Mean, Median *mat.Dense
+	StdDev       *mat.Dense
+	// Lower and Upper bound the central interval of probability Level.
+	Lower, Upper *mat.Dense
+	Level        float64
+	// Sites holds the ids of the columns, or nil if they have none.
+	Sites []string
+	// Times holds the labels of the rows, which continue those of the series. It is nil
+	// if the series has none, or none that can be continued.
+	Times []string
+	// Paths holds simulated futures, when the KeepPaths option asked for them.
+	Paths    []*mat.Dense
+	Warnings []Warning
+}
+
+// String returns a table of the first five sites, a row per site and step.
+func (f *Forecast) String() string {
+	const shown = 5
+	if f == nil || f.Mean == nil {
+		return "no result\n"
+	}
+	steps, sites := f.Mean.Dims()
+	columns := []*mat.Dense{f.Mean, f.Lower, f.Upper}
+	for _, m := range columns {
+		if m == nil || m.RawMatrix().Rows != steps || m.RawMatrix().Cols != sites {
+			return "incomplete forecast\n"
+		}
+	}
+	percent := fmt.Sprintf(" %.4g%%", 100*f.Level)
+	t := table.New("site", "step", "mean", "lower"+percent, "upper"+percent)
+	for i := range min(sites, shown) {
+		for h := range steps {
+			row := []string{f.siteName(i), strconv.Itoa(h + 1)}
+			for _, m := range columns {
+				row = append(row, table.Number(m.At(h, i)))
+			}
+			t.Add(row...)
+		}
+	}
+	text := t.String()
+	if sites > shown {
+		text += fmt.Sprintf("(%d more sites)\n", sites-shown)
+	}
+	for _, w := range f.Warnings {
+		text += "warning: " + w.Message + "\n"
+	}
+	return text
+}
 
 // Quantile returns the p quantile of each step and site, for 0 < p < 1.
 //
@@ -118,3 +172,60 @@ func (f *Forecast) isNormal() bool {
 	}
 	return true
 }
+
+// summaries returns the matrices of f other than its paths. Some may be nil.
+func (f *Forecast) summaries() []*mat.Dense {
+	return []*mat.Dense{f.Mean, f.Median, f.StdDev, f.Lower, f.Upper}
+}
+
+// matrices returns the summaries and paths that f has.
+func (f *Forecast) matrices() []*mat.Dense {
+	return slices.DeleteFunc(append(f.summaries(), f.Paths...), func(m *mat.Dense) bool { return m == nil })
+}
+
+// dims returns the shape that the matrices, paths, ids and labels of f share.
+func (f *Forecast) dims() (steps, sites int, err error) {
+	if f == nil || slices.Contains(f.Paths, nil) {
+		return 0, 0, fmt.Errorf("%w: the forecast or one of its paths is nil", ErrInvalid)
+	}
+	parts := f.matrices()
+	if len(parts) == 0 || parts[0].IsEmpty() {
+		return 0, 0, fmt.Errorf("%w: the forecast is empty", ErrInvalid)
+	}
+	steps, sites = parts[0].Dims()
+	for _, part := range parts {
+		if rows, columns := part.Dims(); rows != steps || columns != sites {
+			return 0, 0, fmt.Errorf("%w: the forecast has matrices of %d×%d and of %d×%d", ErrShape, steps, sites, rows, columns)
+		}
+	}
+	if (f.Sites != nil && len(f.Sites) != sites) || (f.Times != nil && len(f.Times) != steps) {
+		return 0, 0, fmt.Errorf("%w: the forecast has %d Times for %d steps and %d Sites for %d columns",
+			ErrShape, len(f.Times), steps, len(f.Sites), sites)
+	}
+	return steps, sites, nil
+}
+
+// checkPaths returns an error unless f has paths and they are finite. purpose says what needs them.
+func (f *Forecast) checkPaths(purpose string) error {
+	if len(f.Paths) < 2 {
+		return fmt.Errorf("%w: %s need two or more paths; forecast with the option KeepPaths", ErrInvalid, purpose)
+	}
+	for k, path := range f.Paths {
+		for h := range path.RawMatrix().Rows {
+			if i := slices.IndexFunc(path.RawRowView(h), isNotFinite); i >= 0 {
+				return fmt.Errorf("%w: path %d is %v at step %d, site %q", ErrNotFinite, k, path.At(h, i), h+1, f.siteName(i))
+			}
+		}
+	}
+	return nil
+}
+
+// siteName returns the id of column i, or its number if it has none.
+func (f *Forecast) siteName(i int) string {
+	if i < len(f.Sites) {
+		return f.Sites[i]
+	}
+	return strconv.Itoa(i)
+}
+
+func isNotFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }

@@ -2,54 +2,15 @@ package spacetime
 
 import (
 	"cmp"
-	"encoding/csv"
 	"fmt"
 	"io"
 	"math"
-	"reflect"
-	"slices"
 	"strconv"
 
 	"github.com/spacetime-go/spacetime/internal/numeric/sample"
 	"github.com/spacetime-go/spacetime/internal/text/csvout"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 )
-
-// WriteCSV writes f with a row for each site and step, under the header
-//
-//	site,step,time,mean,median,sd,lower,upper
-//
-// Each of levels adds a column of quantiles, named like q0.25; see [Forecast.Quantile]. Steps count
-// from 1, and whatever f lacks is NA. Text that a spreadsheet would run as a formula gains an apostrophe.
-func (f *Forecast) WriteCSV(w io.Writer, levels ...float64) (err error) {
-	defer prefix(&err)
-	steps, sites, err := f.dims()
-	if err != nil {
-		return err
-	}
-	quantiles, err := f.quantiles(levels)
-	if err != nil {
-		return err
-	}
-	header := []string{"site", "step", "time", "mean", "median", "sd", "lower", "upper"}
-	columns := append(f.summaries(), quantiles...)
-	for _, p := range levels {
-		header = append(header, "q"+csvout.Number(p))
-	}
-	return writeRows(w, header, sites*steps, func(row int) []string {
-		i, h := row/steps, row%steps
-		record := slices.Repeat([]string{"NA"}, len(header))
-		record[0], record[1] = csvout.Text(f.siteName(i)), strconv.Itoa(h+1)
-		if f.Times != nil {
-			record[2] = csvout.Text(f.Times[h])
-		}
-		for k, m := range columns {
-			if m != nil {
-				record[3+k] = csvout.Number(m.At(h, i))
-			}
-		}
-		return record
-	})
-}
 
 // HubOptions holds what a forecast hub asks for beside the forecast.
 type HubOptions struct {
@@ -110,17 +71,17 @@ func (f *Forecast) hubOptions(opts *HubOptions) (o HubOptions, err error) {
 	}
 	for k := 1; k < len(o.Levels); k++ {
 		if o.Levels[k] <= o.Levels[k-1] {
-			return o, fmt.Errorf("%w: the Levels must rise, and %v follows %v", ErrInvalid, o.Levels[k], o.Levels[k-1])
+			return o, option.Errorf("%w: the {Levels} must rise, and %v follows %v", ErrInvalid, o.Levels[k], o.Levels[k-1])
 		}
 	}
 	switch {
 	case f.Times == nil:
 		return o, fmt.Errorf("%w: a hub needs the date of each step; forecast a panel with dates, or set Times", ErrInvalid)
 	case o.FirstHorizon < math.MinInt32 || o.FirstHorizon > math.MaxInt32:
-		return o, fmt.Errorf("%w: FirstHorizon is %d", ErrTooLarge, o.FirstHorizon)
+		return o, option.Errorf("%w: {FirstHorizon} is %d", ErrTooLarge, o.FirstHorizon)
 	case o.ReferenceDate != "":
 	case o.FirstHorizon > 0 || -o.FirstHorizon >= len(f.Times):
-		return o, fmt.Errorf("%w: no step has horizon 0, so ReferenceDate must be set", ErrInvalid)
+		return o, option.Errorf("%w: no step has horizon 0, so {ReferenceDate} must be set", ErrInvalid)
 	default:
 		o.ReferenceDate = f.Times[-o.FirstHorizon]
 	}
@@ -137,17 +98,4 @@ func (f *Forecast) isWhole() bool {
 		}
 	}
 	return len(f.Paths) > 0
-}
-
-func writeRows(w io.Writer, header []string, rows int, record func(row int) []string) error {
-	if v := reflect.ValueOf(w); !v.IsValid() || (v.Kind() == reflect.Pointer && v.IsNil()) {
-		return fmt.Errorf("%w: the writer is nil", ErrInvalid)
-	}
-	out := csv.NewWriter(w)
-	err := out.Write(header)
-	for row := 0; row < rows && err == nil; row++ {
-		err = out.Write(record(row))
-	}
-	out.Flush()
-	return cmp.Or(err, out.Error())
 }
