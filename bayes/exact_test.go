@@ -145,7 +145,10 @@ func TestExactWithGapsAndCovariatesIsNearLeastSquares(t *testing.T) {
 			t.Errorf("posterior %+v, least squares %+v", s, c)
 		}
 	}
-	testkit.Fails(t, testkit.Err(FitGibbs(t.Context(), z, w, order, seed(1), &opts)), spacetime.ErrMissing, "FitExact")
+	for _, opts := range []*Options{&opts, {Covariates: covariates}} {
+		err := testkit.Err(FitGibbs(t.Context(), z, w, order, seed(1), opts))
+		testkit.Fails(t, err, spacetime.ErrMissing, "time 2, site 1", "FitExact with AllowMissing")
+	}
 
 	fits := []*Posterior{got}
 	testkit.Fails(t, testkit.Err(Compare(t.Context(), z, fits, &stbl.ResidualOptions{AllowMissing: true})), spacetime.ErrInvalid, `"rain"`)

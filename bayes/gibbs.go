@@ -13,6 +13,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/model"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
 	"github.com/spacetime-go/spacetime/internal/numeric/lsq"
+	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/stbl"
 	"github.com/spacetime-go/spacetime/weights"
@@ -36,12 +37,17 @@ func FitGibbs(
 	ctx context.Context, z mat.Matrix, w weights.Set, order stbl.Order, src rand.Source, opts *Options,
 ) (posterior *Posterior, err error) {
 	defer report.Wrap("bayes", &err)
-	r, err := method{gibbsSchedule, 2}.newRun(ctx, z, w, order, src, opts)
+	// Gaps are let in and refused here, since the usual error would advise AllowMissing.
+	withGaps := series.OrZero(opts)
+	withGaps.AllowMissing = true
+	r, err := method{gibbsSchedule, 2}.newRun(ctx, z, w, order, src, &withGaps)
 	if err != nil {
 		return nil, err
 	}
-	if r.problem.Sample.Fill != nil {
-		return nil, fmt.Errorf("%w: FitGibbs takes no gaps; use FitExact", spacetime.ErrMissing)
+	if p := r.problem; p.Missing > 0 {
+		gap := slices.IndexFunc(p.Values, math.IsNaN)
+		return nil, fmt.Errorf("%w: z is NaN at %s, and FitGibbs takes no gaps; use FitExact with AllowMissing",
+			spacetime.ErrMissing, p.Cell(gap/p.Sites, gap%p.Sites))
 	}
 	e, err := r.longResiduals(ctx)
 	if err != nil {
