@@ -64,9 +64,9 @@ type FitOptions struct {
 	// [Step] and [Pulse].
 	Covariates []spacetime.Covariate
 	// AllowMissing lets a NaN mean a gap. A gap takes its one-step prediction and is
-	// left out of the sum; at the first times, which have no prediction, it takes a
-	// value from the site's first ones and the level of the others. This shrinks strong moving-average terms, so a fit warns when 5% or more
-	// of the cells are missing.
+	// left out of the sum. This shrinks strong moving-average terms, so a fit warns when 5%
+	// or more of the cells are missing. A gap in the first row takes the site's first value,
+	// adjusted for the trend that the other sites show until then.
 	AllowMissing bool
 	// Clustered asks for the sandwich covariance over times, which stays valid when
 	// innovations are correlated across sites or differ in variance.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
+	"github.com/spacetime-go/spacetime/internal/numeric/sample"
 	"github.com/spacetime-go/spacetime/internal/series"
 )
 
@@ -18,28 +19,80 @@ func firstFill(z series.Input) []float64 {
 	return firstValues(z.Data)
 }
 
-// firstValues estimates each site's value at the first time: the mean over the
-// sites then, plus how far the site lies from that mean in its first few values.
-// Unlike the site's own mean, this is near the truth when the data have a trend.
+// firstValues estimates each site's value at the first time. A site that starts later has its own
+// first value, less the median change of the other sites until then, which allows for a trend.
+// Changes are measured in each site's typical step, so no site's units reach another. A site with
+// no values has the median of the rest.
 func firstValues(z series.Data) []float64 {
-	const few = 5
-	offsets, counts, first := make([]float64, z.Sites), make([]float64, z.Sites), math.NaN()
+	if !slices.ContainsFunc(z.Row(0), math.IsNaN) {
+		return slices.Clone(z.Row(0))
+	}
+	starts, steps := startsAndSteps(z)
+	origin := z.Row(slices.Min(starts))
+	values, changeUntil := make([]float64, z.Sites), map[int]float64{}
+	var known []float64
+	for i, start := range starts {
+		if start == z.Times {
+			continue
+		}
+		if _, done := changeUntil[start]; !done {
+			changeUntil[start] = medianChange(origin, z.Row(start), steps)
+		}
+		values[i] = z.Row(start)[i] - steps[i]*changeUntil[start]
+		known = append(known, values[i])
+	}
+	typical := median(known)
+	for i, start := range starts {
+		if start == z.Times {
+			values[i] = typical
+		}
+	}
+	return values
+}
+
+// startsAndSteps returns the row of each site's first value, or z.Times if it has none, and the
+// root mean square of its changes from one value to the next.
+func startsAndSteps(z series.Data) (starts []int, steps []float64) {
+	starts, steps = slices.Repeat([]int{z.Times}, z.Sites), make([]float64, z.Sites)
+	last, changes := make([]float64, z.Sites), make([]float64, z.Sites)
 	for t := range z.Times {
-		level := series.Data{Times: z.Sites, Sites: 1, Values: z.Row(t)}.SiteMeans(math.NaN())[0]
-		if math.IsNaN(first) {
-			first = level
-		}
 		for i, v := range z.Row(t) {
-			if !math.IsNaN(v) && counts[i] < few {
-				offsets[i] += v - level
-				counts[i]++
+			switch {
+			case math.IsNaN(v):
+				continue
+			case starts[i] > t:
+				starts[i] = t
+			default:
+				steps[i] += (v - last[i]) * (v - last[i])
+				changes[i]++
 			}
+			last[i] = v
 		}
 	}
-	for i, n := range counts {
-		offsets[i] = first + offsets[i]/max(1, n)
+	for i, sum := range steps {
+		steps[i] = math.Sqrt(sum / max(1, changes[i]))
 	}
-	return offsets
+	return starts, steps
+}
+
+// medianChange returns the median of (to − from)/steps over the sites at which it is defined.
+func medianChange(from, to, steps []float64) float64 {
+	var changes []float64
+	for i, step := range steps {
+		if change := (to[i] - from[i]) / step; series.IsFinite(change) {
+			changes = append(changes, change)
+		}
+	}
+	return median(changes)
+}
+
+// median sorts the values, and returns 0 if there are none.
+func median(values []float64) float64 {
+	if len(values) == 0 {
+		return 0
+	}
+	slices.Sort(values)
+	return sample.Quantile(values, 0.5)
 }
 
 // structure lays out the model with covariates, which must be exactly its own.
