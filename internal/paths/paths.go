@@ -27,8 +27,10 @@ type Request struct {
 	Level          float64
 	Paths          int
 	KeepPaths      bool
-	Source         rand.Source
-	Progress       spacetime.Progress
+	// PathsOnly, with KeepPaths, lets a model leave out the summaries, which are then nil.
+	PathsOnly bool
+	Source    rand.Source
+	Progress  spacetime.Progress
 }
 
 // Check returns the request with its defaults filled in, or an error.
@@ -76,6 +78,9 @@ func CheckHorizon(horizon, sites int) error {
 
 // NewForecast returns the forecast of zeros that follows history, and continues its time labels.
 func (r Request) NewForecast(history series.Data) *spacetime.Forecast {
+	if r.PathsOnly {
+		return &spacetime.Forecast{Level: r.Level}
+	}
 	f := NewForecast(r.Horizon, r.Sites, r.Level, history.IDs)
 	if history.Next != nil {
 		f.Times = history.Next(r.Horizon)

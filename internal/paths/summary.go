@@ -18,8 +18,11 @@ import (
 const gathered = 32
 
 // Summarize fills f, from step skip on, from two or more paths of its shape
-// whose rows are back to back.
+// whose rows are back to back. It leaves alone a forecast that has no summaries.
 func Summarize(ctx context.Context, f *spacetime.Forecast, paths []*mat.Dense, skip int) error {
+	if f.Mean == nil {
+		return ctx.Err()
+	}
 	steps, sites := f.Mean.Dims()
 	block := make([][]float64, len(paths))
 	for p, path := range paths {

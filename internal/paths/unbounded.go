@@ -12,7 +12,7 @@ import (
 // SummarizeUnbounded fills f from its own paths, which may reach +Inf once a transform
 // is undone. A summary that an infinite draw reaches is +Inf.
 func SummarizeUnbounded(ctx context.Context, f *spacetime.Forecast) error {
-	if err := Summarize(ctx, f, f.Paths, 0); err != nil {
+	if err := Summarize(ctx, f, f.Paths, 0); err != nil || f.Mean == nil {
 		return err
 	}
 	for _, m := range []*mat.Dense{f.Mean, f.StdDev, f.Median, f.Lower, f.Upper} {

@@ -23,11 +23,15 @@ type Format string
 
 // The formats.
 const (
-	Model  Format = "spacetime-model"
-	Counts Format = "spacetime-counts"
+	Model      Format = "spacetime-model"
+	Counts     Format = "spacetime-counts"
+	Forecaster Format = "spacetime-forecaster"
+	Stream     Format = "spacetime-stream"
 )
 
-var loaders = map[Format]string{Model: "starma.Load or stbl.Load", Counts: "counts.Load"}
+var loaders = map[Format]string{
+	Model: "starma.Load or stbl.Load", Counts: "counts.Load", Forecaster: "forecast.Load", Stream: "forecast.LoadStream",
+}
 
 // An envelope is what every format and version has. The checksum is the CRC-32 of
 // the model's JSON with no white space between tokens.

@@ -1,0 +1,92 @@
+package forecaster
+
+import (
+	"math"
+	"slices"
+
+	"github.com/spacetime-go/spacetime/internal/paths"
+	"github.com/spacetime-go/spacetime/internal/series"
+)
+
+// Known is what is known in advance of some consecutive rows.
+type Known struct {
+	// First is the number of the first of them in the whole series, from which seasons take their phase. It is
+	// negative in a history that starts before the fitted one.
+	First int
+	// Covariates are finite, and have one column for all sites or one for each.
+	Covariates series.Covariates
+	// Exposure has nil Values if there is none, and may have one row for all. Read it with Broadcast.
+	Exposure series.Data
+}
+
+// Slice returns what is known of the rows from, from+1, …, to−1, counted from the first of k.
+func (k Known) Slice(from, to int) Known {
+	part := Known{First: k.First + from, Exposure: k.Exposure}
+	if k.Exposure.Times > 1 {
+		part.Exposure = k.Exposure.Slice(from, to)
+	}
+	if len(k.Covariates) > 0 {
+		part.Covariates = make(series.Covariates, len(k.Covariates))
+	}
+	for name, x := range k.Covariates {
+		part.Covariates[name] = x.Slice(from, to)
+	}
+	return part
+}
+
+// Rows are one or more consecutive rows of a series. A value is finite, or NaN for a gap.
+type Rows struct {
+	series.Data
+	Known
+}
+
+// Slice returns the rows from, from+1, …, to−1, counted from the first of r.
+func (r Rows) Slice(from, to int) Rows { return Rows{r.Data.Slice(from, to), r.Known.Slice(from, to)} }
+
+// RelatedRows is how many of the latest rows of each related series a forecast sees.
+const RelatedRows = 32
+
+// A Related is another series on the target's sites and calendar, with NaN where it has no value.
+type Related struct {
+	Name string
+	// First is the number of its first row, counted as [Known.First] is.
+	First int
+	series.Data
+}
+
+// Before returns a copy of the [RelatedRows] rows before the row with the given number.
+func (r Related) Before(row int) series.Data {
+	last := series.Data{Times: RelatedRows, Sites: r.Sites}
+	last.Values = slices.Repeat([]float64{math.NaN()}, RelatedRows*r.Sites)
+	start := row - RelatedRows - r.First
+	for t := max(0, start); t < min(r.Times, start+RelatedRows); t++ {
+		copy(last.Row(t-start), r.Row(t))
+	}
+	return last
+}
+
+// A History is all that a fit may see.
+type History struct {
+	Rows
+	// Related is in the order of the names. Each may start before the rows, have none, and ends no later than they do.
+	Related []Related
+}
+
+// Slice returns the history of the rows from, from+1, …, to−1. Related series keep their earlier rows.
+func (h History) Slice(from, to int) History {
+	part := History{Rows: h.Rows.Slice(from, to), Related: slices.Clone(h.Related)}
+	for k, r := range part.Related {
+		part.Related[k].Data = r.Slice(0, min(max(h.First+to-r.First, 0), r.Times))
+	}
+	return part
+}
+
+// Ahead returns the request for a forecast from the first origin rows of h. Its steps must end within the covariates.
+func (h History) Ahead(origin int, request paths.Request) Ahead {
+	ahead := Ahead{Request: request, Known: h.Known.Slice(origin, origin+request.Horizon)}
+	ahead.Related = make(map[string]series.Data, len(h.Related))
+	for _, r := range h.Related {
+		ahead.Related[r.Name] = r.Before(ahead.First)
+	}
+	return ahead
+}
