@@ -1,5 +1,6 @@
-// Package bayes samples the posterior of a space-time bilinear model, and so also
-// of its special cases: STARMA, and on one site BL and ARMA.
+// Package bayes samples the posterior of a space-time bilinear model. Most users need
+// [FitExact] and the [Posterior] that it returns. STARMA is a special case of the model,
+// and so are BL and ARMA on one site.
 //
 // With Θ the coefficients of an [stbl.Order] and τ = 1/σ², the prior is
 //

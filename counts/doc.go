@@ -1,6 +1,8 @@
-// Package counts models long series of cases at many sites as counts. Given the past,
-// the count at site i and time t is negative binomial or Poisson, and its mean is the
-// sum of three parts:
+// Package counts models long series of cases at many sites. Most users need [Fit], which
+// estimates an [Order], and [Model.Forecast]. [Search] chooses the order.
+//
+// Given the past, the count at site i and time t is negative binomial or Poisson, and its
+// mean is the sum of three parts:
 //
 //	μᵢ(t) = νᵢ(t)                                                      endemic
 //	      + aᵢ(t) [ Σₗ λ[l,0] yᵢ(t−l) + Σₖ κ[k,0] ȳₖᵢ(t−1) ]             own
@@ -14,6 +16,5 @@
 // and Hofmann, which R's surveillance::hhh4 fits with one time lag. Row i of a weight
 // matrix says whose cases reach site i, so it is the transpose of hhh4's.
 //
-// Start with [Fit] or [Search], read the result's warnings, and call [Model.Forecast].
 // docs/counts.md is the manual.
 package counts

@@ -1,5 +1,5 @@
-// Package starma simulates, fits and forecasts the space-time autoregressive
-// moving-average model
+// Package starma fits the space-time autoregressive moving-average model. Most users need
+// [Fit], which estimates an [Order], and [Model.Forecast]. The model is
 //
 //	z(t) = c + Σ φ[i,m] W⁽ᵐ⁾z(t−i) + Σ θ[j,n] W⁽ⁿ⁾e(t−j) + Σ γₖ xₖ(t) + e(t)
 //
@@ -8,12 +8,10 @@
 // Moving-average terms are added, as in R. A series is a matrix whose rows are
 // times and whose columns are sites.
 //
-// Read an [Order] from the tables of package acf, or let [Search] choose one.
-// [Fit] estimates a [Model], whose methods give residuals, forecasts and
-// simulations, and save it. [Backtest] measures how well an order forecasts.
-// [FitML] maximises the exact likelihood, for short series and those with gaps, and
-// [Model.Impute] fills the gaps. Packages stbl and bilinear take this package's
-// option types too.
+// Read an order from the tables of package acf, or let [Search] choose one. A [Model] also
+// gives residuals and simulations, and can be saved. [FitML] maximises the exact likelihood,
+// for short series and those with gaps, and [Model.Impute] fills the gaps. Package forecast
+// backtests an order. Packages stbl and bilinear take this package's option types too.
 //
 // Real sites differ and move together. An [Order] can give each its own intercept
 // and own-lag coefficients, add lags of the mean over all sites, and ask for

@@ -1,4 +1,5 @@
-// Package stplot draws the figures of a space-time analysis, as PNG or SVG.
+// Package stplot draws the figures of a space-time analysis, as PNG or SVG. Most users need
+// [Series] or [Forecast], and then [Figure.WritePNG]. The figures are:
 //
 //	the data           Series, Choropleth
 //	identification     ACF, MoranScatter
