@@ -43,7 +43,7 @@ func (p *Panel) Align(ids []string) (aligned *Panel, err error) {
 func (p *Panel) pickSites(ids, names []string, warnings []spacetime.Warning) *Panel {
 	d := p.view()
 	column := siteids.Positions(d.IDs)
-	out := newData(d.Times, names, d.Labels)
+	out := newData(d, names)
 	for j, id := range ids {
 		i := int(column[id])
 		for t := range d.Times {
@@ -53,9 +53,10 @@ func (p *Panel) pickSites(ids, names []string, warnings []spacetime.Warning) *Pa
 	return p.derive(out, warnings...)
 }
 
-// newData returns a series of zeros that keeps ids and labels.
-func newData(times int, ids, labels []string) series.Data {
-	return series.Data{Times: times, Sites: len(ids), IDs: ids, Labels: labels, Values: make([]float64, times*len(ids))}
+// newData returns a series of zeros at the times of another.
+func newData(times series.Data, ids []string) series.Data {
+	d := series.Data{Times: times.Times, Sites: len(ids), IDs: ids, Values: make([]float64, times.Times*len(ids))}
+	return d.WithTimesOf(times)
 }
 
 func absentSites(absent, extra []string) error {

@@ -10,6 +10,7 @@ import (
 	"unicode"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
@@ -26,8 +27,9 @@ func (f *file) blankPanels(n int, axis timeline.Axis, ids []string) ([]*Panel, e
 	}
 	f.source.Calendar = Calendar(axis.Calendar)
 	panels := make([]*Panel, n)
+	times := series.Data{Times: len(axis.Times), Labels: axis.Times}.Settle(axis.Calendar)
 	for k := range panels {
-		panels[k] = &Panel{data: newData(len(axis.Times), ids, axis.Times), source: f.source}
+		panels[k] = newPanel(newData(times, ids), f.source, nil)
 		if !f.opts.AbsentAsZero && f.opts.Repeats != CountRows {
 			setMissing(panels[k].data.Values)
 		}

@@ -190,7 +190,7 @@ func (inv *Inverse) Series(z mat.Matrix) (p *Panel, err error) {
 	if err := checkNoInf("the series on its original scale", d); err != nil {
 		return nil, err
 	}
-	return &Panel{data: d, source: inv.source}, nil
+	return newPanel(d, inv.source, nil), nil
 }
 
 // matchSites checks that the sites are those of the transformed series, and

@@ -14,15 +14,27 @@ import (
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/internal/text/table"
+	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
 
 // A Panel is one variable measured at several sites over time. It is a
 // [mat.Matrix] whose rows are times and whose columns are sites. A missing cell
 // is NaN. A Panel never changes, and the zero value is empty.
 type Panel struct {
+	held
 	data     series.Data
 	warnings []spacetime.Warning
 	source   Source
+}
+
+// held lets the models reach the data and their calendar.
+type held = series.Held
+
+// newPanel returns the panel that owns d, and settles its calendar unless d has one.
+func newPanel(d series.Data, source Source, warnings []spacetime.Warning) *Panel {
+	p := &Panel{data: d.Settle(timeline.WeekRule(source.Calendar)), source: source, warnings: warnings}
+	p.held = series.Hold(&p.data)
+	return p
 }
 
 var (
@@ -41,6 +53,9 @@ func New(z mat.Matrix, sites, times []string) (p *Panel, err error) {
 		return nil, err
 	}
 	d.Values = slices.Clone(d.Values)
+	if _, isPanel := z.(*Panel); !isPanel && times == nil {
+		d = d.WithTimes(slices.Clone(d.Labels), d.Timeline())
+	}
 	return labeled(d, sites, times)
 }
 
@@ -71,8 +86,10 @@ func labeled(d series.Data, sites, times []string) (_ *Panel, err error) {
 	if d.IDs, err = names("site ids", sites, d.IDs, d.Sites); err != nil {
 		return nil, err
 	}
-	if d.Labels, err = names("time labels", times, d.Labels, d.Times); err != nil {
-		return nil, err
+	if times != nil {
+		if d.Labels, err = names("time labels", times, nil, d.Times); err != nil {
+			return nil, err
+		}
 	}
 	if err := series.CheckIDs(d.IDs); err != nil {
 		return nil, err
@@ -83,7 +100,7 @@ func labeled(d series.Data, sites, times []string) (_ *Panel, err error) {
 	if err := checkNoInf("the series", d); err != nil {
 		return nil, err
 	}
-	return &Panel{data: d}, nil
+	return newPanel(d, Source{}, nil), nil
 }
 
 // names returns a copy of given, which must have n elements, or of fallback if given is nil.
@@ -178,7 +195,7 @@ func (p *Panel) Slice(from, to int) (part *Panel, err error) {
 
 // derive returns a panel of d that keeps the source and the warnings of p, and adds more.
 func (p *Panel) derive(d series.Data, more ...spacetime.Warning) *Panel {
-	return &Panel{data: d, warnings: slices.Concat(p.Warnings(), more), source: p.Source()}
+	return newPanel(d, p.Source(), slices.Concat(p.Warnings(), more))
 }
 
 // String returns the size, the columns of the table that gave the sites and times, the first

@@ -1,10 +1,6 @@
 package panel
 
-import (
-	"slices"
-
-	"github.com/spacetime-go/spacetime/internal/text/timeline"
-)
+import "slices"
 
 // A Calendar is a way to number the weeks of a year. In both calendars week 1 holds
 // 4 January, but they give a week 53 to different years. As an option, the zero value detects it.
@@ -58,11 +54,13 @@ func (s Source) line() string {
 
 // NextTimes returns the labels of the n times after the last, spelt like the others. Weeks follow the
 // panel's calendar. It returns nil if the labels are not regular times, or if n is not from 1 to 2²⁰.
-func (p *Panel) NextTimes(n int) []string {
-	return timeline.Continue(p.view().Labels, n, timeline.Calendar(p.Source().Calendar))
-}
+func (p *Panel) NextTimes(n int) []string { return p.view().Next(n) }
 
 // Period returns the number of rows in a seasonal cycle, judged by the time labels: 52.18 for weeks, 12 for
 // months, 4 for quarters, 365.25 for days and 24 for hours. It is 0 for years, for labels that are not
 // regular times, and where more than a tenth of the regular times are absent.
-func (p *Panel) Period() float64 { return timeline.Period(p.view().Labels) }
+func (p *Panel) Period() float64 { return p.view().Calendar().Period() }
+
+// Periods returns the numbers of rows in every season that the time labels suggest, shortest first: 24 and 168
+// for hours, 7 and 365.25 for days, 5 for working days, 52.18 for weeks. It is nil where [Panel.Period] is 0.
+func (p *Panel) Periods() []float64 { return p.view().Calendar().Periods() }

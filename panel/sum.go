@@ -104,8 +104,7 @@ func (p *Panel) SumTimes(interval Interval, calendar Calendar) (sums *Panel, err
 	if calendar == 0 {
 		calendar = max(own, ISOWeeks)
 	}
-	groups, straddles, err := timeline.Groups(d.Labels,
-		timeline.Calendar(own), timeline.Interval(interval), timeline.Calendar(calendar))
+	groups, straddles, err := d.Timeline().Groups(timeline.Interval(interval), timeline.WeekRule(calendar))
 	if err != nil {
 		return nil, err
 	}
@@ -147,7 +146,7 @@ func (p *Panel) SumTimes(interval Interval, calendar Calendar) (sums *Panel, err
 			"the sums for %s are missing, as some of their times are absent; "+
 				"if those count 0, read the table with FillGaps and AbsentAsZero", quoted(holed)))
 	}
-	if sums, err = p.deriveFinite(out, warnings); err != nil {
+	if sums, err = p.deriveFinite(out.Settle(timeline.WeekRule(calendar)), warnings); err != nil {
 		return nil, err
 	}
 	if sums.source.Calendar = 0; interval == Weeks {
@@ -182,7 +181,7 @@ func (p *Panel) SumSites(region func(site string) string) (sums *Panel, err erro
 	if regions == nil {
 		return nil, fmt.Errorf("%w: none of the sites has a region: %s", spacetime.ErrIDs, quoted(outside))
 	}
-	out := newData(d.Times, regions, d.Labels)
+	out := newData(d, regions)
 	for t := range d.Times {
 		for i, value := range d.Row(t) {
 			if columns[i] >= 0 {

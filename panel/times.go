@@ -31,7 +31,7 @@ func (f *file) axis(labels []timeline.Label, key guess.TimeKey) (timeline.Axis, 
 	}
 	counting := f.opts.Repeats == CountRows
 	axis, err := timeline.Sort(labels, timeline.Options{
-		Order: timeline.Order(f.opts.DateOrder), Calendar: timeline.Calendar(f.opts.Calendar), Likely: key.Likely,
+		Order: timeline.Order(f.opts.DateOrder), Calendar: timeline.WeekRule(f.opts.Calendar), Likely: key.Likely,
 		Weekly: key.Weekly || f.opts.Calendar != 0, Fill: f.opts.FillGaps || counting, Events: counting,
 	})
 	if !errors.Is(err, timeline.ErrUnknown) {

@@ -82,8 +82,6 @@ func (r Request) NewForecast(history series.Data) *spacetime.Forecast {
 		return &spacetime.Forecast{Level: r.Level}
 	}
 	f := NewForecast(r.Horizon, r.Sites, r.Level, history.IDs)
-	if history.Next != nil {
-		f.Times = history.Next(r.Horizon)
-	}
+	f.Times = history.Next(r.Horizon)
 	return f
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
-	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
 
 // An Input is a series that has been checked for a model.
@@ -34,7 +33,6 @@ func Read(name string, z mat.Matrix, w *sparse.Matrix, allowMissing bool) (Input
 	if data.IDs == nil {
 		data.IDs = w.IDs()
 	}
-	data.Next = func(n int) []string { return timeline.After(z, n) }
 	in := Input{Data: data}
 	in.Mean, in.Missing, err = data.Scan(name, Gaps{Allow: allowMissing, Option: "AllowMissing"})
 	return in, err

@@ -19,14 +19,13 @@ import (
 // MaxCells is the most times × sites that a series may have: 8 GB of values.
 const MaxCells = 1 << 30
 
-// Data is a series in row-major order. Values may share the caller's storage,
-// so it must be neither changed nor kept.
+// Data is a series in row-major order. Values and Labels may share the caller's storage,
+// so they must be neither changed nor kept.
 type Data struct {
 	Times, Sites int
 	Values       []float64
 	IDs, Labels  []string // of the sites and of the times; nil if there are none
-	// Next returns the labels of the n times that follow, or nil. It is set by [Read] alone.
-	Next func(n int) []string
+	settled      *settled
 }
 
 // IsNil reports whether a matrix, reader or writer is nil, holds a nil pointer or is
@@ -66,10 +65,19 @@ func View(name string, z mat.Matrix) (Data, error) {
 			d.IDs = ids
 		}
 	}
+	held, isHeld := z.(holder)
+	if isHeld && ownsStorage(z) {
+		own := held.data()
+		own.IDs = d.IDs
+		return own, nil
+	}
 	if labelled, ok := z.(interface{ Times() []string }); ok {
 		if labels := labelled.Times(); len(labels) == d.Times {
 			d.Labels = labels
 		}
+	}
+	if isHeld && slices.Equal(d.Labels, held.data().Labels) {
+		d = d.WithTimesOf(held.data())
 	}
 	if !ownsStorage(z) {
 		z = struct{ mat.Matrix }{z} // hides all but Dims, At and T
@@ -93,7 +101,7 @@ func ownsStorage(z mat.Matrix) bool {
 	}
 	if v := reflect.Indirect(reflect.ValueOf(z)); v.Kind() == reflect.Struct {
 		for i := range v.NumField() {
-			if v.Type().Field(i).Anonymous {
+			if field := v.Type().Field(i); field.Anonymous && field.Type != reflect.TypeFor[Held]() {
 				return false
 			}
 		}
@@ -106,7 +114,8 @@ func (d Data) Row(t int) []float64 { return d.Values[t*d.Sites : (t+1)*d.Sites] 
 
 // Slice returns the times from, from+1, …, to−1.
 func (d Data) Slice(from, to int) Data {
-	d.Times, d.Values, d.Next = to-from, d.Values[from*d.Sites:to*d.Sites], nil
+	d.settled = d.settledSlice(from, to)
+	d.Times, d.Values = to-from, d.Values[from*d.Sites:to*d.Sites]
 	if d.Labels != nil {
 		d.Labels = d.Labels[from:to]
 	}

@@ -2,145 +2,202 @@ package timeline
 
 import (
 	"fmt"
-	"slices"
+	"math"
+	"time"
+
+	"github.com/spacetime-go/spacetime"
 )
 
-// calendarScale reads labels that are all dates, weeks, months, quarters or seasons.
-func calendarScale(labels []Label, opts Options) (scale, error) {
-	stamps := make([]stamp, len(labels))
-	for k, l := range labels {
-		stamps[k] = scan(l.Text)
-	}
-	if len(stamps) > 1 && !opts.Weekly && all(stamps, isSeason) {
-		return seasonScale(stamps), nil
-	}
-	settlePeriods(stamps, opts.Weekly)
-	if err := checkOneUnit(labels, stamps); err != nil {
-		return scale{}, err
-	}
-	switch stamps[0].unit {
-	case day:
-		return dateScale(labels, stamps, opts)
-	case week:
-		return weekScale(labels, stamps, opts)
-	case otherPart:
-		highest := slices.MaxFunc(stamps, func(a, b stamp) int { return a.part - b.part }).part
-		return partScale(labels, stamps, int64(highest), "%04d-P%02d")
-	case quarter:
-		return partScale(labels, stamps, 4, "%04d-Q%d")
-	}
-	return monthScale(labels, stamps)
+// A Calendar says when the rows of a regular series fall, and when later ones will. It is plain data that does not
+// grow with the series, and it survives encoding/json; call [Calendar.Check] on one that was loaded.
+// The zero value is the calendar of a series whose labels are absent or not regular times.
+type Calendar struct {
+	Scale
+	// Rows is the number of rows, and First and Last are the ticks of the first and the last.
+	Rows        int
+	First, Last int64
+	// Step is the number of ticks from a row to the next. Rounded decimals add a Fraction of a tick.
+	Step     int64
+	Fraction float64 `json:",omitempty"`
+	// Spelling is that of the labels, if it is not the standard one.
+	Spelling []Piece `json:",omitempty"`
 }
 
-// isSeason reports whether s could be a span such as 2001/02 or 2001-2002.
-func isSeason(s stamp) bool {
-	return s.unit == period && (s.part == s.year+1 || s.part == (s.year+1)%100)
-}
+const weeksPerYear = 52.18
 
-func seasonScale(stamps []stamp) scale {
-	s := scale{spell: func(year int64) string { return fmt.Sprintf("%04d/%02d", year, (year+1)%100) }}
-	for _, st := range stamps {
-		s.ticks = append(s.ticks, int64(st.year))
-	}
-	return s
-}
+// Known reports whether the series is regular.
+func (c Calendar) Known() bool { return c.Step > 0 }
 
-// settlePeriods makes weeks of labels such as 2020-07 if weekly is set, some label is
-// a week or the numbers run on past 13, and otherwise months. A lone 13 is a bad month.
-func settlePeriods(stamps []stamp, weekly bool) {
-	settled := month
-	showsWeeks := func(s stamp) bool { return s.unit == week || (s.unit == period && s.part > 13) }
-	if weekly || slices.ContainsFunc(stamps, showsWeeks) {
-		settled = week
-	}
-	for k, s := range stamps {
-		switch {
-		case s.unit == period && s.part > 53:
-			stamps[k].unit = unknown
-		case s.unit == period:
-			stamps[k].unit = settled
-		}
-	}
-}
-
-func checkOneUnit(labels []Label, stamps []stamp) error {
-	if !slices.ContainsFunc(labels, func(l Label) bool { return IsTime(l.Text) }) || all(labels, isSpan) {
-		return ErrUnknown
-	}
-	for k, s := range stamps {
-		if s.unit == unknown && !isNumber(labels[k].Text) {
-			return badLabel(labels[k], "is not in a known spelling, though other times are")
-		}
-	}
-	for k, s := range stamps {
-		if s.unit != stamps[0].unit {
-			return badLabel(labels[k], fmt.Sprintf("is not of the same kind as %q on line %d",
-				labels[0].Text, labels[0].Line))
-		}
-	}
-	if stamps[0].unit == unknown {
-		return ErrUnknown
-	}
-	return nil
-}
-
-// isSpan reports whether l is a span of years, such as 1974-78, that cannot be a week or a month.
-func isSpan(l Label) bool {
-	s := scan(l.Text)
-	return s.unit == period && s.part > 53
-}
-
-// monthScale takes Jan-20 for January 2020, not 20 January, only if that gives even steps of under a year.
-func monthScale(labels []Label, stamps []stamp) (scale, error) {
-	assumed := addCentury(stamps)
-	s, err := partScale(labels, stamps, 12, "%04d-%02d")
-	if err != nil || assumed == nil {
-		return s, err
-	}
-	if sp := s.spacing(); !sp.even() || sp.step >= 12 {
-		return scale{}, ErrUnknown
-	}
-	s.assumed = assumed
-	return s, nil
-}
-
-// partScale counts the parts of years that have perYear of them.
-func partScale(labels []Label, stamps []stamp, perYear int64, format string) (scale, error) {
-	s := scale{cycle: float64(perYear)}
-	s.spell = func(tick int64) string { return fmt.Sprintf(format, tick/perYear, tick%perYear+1) }
-	for k, st := range stamps {
-		if st.part < 1 || int64(st.part) > perYear {
-			return scale{}, badLabel(labels[k], "is not in the calendar")
-		}
-		s.ticks = append(s.ticks, int64(st.year)*perYear+int64(st.part)-1)
-	}
-	return s, nil
-}
-
-// addCentury completes two-digit years so that they span the least time and end
-// between 1950 and 2049. It returns that assumption, if it had to make it.
-func addCentury(stamps []stamp) []string {
-	var years []int
-	for _, s := range stamps {
-		if s.year < 100 {
-			years = append(years, s.year)
-		}
-	}
-	if years == nil {
+// Check returns an error if c is not a calendar that this package could have made.
+func (c Calendar) Check() error {
+	const largest = math.MaxInt64 / 4
+	if c.Step == 0 || (c.Known() && c.valid() && c.Rows > 0 && c.Fraction >= 0 && c.Fraction <= 1 &&
+		-largest < c.First && c.First <= c.Last && c.Last < largest && all(c.Spelling, Piece.valid)) {
 		return nil
 	}
-	slices.Sort(years)
-	last, widest := years[len(years)-1], years[0]+100-years[len(years)-1]
-	for k := 1; k < len(years); k++ {
-		if gap := years[k] - years[k-1]; gap > widest {
-			last, widest = years[k-1], gap
+	return fmt.Errorf("%w: the calendar is damaged", spacetime.ErrFormat)
+}
+
+// Absent returns the number of regular times between the first row and the last that have no row.
+func (c Calendar) Absent() int64 {
+	if !c.Known() {
+		return 0
+	}
+	return max(0, c.steps(c.Last-c.First)+1-int64(c.Rows))
+}
+
+// steps returns the number of whole steps in a difference of ticks.
+func (c Calendar) steps(ticks int64) int64 {
+	if c.Fraction == 0 {
+		return ticks / c.Step
+	}
+	return int64(math.Round(float64(ticks) / (float64(c.Step) + c.Fraction)))
+}
+
+// tick returns the tick of a row, counting on or back from the last, and whether it is within the years 0 to 9999.
+func (c Calendar) tick(row int) (int64, bool) {
+	k := int64(row) - int64(c.Rows-1)
+	estimate := float64(c.Last) + float64(k)*(float64(c.Step)+c.Fraction)
+	if !c.Known() || math.Abs(estimate) > math.MaxInt64/2 {
+		return 0, false
+	}
+	tick := c.Last + k*c.Step + int64(math.Round(float64(k)*c.Fraction))
+	if c.Unit < YearPart {
+		return tick, true
+	}
+	if math.Abs(estimate)*c.length() > 20_000*oneYear {
+		return 0, false
+	}
+	year := c.time(tick).Year()
+	return tick, year >= 0 && year <= 9999
+}
+
+// Labels returns the labels of n rows, starting with row from; the row after the last is c.Rows. They are spelt as
+// the series' own are, where that can be learnt, and otherwise as in ISO 8601. It returns nil if the calendar is
+// not known, if n is not from 1 to [MaxFilled], or past the year 9999.
+func (c Calendar) Labels(from, n int) []string {
+	if _, ok := c.tick(from + n - 1); !ok || n < 1 || n > MaxFilled {
+		return nil
+	}
+	standard := make([]string, n)
+	for k := range standard {
+		tick, ok := c.tick(from + k)
+		if !ok {
+			return nil
+		}
+		standard[k] = c.spell(tick)
+	}
+	return respell(standard, c.Spelling)
+}
+
+// Time returns the start of a row on the series' own clock, which is UTC if the labels name none. Rows count on
+// or back from the last, so an earlier row is right only if no time after it is absent. The result is false if the
+// calendar is not known, or its labels are plain numbers.
+func (c Calendar) Time(row int) (time.Time, bool) {
+	tick, ok := c.tick(row)
+	if !ok || !c.dated() {
+		return time.Time{}, false
+	}
+	return c.time(tick), true
+}
+
+// stepLength returns the mean length of a step of a dated calendar, in microseconds.
+func (c Calendar) stepLength() float64 { return (float64(c.Step) + c.Fraction) * c.length() }
+
+// Period returns the number of rows in the main season: a day for times less than a day apart, a week for
+// working days, and otherwise a year. It is 0 if [Calendar.Periods] is empty.
+func (c Calendar) Period() float64 {
+	periods := c.Periods()
+	switch {
+	case periods == nil:
+		return 0
+	case c.stepLength() < oneDay:
+		return periods[0]
+	}
+	return periods[len(periods)-1]
+}
+
+// Periods returns the numbers of rows in the seasons that the calendar suggests, shortest first. There are none for
+// years or plain numbers, nor where more than a tenth of the regular times are absent.
+func (c Calendar) Periods() []float64 {
+	if absent := c.Absent(); !c.Known() || !c.dated() || 10*absent > int64(c.Rows)+absent {
+		return nil
+	}
+	step := float64(c.Step) + c.Fraction
+	marks, length := float64(len(c.Marks))/step, c.stepLength()
+	var periods []float64
+	switch {
+	case c.Unit == Decimal:
+		periods = []float64{math.Round(float64(c.PerYear) / step)}
+	case c.PerYear > 0:
+		periods = []float64{float64(c.PerYear) / step}
+	case c.Unit == InYear:
+		periods = []float64{marks}
+	case c.Unit == InMonth:
+		periods = []float64{12 * marks}
+	case c.Unit == InWeek && len(c.Marks) > 1:
+		if days := c.markedDays(); days > 1 && marks > days {
+			periods = []float64{marks / days}
+		}
+		periods = append(periods, marks)
+	case math.Mod(length, oneWeek) == 0:
+		periods = []float64{weeksPerYear / (length / oneWeek)}
+	case c.Unit == InDay && marks > 1:
+		periods = []float64{marks, 7 * marks}
+	case length <= oneDay/2:
+		periods = []float64{oneDay / length, oneWeek / length}
+	case length == oneDay:
+		periods = []float64{7, oneYear / length}
+	case length > oneDay:
+		periods = []float64{oneYear / length}
+	}
+	if periods == nil || periods[0] < 2 {
+		return nil
+	}
+	return periods
+}
+
+// markedDays returns the number of days that hold a mark.
+func (s Scale) markedDays() float64 {
+	days := 1.0
+	for k := 1; k < len(s.Marks); k++ {
+		if s.Marks[k]/oneDay != s.Marks[k-1]/oneDay {
+			days++
 		}
 	}
-	end := 1950 + (last+50)%100
-	for k, s := range stamps {
-		if s.year < 100 {
-			stamps[k].year = end - (last-s.year+100)%100
+	return days
+}
+
+// StepName names the step, as in "hour", "5 minutes", "working day" or "half month". It is "" if the calendar is not
+// known, or its step has no name.
+func (c Calendar) StepName() string {
+	if !c.Known() || !c.dated() {
+		return ""
+	}
+	count, unit := c.months(), "month"
+	switch marks := len(c.Marks); {
+	case count > 0 && count%12 == 0:
+		count, unit = count/12, "year"
+	case count == 3:
+		return "quarter"
+	case count > 0:
+	case c.Unit == InMonth && marks == 2:
+		return "half month"
+	case c.Unit == InWeek && marks > 1 && c.markedDays() == float64(marks):
+		return "working day"
+	default:
+		names := []string{"week", "day", "hour", "minute", "second"}
+		for k, length := range []float64{oneWeek, oneDay, hour, minute, second} {
+			if count == 0 && math.Mod(c.stepLength(), length) == 0 {
+				count, unit = int64(c.stepLength()/length), names[k]
+			}
 		}
 	}
-	return []string{fmt.Sprintf("years have two digits, and were taken to end in %d", end)}
+	switch count {
+	case 0:
+		return ""
+	case 1:
+		return unit
+	}
+	return fmt.Sprintf("%d %ss", count, unit)
 }

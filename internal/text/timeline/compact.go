@@ -136,7 +136,7 @@ func shortDateTick(at time.Time, layout string) int64 {
 	if !strings.Contains(layout, "06") && at.Month() < time.July {
 		at = at.AddDate(1, 0, 0)
 	}
-	return at.Unix() / int64(oneDay/time.Second)
+	return at.UnixMicro() / oneDay
 }
 
 // ranks returns the position of each tick in increasing order.

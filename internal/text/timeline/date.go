@@ -9,12 +9,6 @@ import (
 	"github.com/spacetime-go/spacetime"
 )
 
-const (
-	oneDay = 24 * time.Hour
-	// instantsPerYear is the cycle of dates and instants, whose ticks are microseconds.
-	instantsPerYear = 365.25 * float64(oneDay/time.Microsecond)
-)
-
 var orderNames = [...]string{DayFirst: "day first", MonthFirst: "month first", YearFirst: "year first"}
 
 // A reading is the scale that one order of day, month and year gives.
@@ -134,17 +128,16 @@ func instantScale(stamps []stamp) scale {
 			instants[k] = instants[k].Add(s.clock.sinceMidnight - s.clock.offset)
 		}
 	}
-	layout := "2006-01-02T15:04:05.999999"
-	if all(instants, func(t time.Time) bool { return t.Truncate(oneDay).Equal(t) }) {
-		layout = time.DateOnly
+	layout := wallLayout
+	if all(instants, func(t time.Time) bool { return t.Truncate(24 * time.Hour).Equal(t) }) {
+		layout = dateLayout
 		if s, ok := monthlyScale(instants); ok {
 			return s
 		}
 	} else if stamps[0].clock.zoned {
-		layout += "Z"
+		layout = utcLayout
 	}
-	s := scale{cycle: instantsPerYear}
-	s.spell = func(tick int64) string { return time.UnixMicro(tick).UTC().Format(layout) }
+	s := scale{Scale: Scale{Unit: Microsecond, Layout: layout}}
 	for _, t := range instants {
 		s.ticks = append(s.ticks, t.UnixMicro())
 	}
@@ -153,17 +146,15 @@ func instantScale(stamps []stamp) scale {
 
 // monthlyScale counts months, if the dates all fall on one day of the month or on its last.
 func monthlyScale(dates []time.Time) (scale, bool) {
-	monthsOn, dayOfMonth := 0, dates[0].Day()
+	dayOfMonth := dates[0].Day()
 	if all(dates, func(t time.Time) bool { return t.AddDate(0, 0, 1).Day() == 1 }) {
-		monthsOn, dayOfMonth = 1, 0
+		dayOfMonth = 31
 	} else if dayOfMonth > 28 || !all(dates, func(t time.Time) bool { return t.Day() == dayOfMonth }) {
 		return scale{}, false
 	}
-	s := scale{cycle: 12, spell: func(tick int64) string {
-		return time.Date(0, time.Month(int(tick)+monthsOn), dayOfMonth, 0, 0, 0, 0, time.UTC).Format(time.DateOnly)
-	}}
+	s := scale{Scale: Scale{Unit: InMonth, Marks: []int64{int64(dayOfMonth-1) * oneDay}, Layout: dateLayout}}
 	for _, t := range dates {
-		s.ticks = append(s.ticks, int64(t.Year())*12+int64(t.Month()))
+		s.ticks = append(s.ticks, monthNumber(t))
 	}
 	return s, true
 }

@@ -32,58 +32,46 @@ type Group struct {
 
 // Groups divides regular, increasing times among all the intervals from the first to the last.
 // A numbered week belongs where its fourth day does, and straddles says whether weeks cross the borders
-// of the intervals. from is the likely calendar of the labels, and to is that of the intervals.
-func Groups(labels []string, from Calendar, interval Interval, to Calendar) (groups []Group, straddles bool, err error) {
-	s, sp, ok := regularScale(labels, Options{Likely: from})
-	if !ok || sp.absent() > MaxFilled {
+// of the intervals. to is the rule of weekly intervals.
+func (l Line) Groups(interval Interval, to WeekRule) (groups []Group, straddles bool, err error) {
+	if !l.Known() || l.Absent() > MaxFilled {
 		return nil, false, fmt.Errorf("%w: the time labels must be two or more times that increase by a regular step",
 			spacetime.ErrInvalid)
 	}
-	first, last := sp.ticks[0], sp.ticks[len(sp.ticks)-1]
-	dayOf := func(tick int64) time.Time { return scan(s.spell(tick)).dayWithin(s.calendar) }
-	if s.cycle == 0 || s.rounded || dayOf(first).IsZero() {
+	if l.Unit < YearPart || l.Prefix == "P" || (l.Unit == NumberedWeek && l.Weeks == 0) {
 		return nil, false, fmt.Errorf("%w: labels such as %.60q are not dates, weeks, months or quarters",
-			spacetime.ErrInvalid, labels[0])
+			spacetime.ErrInvalid, l.spell(l.First))
 	}
-	step := dayOf(first + sp.step).Sub(dayOf(first))
-	if step > time.Duration(longestDays[interval])*oneDay {
+	first, last, step := l.First, l.Last, l.stepLength()
+	if step > float64(longestDays[interval])*oneDay {
 		return nil, false, fmt.Errorf("%w: the times are further apart than the interval is long", spacetime.ErrInvalid)
+	}
+	dayOf := func(tick int64) time.Time {
+		if l.Unit == NumberedWeek {
+			return l.time(tick).AddDate(0, 0, 3)
+		}
+		return l.time(tick)
 	}
 	labelOf := func(tick int64) string { return interval.label(dayOf(tick), to) }
 	row := 0
-	for tick := first; tick <= last; tick += sp.step {
+	for tick := first; tick <= last; tick += l.Step {
 		if label := labelOf(tick); groups == nil || label != groups[len(groups)-1].Label {
-			groups = append(groups, Group{Label: label, From: row, To: row, Complete: label != labelOf(tick-sp.step)})
+			groups = append(groups, Group{Label: label, From: row, To: row, Complete: label != labelOf(tick-l.Step)})
 		}
-		if g := &groups[len(groups)-1]; sp.ticks[row] == tick {
+		if g := &groups[len(groups)-1]; l.ticks[row] == tick {
 			g.To, row = row+1, row+1
 		} else {
 			g.Complete = false
 		}
 	}
-	if g := &groups[len(groups)-1]; g.Label == labelOf(last+sp.step) {
+	if g := &groups[len(groups)-1]; g.Label == labelOf(last+l.Step) {
 		g.Complete = false
 	}
 	weekly := step > oneDay && step < 28*oneDay
-	return groups, weekly && (interval != Weeks || (s.calendar != 0 && s.calendar != to)), nil
+	return groups, weekly && (interval != Weeks || (l.Weeks != 0 && l.Weeks != to)), nil
 }
 
-// dayWithin returns a day of the time that a standard label spells, or the zero time if it is not in the calendar.
-func (s stamp) dayWithin(c Calendar) time.Time {
-	switch s.unit {
-	case day:
-		return s.date()
-	case week:
-		return c.yearStart(s.year).AddDate(0, 0, 7*(s.part-1)+3)
-	case period:
-		return stamp{year: s.year, part: s.part, day: 1}.date()
-	case quarter:
-		return stamp{year: s.year, part: 3 * s.part, day: 1}.date()
-	}
-	return time.Time{}
-}
-
-func (i Interval) label(date time.Time, c Calendar) string {
+func (i Interval) label(date time.Time, c WeekRule) string {
 	switch i {
 	case Days:
 		return date.Format(time.DateOnly)

@@ -1,7 +1,6 @@
 package timeline
 
 import (
-	"fmt"
 	"math"
 	"regexp"
 	"strconv"
@@ -55,7 +54,7 @@ func countedScale(labels []Label) (scale, bool) {
 
 // integerScale keeps the prefix, the suffix and the leading zeros that all the numbers allow.
 func integerScale(prefix string, digits []string, suffix string) (scale, bool) {
-	var s scale
+	s := scale{Scale: Scale{Unit: Count, Prefix: prefix, Suffix: suffix}}
 	width, padded := math.MaxInt, false
 	for _, text := range digits {
 		n, err := strconv.ParseInt(text, 10, 64)
@@ -65,10 +64,12 @@ func integerScale(prefix string, digits []string, suffix string) (scale, bool) {
 		s.ticks = append(s.ticks, n)
 		width, padded = min(width, len(text)), padded || text[0] == '0'
 	}
-	if !padded {
-		width = 1
+	if padded {
+		s.Digits = width
 	}
-	s.spell = func(tick int64) string { return fmt.Sprintf("%s%0*d%s", prefix, width, tick, suffix) }
+	if all(digits, likelyYear.MatchString) && (prefix == "" || suffix != "" || prefix == "X") {
+		s.PerYear = 1
+	}
 	return s, true
 }
 
@@ -83,10 +84,9 @@ func decimalScale(labels []Label) (scale, bool) {
 		decimals = min(max(decimals, len(match[1])), 6)
 	}
 	unit := math.Pow10(decimals)
-	s := scale{rounded: true}
-	s.spell = func(tick int64) string { return strconv.FormatFloat(float64(tick)/unit, 'f', decimals, 64) }
+	s := scale{Scale: Scale{Unit: Decimal, Digits: decimals}}
 	if all(labels, func(l Label) bool { return likelyYear.MatchString(digitRun.FindString(l.Text)) }) {
-		s.cycle = unit
+		s.PerYear = int64(unit)
 	}
 	for _, l := range labels {
 		x, err := strconv.ParseFloat(strings.Replace(l.Text, ",", ".", 1), 64)

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/text/report"
@@ -30,7 +29,7 @@ func (s scale) spacing() spacing {
 		sp.step = min(sp.step, ticks[k]-ticks[k-1])
 	}
 	var slack int64
-	if s.rounded && sp.step >= 4 {
+	if s.Unit == Decimal && sp.step >= 4 {
 		slack = 1
 	}
 	for k := len(ticks) - 1; k > 0; k-- {
@@ -48,9 +47,8 @@ func (sp spacing) even() bool { return sp.firstLong == 0 }
 // eventSpacing returns the spacing whose step is the greatest common divisor of the steps. Since
 // few events may share a longer one by chance, it is a day for dates that are not weekly, and a week for weeks.
 func (s scale) eventSpacing() spacing {
-	const day = int64(oneDay / time.Microsecond)
 	sp := s.spacing()
-	if len(sp.ticks) == 1 || s.rounded {
+	if len(sp.ticks) == 1 || s.Unit == Decimal {
 		return sp
 	}
 	for k := 1; k < len(sp.ticks); k++ {
@@ -59,12 +57,12 @@ func (s scale) eventSpacing() spacing {
 		}
 	}
 	switch {
-	case s.cycle == weeksPerYear:
+	case s.Unit == NumberedWeek:
 		sp.step = 1
-	case s.cycle == instantsPerYear && sp.step%(7*day) == 0:
-		sp.step = 7 * day
-	case s.cycle == instantsPerYear && sp.step%day == 0:
-		sp.step = day
+	case s.Unit == Microsecond && sp.step%oneWeek == 0:
+		sp.step = oneWeek
+	case s.Unit == Microsecond && sp.step%oneDay == 0:
+		sp.step = oneDay
 	}
 	sp.regular, sp.sparse, sp.firstLong = true, true, 0
 	for k := len(sp.ticks) - 1; k > 0; k-- {

@@ -39,7 +39,7 @@ const (
 type Options struct {
 	Order Order
 	// Calendar is that of weeks, if it is known. Likely is one to prefer where the labels allow it.
-	Calendar, Likely Calendar
+	Calendar, Likely WeekRule
 	// Fill inserts the times that a regular series lacks.
 	Fill bool
 	// Weekly says that labels such as 2020-05 are weeks, not months.
@@ -57,20 +57,14 @@ type Axis struct {
 	// Uneven says that the steps between the labels differ.
 	Uneven bool
 	// Calendar is that of the labels if they are weeks, and otherwise 0.
-	Calendar Calendar
+	Calendar WeekRule
 	Warnings []spacetime.Warning
 }
 
 // A scale places labels on the integers.
 type scale struct {
+	Scale
 	ticks []int64 // one for each label
-	spell func(tick int64) string
-	// cycle is the number of ticks in a year, or 0 if that is not known.
-	cycle float64
-	// calendar is that of weeks.
-	calendar Calendar
-	// rounded says that steps may differ by one tick and still be equal.
-	rounded bool
 	// assumed lists what the labels left open.
 	assumed []string
 }
@@ -84,7 +78,7 @@ func Sort(labels []Label, opts Options) (Axis, error) {
 	if err != nil {
 		return Axis{}, err
 	}
-	axis := Axis{Rows: rows, Calendar: s.calendar}
+	axis := Axis{Rows: rows, Calendar: s.Weeks}
 	for _, assumption := range s.assumed {
 		axis.Warnings = append(axis.Warnings, report.Warningf(spacetime.Unreliable, "%s", assumption))
 	}

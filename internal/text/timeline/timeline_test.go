@@ -168,7 +168,7 @@ func FuzzSort(f *testing.F) {
 func TestContinue(t *testing.T) {
 	for _, c := range []struct {
 		labels   string
-		calendar timeline.Calendar
+		calendar timeline.WeekRule
 		want     string
 		period   float64
 	}{
@@ -198,10 +198,11 @@ func TestContinue(t *testing.T) {
 		{"9999-11|9999-12", 0, "", 12},
 	} {
 		list := strings.Split(c.labels, "|")
-		if got := strings.Join(timeline.Continue(list, 2, c.calendar), "|"); got != c.want {
+		line := timeline.Settle(list, c.calendar)
+		if got := strings.Join(line.Labels(len(list), 2), "|"); got != c.want {
 			t.Errorf("%s continues with %s, want %s", c.labels, got, c.want)
 		}
-		if got := timeline.Period(list); got != c.period {
+		if got := line.Period(); got != c.period {
 			t.Errorf("%s has period %v, want %v", c.labels, got, c.period)
 		}
 	}
@@ -209,7 +210,7 @@ func TestContinue(t *testing.T) {
 
 func TestCDCYearsWith53Weeks(t *testing.T) {
 	var long []string
-	for _, label := range timeline.Continue([]string{"1995-W01", "1995-W02"}, 1400, timeline.CDC) {
+	for _, label := range timeline.Settle([]string{"1995-W01", "1995-W02"}, timeline.CDC).Labels(2, 1400) {
 		if year, found := strings.CutSuffix(label, "-W53"); found {
 			long = append(long, year)
 		}

@@ -6,19 +6,20 @@ import (
 	"time"
 )
 
-// A Calendar is a way to number the weeks of a year. In both, week 1 is the one that holds 4 January.
-type Calendar int
+// A WeekRule is a way to number the weeks of a year. In both, week 1 is the one that holds 4 January.
+type WeekRule int
 
-// The calendars, numbered as in package panel. The zero value stands for none, or one to be detected.
+// The rules, numbered as the calendars of package panel. The zero value stands for none, or one to be detected.
 const (
-	ISO Calendar = iota + 1 // Weeks start on Monday.
+	ISO WeekRule = iota + 1 // Weeks start on Monday.
 	CDC                     // Weeks start on Sunday.
 )
 
-const weeksPerYear = 52.18
+// weekEpoch is the year whose first week is tick 0.
+const weekEpoch = 2000
 
 // weekStart returns the first day of the week that holds date.
-func (c Calendar) weekStart(date time.Time) time.Time {
+func (c WeekRule) weekStart(date time.Time) time.Time {
 	first := time.Monday
 	if c == CDC {
 		first = time.Sunday
@@ -27,34 +28,33 @@ func (c Calendar) weekStart(date time.Time) time.Time {
 }
 
 // yearStart returns the first day of week 1.
-func (c Calendar) yearStart(year int) time.Time {
+func (c WeekRule) yearStart(year int) time.Time {
 	return c.weekStart(time.Date(year, time.January, 4, 0, 0, 0, 0, time.UTC))
 }
 
 // week returns the year and the number of the week that holds date.
-func (c Calendar) week(date time.Time) (year, week int) {
+func (c WeekRule) week(date time.Time) (year, week int) {
 	middle := c.weekStart(date).AddDate(0, 0, 3)
 	return middle.Year(), (middle.YearDay()-1)/7 + 1
 }
 
-func (c Calendar) hasWeek53(year int) bool {
+func (c WeekRule) hasWeek53(year int) bool {
 	_, week := c.week(c.yearStart(year).AddDate(0, 0, 52*7))
 	return week == 53
 }
 
 // firstStray returns the position of the first week 53 that the calendar lacks, or −1.
-func (c Calendar) firstStray(stamps []stamp) int {
+func (c WeekRule) firstStray(stamps []stamp) int {
 	return slices.IndexFunc(stamps, func(s stamp) bool { return s.part == 53 && !c.hasWeek53(s.year) })
 }
 
 func spellWeek(year, week int) string { return fmt.Sprintf("%04d-W%02d", year, week) }
 
 // scale counts weeks from the start of the year 2000.
-func (c Calendar) scale(stamps []stamp) scale {
+func (c WeekRule) scale(stamps []stamp) scale {
 	const secondsPerWeek = 7 * 24 * 60 * 60
-	origin := c.yearStart(2000)
-	s := scale{calendar: c, cycle: weeksPerYear}
-	s.spell = func(tick int64) string { return spellWeek(c.week(origin.AddDate(0, 0, 7*int(tick)))) }
+	origin := c.yearStart(weekEpoch)
+	s := scale{Scale: Scale{Unit: NumberedWeek, Weeks: c}}
 	for _, st := range stamps {
 		s.ticks = append(s.ticks, (c.yearStart(st.year).Unix()-origin.Unix())/secondsPerWeek+int64(st.part)-1)
 	}
@@ -98,25 +98,33 @@ func weekScale(labels []Label, stamps []stamp, opts Options) (scale, error) {
 
 // ownWeekScale counts weeks that fit neither calendar: only the years that the labels give 53 weeks have them.
 func ownWeekScale(stamps []stamp) scale {
-	first, last := stamps[0].year, stamps[0].year
-	long := make(map[int]bool)
+	s := scale{Scale: Scale{Unit: NumberedWeek}}
 	for _, st := range stamps {
-		first, last = min(first, st.year), max(last, st.year)
-		long[st.year] = long[st.year] || st.part == 53
-	}
-	starts := make([]int64, last-first+1) // the tick of week 1 in each year
-	for year := first; year < last; year++ {
-		starts[year-first+1] = starts[year-first] + 52
-		if long[year] {
-			starts[year-first+1]++
+		if st.part == 53 {
+			s.LongYears = append(s.LongYears, st.year)
 		}
 	}
-	s := scale{cycle: weeksPerYear, spell: func(tick int64) string {
-		next, _ := slices.BinarySearch(starts, tick+1)
-		return spellWeek(first+next-1, int(tick-starts[next-1])+1)
-	}}
+	s.LongYears = slices.Compact(slices.Sorted(slices.Values(s.LongYears)))
 	for _, st := range stamps {
-		s.ticks = append(s.ticks, starts[st.year-first]+int64(st.part)-1)
+		s.ticks = append(s.ticks, s.firstWeek(st.year)+int64(st.part)-1)
 	}
 	return s
+}
+
+// firstWeek returns the tick of week 1 of a year, on a scale with no rule.
+func (s Scale) firstWeek(year int) int64 {
+	long, _ := slices.BinarySearch(s.LongYears, year)
+	return 52*int64(year) + int64(long)
+}
+
+// week returns the year and the number of the week at a tick.
+func (s Scale) week(tick int64) (year, week int) {
+	if s.Weeks != 0 {
+		return s.Weeks.week(s.time(tick))
+	}
+	year = int(tick / 52)
+	for s.firstWeek(year) > tick {
+		year--
+	}
+	return year, int(tick-s.firstWeek(year)) + 1
 }

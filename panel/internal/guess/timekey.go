@@ -21,7 +21,7 @@ type TimeKey struct {
 	Label func(row sheet.Row) string
 	// Weekly says that the header calls the times weeks, and Likely is the calendar that it suggests.
 	Weekly bool
-	Likely timeline.Calendar
+	Likely timeline.WeekRule
 
 	// unit is that of the last column. It is noUnit if that is not known.
 	unit unit
@@ -128,7 +128,7 @@ var (
 )
 
 // likelyCalendar returns the calendar of weeks that the header suggests, or 0.
-func (t *Table) likelyCalendar(columns []int) timeline.Calendar {
+func (t *Table) likelyCalendar(columns []int) timeline.WeekRule {
 	for _, j := range columns {
 		if name := unaccented(t.Header.Cell(j)); strings.Contains(name, "iso") && name != "saison" {
 			return timeline.ISO

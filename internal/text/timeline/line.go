@@ -1,0 +1,103 @@
+package timeline
+
+import (
+	"slices"
+	"time"
+)
+
+// A Line is the settled calendar of a series and the place of each row on it. It never changes.
+type Line struct {
+	Calendar
+	// ticks has one for each row, or is nil if the labels are not times.
+	ticks []int64
+}
+
+// Settle reads the labels of a series. Its calendar is known if two or more labels increase by multiples of one
+// step. weeks is the rule to prefer for numbered weeks, or 0.
+func Settle(labels []string, weeks WeekRule) Line {
+	if len(labels) < 2 {
+		return Line{}
+	}
+	s, err := readScale(asLabels(labels), Options{Likely: weeks})
+	if err != nil {
+		return Line{}
+	}
+	line := s.line()
+	if line.Known() {
+		line.Spelling = learnSpelling(labels, s)
+	}
+	return line
+}
+
+// line returns the Line of the ticks in their present order.
+func (s scale) line() Line {
+	line := Line{ticks: s.ticks}
+	sp := s.spacing()
+	if len(s.ticks) < 2 || !slices.Equal(sp.ticks, s.ticks) || (!sp.even() && !sp.regular) {
+		return line
+	}
+	line.Calendar = Calendar{Scale: s.Scale, Rows: len(s.ticks), First: s.ticks[0], Last: s.ticks[len(s.ticks)-1], Step: sp.step}
+	if s.Unit == Decimal && sp.even() {
+		line.Fraction = float64(line.Last-line.First)/float64(line.Rows-1) - float64(line.Step)
+	}
+	return line
+}
+
+// Slice returns the line of the rows from, from+1, …, to−1. It is false if that has to be settled anew,
+// because the whole is irregular or has many absent times, and a part need not.
+func (l Line) Slice(from, to int) (Line, bool) {
+	if l.ticks == nil {
+		return l, true
+	}
+	if !l.Known() || from >= to || l.Absent() > int64(l.Rows) {
+		return Line{}, false
+	}
+	l.ticks = l.ticks[from:to]
+	l.Rows, l.First, l.Last = to-from, l.ticks[0], l.ticks[to-from-1]
+	return l, true
+}
+
+// Time is [Calendar.Time], and is right for every row even if times are absent.
+func (l Line) Time(row int) (time.Time, bool) {
+	if l.Known() && l.dated() && row >= 0 && row < l.Rows {
+		return l.time(l.ticks[row]), true
+	}
+	return l.Calendar.Time(row)
+}
+
+// Match returns, for each row of another series, the row of l at the same time, by the rules of [Calendar.Offset].
+// That is l.Rows or more for a later time, and negative for an earlier one or for one that l lacks.
+func (l Line) Match(other Line) ([]int, error) {
+	offset, err := l.Offset(other.Calendar)
+	if err != nil {
+		return nil, err
+	}
+	rows := make([]int, other.Rows)
+	complete := l.Absent() == 0 && other.Absent() == 0
+	for k := range rows {
+		if rows[k] = offset + k; complete {
+			continue
+		}
+		tick, err := l.place(other.Calendar, other.ticks[k])
+		row, found := slices.BinarySearch(l.ticks, tick)
+		switch {
+		case err != nil:
+			return nil, err
+		case found:
+			rows[k] = row
+		case tick > l.Last:
+			rows[k] = l.Rows - 1 + int(l.steps(tick-l.Last))
+		default:
+			rows[k] = -1
+		}
+	}
+	return rows, nil
+}
+
+func asLabels(texts []string) []Label {
+	labels := make([]Label, len(texts))
+	for k, text := range texts {
+		labels[k] = Label{Text: text, Line: k + 1}
+	}
+	return labels
+}
