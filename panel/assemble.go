@@ -28,6 +28,9 @@ func (f *file) blankPanels(n int, axis timeline.Axis, ids []string) ([]*Panel, e
 	f.source.Calendar = Calendar(axis.Calendar)
 	panels := make([]*Panel, n)
 	times := series.Data{Times: len(axis.Times), Labels: axis.Times}.Settle(axis.Calendar)
+	if f.opts.KeepOrder && !times.Calendar().Known() {
+		times = times.WithTimes(times.Labels, timeline.Line{}) // The order is the user's, and needs no warning.
+	}
 	for k := range panels {
 		panels[k] = newPanel(newData(times, ids), f.source, nil)
 		if !f.opts.AbsentAsZero && f.opts.Repeats != CountRows {

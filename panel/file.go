@@ -93,7 +93,8 @@ func (f *file) newTable(rows []sheet.Row, separator rune) (*guess.Table, error) 
 			Separator: separator, Decimal: o.Decimal, Missing: o.Missing, StripFlags: o.StripFlags, BlankIsZero: o.AbsentAsZero,
 		},
 		Time: keyNames(o.Time, o.TimeColumns), Site: keyNames(o.Site, o.SiteColumns),
-		Where: o.Where, KeepOrder: o.KeepOrder, Repeats: o.Repeats != RefuseRepeats, SkipBlankIDs: o.SkipBlankIDs,
+		Where: o.Where, Except: o.Except,
+		KeepOrder: o.KeepOrder, Repeats: o.Repeats != RefuseRepeats, SkipBlankIDs: o.SkipBlankIDs,
 	})
 }
 
@@ -103,7 +104,7 @@ func (f *file) valueColumns(key guess.TimeKey, taken []int) ([]int, error) {
 	if len(f.opts.Values) == 0 {
 		return f.table.ValueColumns(key, taken)
 	}
-	columns, err := f.table.Columns("Values", f.opts.Values...)
+	columns, err := f.table.Columns("{Values}", f.opts.Values...)
 	isKey := func(j int) bool { return slices.Contains(key.Columns, j) || slices.Contains(taken, j) }
 	if k := slices.IndexFunc(columns, isKey); k >= 0 {
 		return nil, fmt.Errorf("%w: Values names %q, which identifies the rows", spacetime.ErrInvalid, f.opts.Values[k])

@@ -78,6 +78,8 @@ type CSVOptions struct {
 
 	// Where keeps only the rows that have, in each column that it names, one of the values that it lists.
 	Where map[string][]string
+	// Except leaves out the rows that have, in any column that it names, one of the values that it lists.
+	Except map[string][]string
 	// SkipBlankIDs leaves out the rows whose id is blank or marked as missing.
 	SkipBlankIDs bool
 	// Repeats is RefuseRepeats by default.
@@ -129,8 +131,10 @@ func (o CSVOptions) check() error {
 		problem = "Repeats set to CountRows reads no Values"
 	case o.Calendar < 0 || o.Calendar > CDCWeeks:
 		problem = fmt.Sprintf("there is no Calendar %d", o.Calendar)
-	case slices.ContainsFunc(slices.Collect(maps.Values(o.Where)), func(values []string) bool { return len(values) == 0 }):
+	case listsNothing(o.Where):
 		problem = "Where lists no value for a column"
+	case listsNothing(o.Except):
+		problem = "Except lists no value for a column"
 	case !utf8.ValidRune(sep) || unicode.IsDigit(sep) || strings.ContainsRune("\"\r\n", sep):
 		problem = fmt.Sprintf("%q cannot be the Separator", sep)
 	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
@@ -143,6 +147,10 @@ func (o CSVOptions) check() error {
 		return o.Layout.check()
 	}
 	return fmt.Errorf("%w: %s", spacetime.ErrInvalid, problem)
+}
+
+func listsNothing(filter map[string][]string) bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(filter)), func(values []string) bool { return len(values) == 0 })
 }
 
 func (o CSVOptions) needsLong() bool { return len(o.Factors) > 0 || o.Repeats == CountRows }

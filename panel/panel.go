@@ -46,6 +46,9 @@ var (
 // sites or times is nil, the panel takes those of z, if z has any. Ids and
 // labels must be distinct and not empty, and they keep their order and spelling.
 // A cell may be NaN but not infinite.
+//
+// The oldest time must be first. If the labels are times that are out of order, unevenly
+// spaced or have gaps, the panel and its forecasts carry a [spacetime.TimeGap] warning.
 func New(z mat.Matrix, sites, times []string) (p *Panel, err error) {
 	defer report.Wrap("panel", &err)
 	d, err := series.View("the series", z)
@@ -100,7 +103,8 @@ func labeled(d series.Data, sites, times []string) (_ *Panel, err error) {
 	if err := checkNoInf("the series", d); err != nil {
 		return nil, err
 	}
-	return newPanel(d, Source{}, nil), nil
+	d = d.Settle(0)
+	return newPanel(d, Source{}, d.Timeline().Warnings()), nil
 }
 
 // names returns a copy of given, which must have n elements, or of fallback if given is nil.

@@ -33,7 +33,7 @@ type factor struct {
 // variables returns the columns of numbers and the factors that the options ask for.
 func (f *file) variables(key guess.TimeKey, site []int) (vars variables, err error) {
 	t := f.table
-	factors, err := t.Columns("Factors", f.opts.Factors...)
+	factors, err := t.Columns("{Factors}", f.opts.Factors...)
 	if err != nil {
 		return vars, err
 	}

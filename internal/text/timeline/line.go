@@ -3,6 +3,8 @@ package timeline
 import (
 	"slices"
 	"time"
+
+	"github.com/spacetime-go/spacetime"
 )
 
 // A Line is the settled calendar of a series and the place of each row on it. It never changes.
@@ -10,6 +12,8 @@ type Line struct {
 	Calendar
 	// ticks has one for each row, or is nil if the labels are not times.
 	ticks []int64
+	// irregular is the scale of the ticks if the calendar is not known.
+	irregular *Scale
 }
 
 // Settle reads the labels of a series. Its calendar is known if two or more labels increase by multiples of one
@@ -34,6 +38,7 @@ func (s scale) line() Line {
 	line := Line{ticks: s.ticks}
 	sp := s.spacing()
 	if len(s.ticks) < 2 || !slices.Equal(sp.ticks, s.ticks) || (!sp.even() && !sp.regular) {
+		line.irregular = &s.Scale
 		return line
 	}
 	line.Calendar = Calendar{Scale: s.Scale, Rows: len(s.ticks), First: s.ticks[0], Last: s.ticks[len(s.ticks)-1], Step: sp.step}
@@ -55,6 +60,45 @@ func (l Line) Slice(from, to int) (Line, bool) {
 	l.ticks = l.ticks[from:to]
 	l.Rows, l.First, l.Last = to-from, l.ticks[0], l.ticks[to-from-1]
 	return l, true
+}
+
+// Warnings says so if the labels are times but are out of order, unevenly spaced or have gaps, since models
+// count lags in rows. Each is of the kind [spacetime.TimeGap].
+func (l Line) Warnings() []spacetime.Warning {
+	if l.ticks == nil || (l.Known() && l.Absent() == 0) {
+		return nil
+	}
+	s := scale{Scale: l.Scale, ticks: l.ticks}
+	if l.irregular != nil {
+		s.Scale = *l.irregular
+	}
+	falls, first := 0, 0
+	for k := len(s.ticks) - 1; k > 0; k-- {
+		if s.ticks[k] <= s.ticks[k-1] {
+			falls, first = falls+1, k
+		}
+	}
+	switch sp := s.spacing(); {
+	case falls == len(s.ticks)-1:
+		return gapWarning("the newest time, %s, is first, but a forecast goes on from the last row; reverse the rows",
+			s.spell(s.ticks[0]))
+	case falls > 0:
+		return gapWarning("the rows are not in time order: %s comes after %s; sort them, oldest first",
+			s.spell(s.ticks[first]), s.spell(s.ticks[first-1]))
+	case l.Known():
+		return gapWarning("%d of %d regular times have no row, the first being %s, and models count lags in rows",
+			l.Absent(), l.Absent()+int64(l.Rows), s.spell(l.firstAbsent()))
+	default:
+		return gapWarning("%s", sp.unevenness())
+	}
+}
+
+func (l Line) firstAbsent() int64 {
+	tick := l.First
+	for k := 0; k < l.Rows && l.ticks[k] == tick; k++ {
+		tick += l.Step
+	}
+	return tick
 }
 
 // Time is [Calendar.Time], and is right for every row even if times are absent.

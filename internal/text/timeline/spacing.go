@@ -97,18 +97,23 @@ func (sp spacing) absent() int64 {
 	return (sp.ticks[len(sp.ticks)-1]-sp.ticks[0])/sp.step + 1 - int64(len(sp.ticks))
 }
 
+// unevenness says where the steps differ.
+func (sp spacing) unevenness() string {
+	if stray, found := sp.stray(); found {
+		return fmt.Sprintf("times are not evenly spaced: %s is out of step with the others", sp.spell(stray))
+	}
+	return fmt.Sprintf("times are not evenly spaced: the step from %s to %s is longer than others",
+		sp.spell(sp.ticks[sp.firstLong-1]), sp.spell(sp.ticks[sp.firstLong]))
+}
+
 // resolve returns the ticks, with those in the gaps if fill is set, and a warning about any gap.
 func (sp spacing) resolve(fill bool) ([]int64, []spacetime.Warning, error) {
 	if sp.even() {
 		return sp.ticks, nil, nil
 	}
-	before, after := sp.ticks[sp.firstLong-1], sp.ticks[sp.firstLong]
-	if stray, found := sp.stray(); found || !sp.regular {
-		uneven := fmt.Sprintf("times are not evenly spaced: the step from %s to %s is longer than others",
-			sp.spell(before), sp.spell(after))
-		if found {
-			uneven = fmt.Sprintf("times are not evenly spaced: %s is out of step with the others", sp.spell(stray))
-		}
+	before := sp.ticks[sp.firstLong-1]
+	if _, found := sp.stray(); found || !sp.regular {
+		uneven := sp.unevenness()
 		if fill {
 			return nil, nil, fmt.Errorf("%w: FillGaps needs a regular step, but %s", spacetime.ErrInvalid, uneven)
 		}
@@ -130,6 +135,6 @@ func (sp spacing) resolve(fill bool) ([]int64, []spacetime.Warning, error) {
 	return filled, gapWarning("%s; rows were inserted for them", gap), nil
 }
 
-func gapWarning(format, detail string) []spacetime.Warning {
-	return []spacetime.Warning{report.Warningf(spacetime.TimeGap, format, detail)}
+func gapWarning(format string, args ...any) []spacetime.Warning {
+	return []spacetime.Warning{report.Warningf(spacetime.TimeGap, format, args...)}
 }

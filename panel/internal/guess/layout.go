@@ -81,7 +81,7 @@ func (t *Table) seemsTransposed(key TimeKey) bool {
 func (t *Table) CheckHeaderIsNotData(site []int, axis timeline.Axis) error {
 	if corner := t.Header.Cell(site[0]); len(t.Site) == 0 && timeline.IsCalendar(corner) && !t.isText(site[0]) &&
 		!slices.Contains(axis.Times, corner) && timeline.IsEven(append([]string{corner}, axis.Times...)) {
-		return t.unknownColumn("site ids", "Site")
+		return t.unknownColumn("site ids", "{Site}")
 	}
 	named := len(t.Site) > 0 || t.Header.Cell(site[0]) == "" || slices.Contains(siteNames, Fold(t.Header.Cell(site[0])))
 	if named || !axis.Uneven || timeline.IsCalendar(axis.Times[0]) || timeline.IsCounted(axis.Times[0]) {

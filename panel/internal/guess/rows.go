@@ -1,6 +1,7 @@
 package guess
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"regexp"
@@ -8,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
@@ -32,29 +34,43 @@ func (t *Table) fits(row sheet.Row) bool {
 	return !slices.ContainsFunc(row.Cells[common:], isFilled) && !slices.ContainsFunc(t.Header.Cells[common:], isFilled)
 }
 
-// filter keeps the rows that Where asks for. Rows that do not fit the header stay, to be reported later.
+// filter keeps the rows that Where and Except ask for. Rows that do not fit the header stay, to be reported later.
 func (t *Table) filter() error {
-	names := slices.Sorted(maps.Keys(t.Where))
-	columns, err := t.Columns("Where", names...)
-	if err != nil {
+	columns, wanted, err := t.listedValues("{Where}", t.Where)
+	others, unwanted, exceptErr := t.listedValues("{Except}", t.Except)
+	if err := cmp.Or(err, exceptErr); err != nil {
 		return err
 	}
 	t.filtered = columns
+	t.Rows = slices.DeleteFunc(t.Rows, func(row sheet.Row) bool {
+		return t.fits(row) && (slices.ContainsFunc(columns, func(j int) bool { return !wanted[j][row.Cell(j)] }) ||
+			slices.ContainsFunc(others, func(j int) bool { return unwanted[j][row.Cell(j)] }))
+	})
+	if len(t.Rows) == 0 {
+		return option.Errorf("%w: {Where} and {Except} leave no row", spacetime.ErrInvalid)
+	}
+	return nil
+}
+
+// listedValues returns the columns that a filter names, and its values by column. Some row must have each value.
+func (t *Table) listedValues(name option.Text, filter map[string][]string) ([]int, map[int]map[string]bool, error) {
+	names, listed := slices.Sorted(maps.Keys(filter)), make(map[int]map[string]bool)
+	columns, err := t.Columns(name, names...)
 	for k, j := range columns {
 		present := make(map[string]bool)
 		for _, row := range t.Rows {
 			present[row.Cell(j)] = true
 		}
-		wanted := make(map[string]bool)
-		for _, value := range t.Where[names[k]] {
-			if wanted[value] = true; !present[value] {
-				return fmt.Errorf("%w: Where asks for %.60q in column %s, but the rows have only %s",
-					spacetime.ErrInvalid, value, t.Describe(j), Quote(slices.Sorted(maps.Keys(present))))
+		listed[j] = make(map[string]bool)
+		for _, value := range filter[names[k]] {
+			if !present[value] {
+				return nil, nil, option.Errorf("%w: %s asks for %.60q in column %s, but the rows have only %s",
+					spacetime.ErrInvalid, name, value, t.Describe(j), Quote(slices.Sorted(maps.Keys(present))))
 			}
+			listed[j][value] = true
 		}
-		t.Rows = slices.DeleteFunc(t.Rows, func(row sheet.Row) bool { return t.fits(row) && !wanted[row.Cell(j)] })
 	}
-	return t.checkHasRows()
+	return columns, listed, err
 }
 
 // sureRows returns the rows that are not units, totals or notes, as far as that shows without the keys.

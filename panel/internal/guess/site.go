@@ -31,7 +31,7 @@ func SiteID(row sheet.Row, columns []int) string {
 // not, another that is named as an id or a place is, or else two places together.
 func (t *Table) SiteColumns(time []int) ([]int, error) {
 	if len(t.Site) > 0 {
-		columns, err := t.keyColumns("Site", t.Site)
+		columns, err := t.keyColumns("{Site}", t.Site)
 		if k := slices.IndexFunc(columns, func(j int) bool { return slices.Contains(time, j) }); k >= 0 {
 			return nil, fmt.Errorf("%w: Site names the time column, %q", spacetime.ErrInvalid, t.Site[k])
 		}
@@ -265,5 +265,5 @@ func (t *Table) unnamedSite(time []int) ([]int, error) {
 			return texts[:1], nil
 		}
 	}
-	return nil, t.unknownColumn("site ids", "Site")
+	return nil, t.unknownColumn("site ids", "{Site}")
 }

@@ -26,6 +26,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text/csvout"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 )
@@ -46,9 +47,9 @@ type Stated struct {
 	Format sheet.Format
 	// Time and Site name the key columns.
 	Time, Site []string
-	// Where lists the values that a row must have, by column name.
-	Where     map[string][]string
-	KeepOrder bool
+	// Where lists the values that a row must have, by column name, and Except those that it must not.
+	Where, Except map[string][]string
+	KeepOrder     bool
 	// Repeats says that several rows may have one site and time.
 	Repeats      bool
 	SkipBlankIDs bool
@@ -101,7 +102,7 @@ func (t *Table) Warnf(kind spacetime.WarningKind, format string, args ...any) {
 }
 
 // Columns returns the columns with the given names, which came from an option.
-func (t *Table) Columns(option string, wanted ...string) ([]int, error) {
+func (t *Table) Columns(stated option.Text, wanted ...string) ([]int, error) {
 	exact, folded := make(map[string][]int), make(map[string][]int)
 	for j, cell := range t.Header.Cells {
 		name := csvout.Original(cell)
@@ -117,8 +118,8 @@ func (t *Table) Columns(option string, wanted ...string) ([]int, error) {
 			found = folded[Fold(name)]
 		}
 		if len(found) != 1 || name == "" {
-			return nil, fmt.Errorf("%w: %s names %q, which matches %d columns of the header on line %d: %s",
-				spacetime.ErrFormat, option, name, len(found), t.Header.Line, Quote(t.Header.Cells))
+			return nil, option.Errorf("%w: %s names %q, which matches %d columns of the header on line %d: %s",
+				spacetime.ErrFormat, stated, name, len(found), t.Header.Line, Quote(t.Header.Cells))
 		}
 		columns = append(columns, found[0])
 	}
@@ -126,11 +127,11 @@ func (t *Table) Columns(option string, wanted ...string) ([]int, error) {
 }
 
 // keyColumns is [Table.Columns] for the option Time or Site, or its form for several columns.
-func (t *Table) keyColumns(option string, wanted []string) ([]int, error) {
+func (t *Table) keyColumns(stated option.Text, wanted []string) ([]int, error) {
 	if len(wanted) > 1 {
-		option += "Columns"
+		stated = stated[:len(stated)-1] + "Columns}"
 	}
-	return t.Columns(option, wanted...)
+	return t.Columns(stated, wanted...)
 }
 
 // Names returns the names of columns, in memory of their own.
@@ -160,9 +161,9 @@ func Quote(names []string) string {
 	return siteids.List(len(names), shown, func(k int) string { return fmt.Sprintf("%.60q", names[k]) })
 }
 
-func (t *Table) unknownColumn(content, option string) error {
-	return fmt.Errorf("%w: nothing marks the column of %s among %s; set %s",
-		spacetime.ErrAmbiguous, content, Quote(t.Header.Cells), option)
+func (t *Table) unknownColumn(content string, needed option.Text) error {
+	return option.Errorf("%w: nothing marks the column of %s among %s; set %s",
+		spacetime.ErrAmbiguous, content, Quote(t.Header.Cells), needed)
 }
 
 // find returns the columns that pass the test.

@@ -13,7 +13,7 @@ import (
 // TimeKey returns where the times of the rows are. It picks one column, and then the
 // others without which that one would be incomplete.
 func (t *Table) TimeKey() (TimeKey, error) {
-	columns, err := t.keyColumns("Time", t.Time)
+	columns, err := t.keyColumns("{Time}", t.Time)
 	if err != nil {
 		return TimeKey{}, err
 	}
@@ -73,7 +73,7 @@ func (t *Table) timeColumn() (int, error) {
 	case found != nil && t.distinct(found...) == t.distinct(found[0]):
 		return found[0], nil
 	case t.Layout == Long:
-		return 0, t.unknownColumn("times", "Time")
+		return 0, t.unknownColumn("times", "{Time}")
 	}
 	return first, nil
 }
