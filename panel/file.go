@@ -7,6 +7,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/text"
+	"github.com/spacetime-go/spacetime/internal/text/memory"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/panel/internal/guess"
 )
@@ -74,7 +75,7 @@ func (f *file) split(r io.Reader) (rows []sheet.Row, separator rune, err error) 
 	if err := guess.CheckIsTable(content); err != nil {
 		return nil, 0, err
 	}
-	return sheet.Split(content, f.opts.Separator, sheet.MaxCells)
+	return sheet.Split(content, f.opts.Separator, memory.NewBudget())
 }
 
 func (f *file) detectLayout(rows []sheet.Row, separator rune) (Layout, error) {

@@ -2,6 +2,7 @@ package weights
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -15,11 +16,18 @@ import (
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text"
+	"github.com/spacetime-go/spacetime/internal/text/memory"
 	"github.com/spacetime-go/spacetime/weights/internal/format"
 )
 
 // fileLimit is the most bytes that a file of weights may have, once unpacked.
 const fileLimit = 256 << 20
+
+// The bytes of memory that a site takes, and a word of the file with the link that it may stand for.
+const (
+	siteCost = 200
+	wordCost = 64
+)
 
 // A weightsFile is a place in a file of weights. A copy reads on independently,
 // so a reader can make one pass for the ids and another for the links.
@@ -29,6 +37,7 @@ type weightsFile struct {
 	current, rest string
 	comment       string // the mark that starts a comment, if the format has one
 	guessed       bool   // whether the encoding is a guess
+	budget        *memory.Budget
 }
 
 // readFile decodes r and passes it to parse. If that fails on a file in another format, the error names the format.
@@ -37,7 +46,13 @@ func readFile(r io.Reader, parse func(weightsFile) (*Matrix, error)) (*Matrix, e
 	if err != nil {
 		return nil, err
 	}
-	file := weightsFile{rest: content, guessed: guessed}
+	file, words := weightsFile{rest: content, guessed: guessed, budget: memory.NewBudget()}, 0
+	for range strings.FieldsSeq(content) {
+		words++
+	}
+	if err := cmp.Or(file.budget.Spend(len(content), 1), file.budget.Spend(words, wordCost)); err != nil {
+		return nil, err
+	}
 	m, err := parse(file)
 	switch {
 	case !errors.Is(err, spacetime.ErrFormat):
@@ -82,7 +97,8 @@ func (f *weightsFile) setSites(count, want string) error {
 		return f.unexpected(want)
 	}
 	f.sites = int(sites)
-	return nil
+	left := *f.budget // A file may be parsed several times, to find its format.
+	return left.Spend(min(f.sites, len(f.rest)+unlistedSiteLimit), siteCost)
 }
 
 // numberedLinker returns a linker for a file that numbers its sites from first. They are

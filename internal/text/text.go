@@ -5,6 +5,8 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"io/fs"
+	"math"
 	"strings"
 	"unicode/utf8"
 
@@ -15,29 +17,55 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/memory"
 )
 
-// ReadBytes returns all that r holds, or ErrTooLarge if that is more than limit bytes.
-func ReadBytes(r io.Reader, limit int) ([]byte, error) {
+// ReadBytes returns all that r holds, or ErrTooLarge if that is more than limit bytes or than memory allows.
+// The result shares the memory of a [bytes.Buffer], and must not be changed.
+func ReadBytes(r io.Reader, limit int) (data []byte, err error) {
 	if series.IsNil(r) {
 		return nil, fmt.Errorf("%w: the reader is nil", spacetime.ErrInvalid)
 	}
-	tooLarge := fmt.Errorf("%w: the file is longer than %d bytes", spacetime.ErrTooLarge, limit)
-	size := 0
-	if sized, ok := r.(interface{ Len() int }); ok {
-		size = sized.Len()
+	size := sizeOf(r)
+	if err := checkSize("is longer than", size, limit); err != nil {
+		return nil, err
 	}
-	if size > limit {
-		return nil, tooLarge
+	if buffer, ok := r.(*bytes.Buffer); ok {
+		return buffer.Next(buffer.Len()), nil
 	}
-	data, err := readAll(io.LimitReader(r, int64(limit)+1), size)
-	if err != nil {
+	if data, err = readAll(io.LimitReader(r, min(int64(limit), roomForFile())+1), int(size)); err != nil {
 		return nil, fmt.Errorf("reading the file: %w", err)
 	}
-	if len(data) > limit {
-		return nil, tooLarge
+	if err := checkSize("is longer than", int64(len(data)), limit); err != nil {
+		return nil, err
 	}
 	return data, nil
+}
+
+// sizeOf returns the length of r if that is known without reading it, and otherwise 0.
+func sizeOf(r io.Reader) int64 {
+	switch r := r.(type) {
+	case interface{ Len() int }:
+		return int64(r.Len())
+	case fs.File:
+		if info, err := r.Stat(); err == nil && info.Mode().IsRegular() {
+			return info.Size()
+		}
+	}
+	return 0
+}
+
+// roomForFile is the longest file that memory allows, as four copies may exist while it is unpacked and decoded.
+func roomForFile() int64 { return memory.Limit() / 4 }
+
+func checkSize(verb string, size int64, limit int) error {
+	switch {
+	case size > int64(limit):
+		return fmt.Errorf("%w: the file %s %d bytes", spacetime.ErrTooLarge, verb, limit)
+	case size > roomForFile():
+		return memory.Exceeded()
+	}
+	return nil
 }
 
 // readAll is [io.ReadAll], with one allocation if the size is known.
@@ -74,8 +102,10 @@ func Decode(data []byte, legacy encoding.Encoding) (content string, guessed bool
 		}
 	}
 	if enc != nil {
-		if data, err = enc.NewDecoder().Bytes(data); err != nil {
-			return "", false, fmt.Errorf("%w: decoding the text: %w", spacetime.ErrFormat, err)
+		encoded := data
+		open := func() (io.Reader, error) { return enc.NewDecoder().Reader(bytes.NewReader(encoded)), nil }
+		if data, err = expand(open, math.MaxInt-1, "the text cannot be decoded"); err != nil {
+			return "", false, err
 		}
 	}
 	content = strings.TrimLeft(string(data), mark)

@@ -3,21 +3,29 @@ package text
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"path"
 	"slices"
 	"strings"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
+	"github.com/spacetime-go/spacetime/internal/text/memory"
 )
 
 const (
 	zipMagic  = "PK\x03\x04"
 	gzipMagic = "\x1f\x8b"
+
+	zipEntryMagic = "PK\x01\x02"
+	zipEntryCost  = 1024 // bytes of memory for each file that an archive lists
+
+	damagedArchive = "the compressed file is damaged or cut short"
 )
 
 // A File is one of the files that [Unpack] found.
@@ -28,6 +36,8 @@ type File struct {
 	Size uint64
 	// Bytes returns the content, or ErrTooLarge if that passes the limit given to Unpack.
 	Bytes func() ([]byte, error)
+	// Open streams a file of a zip archive, up to Size. The reader checks the checksum at the end.
+	Open func() (io.Reader, error)
 }
 
 // Ext returns the extension of the name in lower case, with its dot.
@@ -38,8 +48,9 @@ func (f File) Ext() string { return strings.ToLower(path.Ext(f.Name)) }
 // No file is unpacked beyond limit bytes, and an archive within an archive stays packed.
 func Unpack(data []byte, limit int) (files []File, err error) {
 	if bytes.HasPrefix(data, []byte(gzipMagic)) {
-		open := func() (io.ReadCloser, error) { return gzip.NewReader(bytes.NewReader(data)) }
-		if data, err = inflate(open, limit); err != nil {
+		packed := data
+		open := func() (io.Reader, error) { return openGzip(packed) }
+		if data, err = expand(open, limit, damagedArchive); err != nil {
 			return nil, err
 		}
 	}
@@ -54,17 +65,19 @@ func ListZip(data []byte, limit int) (files []File, err error) {
 	if !bytes.HasPrefix(data, []byte(zipMagic)) {
 		return nil, nil
 	}
+	if err := memory.NewBudget().Spend(bytes.Count(data, []byte(zipEntryMagic)), zipEntryCost); err != nil {
+		return nil, err
+	}
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // Names are never used as paths.
-		return nil, damaged(err)
+		return nil, fmt.Errorf("%w: %s: %w", spacetime.ErrFormat, damagedArchive, err)
 	}
 	for _, member := range archive.File {
 		name := strings.ReplaceAll(member.Name, `\`, "/")
 		if strings.HasSuffix(name, "/") || strings.HasPrefix(name, "__MACOSX/") || strings.HasPrefix(path.Base(name), ".") {
 			continue
 		}
-		read := func() ([]byte, error) { return readMember(member, limit) }
-		files = append(files, File{Name: name, Size: member.UncompressedSize64, Bytes: read})
+		files = append(files, zipFile(name, member, limit))
 	}
 	if files == nil {
 		return nil, fmt.Errorf("%w: the zip archive holds no file", spacetime.ErrFormat)
@@ -72,48 +85,74 @@ func ListZip(data []byte, limit int) (files []File, err error) {
 	return files, nil
 }
 
-func readMember(member *zip.File, limit int) ([]byte, error) {
+// zipMethods names the methods of compression that package zip lacks.
+var zipMethods = map[uint16]string{9: "Deflate64", 12: "bzip2", 14: "LZMA", 93: "Zstandard", 95: "xz", 98: "PPMd"}
+
+func zipFile(name string, member *zip.File, limit int) File {
 	const encrypted = 1 // a bit of the zip format's flags
-	switch {
-	case member.Flags&encrypted != 0:
-		return nil, fmt.Errorf("%w: %.60q in the zip archive needs a password; unpack it", spacetime.ErrFormat, member.Name)
-	case member.UncompressedSize64 > uint64(limit):
-		return nil, unpacksTooLarge(limit)
+	file := File{Name: name, Size: member.UncompressedSize64}
+	file.Open = func() (io.Reader, error) {
+		if member.Flags&encrypted != 0 {
+			return nil, fmt.Errorf("%w: %.60q in the zip archive needs a password; unpack it", spacetime.ErrFormat, name)
+		}
+		if method, known := zipMethods[member.Method]; known {
+			return nil, fmt.Errorf("%w: %.60q in the zip archive is compressed with %s, which is not read; unpack it",
+				spacetime.ErrFormat, name, method)
+		}
+		return member.Open() // It holds nothing that needs closing.
 	}
-	return inflate(member.Open, limit)
+	file.Bytes = func() ([]byte, error) {
+		if err := checkSize("unpacks to more than", int64(min(file.Size, math.MaxInt64)), limit); err != nil {
+			return nil, err
+		}
+		return expand(file.Open, limit, damagedArchive)
+	}
+	return file
 }
 
-// inflate reads a compressed stream twice: to measure it with no memory, and then into a buffer of that size.
-func inflate(open func() (io.ReadCloser, error), limit int) ([]byte, error) {
+// A gzipMembers reads the members of a gzip file in turn. Unlike a gzip.Reader, it allows the padding
+// that tapes, fixed blocks and web servers add after one.
+type gzipMembers struct {
+	packed *bytes.Buffer
+	member *gzip.Reader
+}
+
+func openGzip(data []byte) (io.Reader, error) {
+	packed := bytes.NewBuffer(data)
+	member, err := gzip.NewReader(packed)
+	return gzipMembers{packed, member}, err
+}
+
+func (g gzipMembers) Read(p []byte) (int, error) {
+	g.member.Multistream(false)
+	n, err := g.member.Read(p)
+	if errors.Is(err, io.EOF) {
+		g.packed.Next(g.packed.Len() - len(bytes.TrimLeft(g.packed.Bytes(), "\x00\x1a\r\n ")))
+		err = g.member.Reset(g.packed) // It gives io.EOF if no member follows.
+	}
+	return n, err
+}
+
+// expand reads a stream twice: to measure it with no memory, and then into a buffer of that size.
+// failure describes a stream that cannot be read.
+func expand(open func() (io.Reader, error), limit int, failure string) ([]byte, error) {
 	copyTo := func(w io.Writer) (size int64, err error) {
 		r, err := open()
-		if err != nil {
-			return 0, damaged(err)
+		if err == nil {
+			size, err = io.Copy(w, io.LimitReader(r, min(int64(limit), roomForFile())+1))
 		}
-		size, err = io.Copy(w, io.LimitReader(r, int64(limit)+1))
-		if err = errors.Join(err, r.Close()); err != nil {
-			return 0, damaged(err)
+		if err != nil && !errors.Is(err, spacetime.ErrFormat) {
+			err = fmt.Errorf("%w: %s: %w", spacetime.ErrFormat, failure, err)
 		}
-		return size, nil
+		return size, err
 	}
 	size, err := copyTo(io.Discard)
-	if err != nil {
+	if err := cmp.Or(err, checkSize("unpacks to more than", size, limit)); err != nil {
 		return nil, err
-	}
-	if size > int64(limit) {
-		return nil, unpacksTooLarge(limit)
 	}
 	content := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
 	_, err = copyTo(content)
 	return content.Bytes(), err
-}
-
-func damaged(err error) error {
-	return fmt.Errorf("%w: the compressed file is damaged or cut short: %w", spacetime.ErrFormat, err)
-}
-
-func unpacksTooLarge(limit int) error {
-	return fmt.Errorf("%w: the file unpacks to more than %d bytes", spacetime.ErrTooLarge, limit)
 }
 
 // Choose returns the only file, or else the only one with the first of the

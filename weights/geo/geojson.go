@@ -2,6 +2,7 @@ package geo
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text"
+	"github.com/spacetime-go/spacetime/internal/text/memory"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights/internal/format"
 )
@@ -56,12 +58,16 @@ func ReadGeoJSON(r io.Reader, idProperty string) (sites *Map, err error) {
 // guessed says that the encoding of content was a guess.
 func jsonLayer(content string, guessed bool, name string) (*layer, error) {
 	line := func(offset int) int { return 1 + strings.Count(content[:min(max(offset, 0), len(content))], "\n") }
+	budget, err := jsonBudget(content)
+	if err != nil {
+		return nil, err
+	}
 	var root object
 	data, decode := []byte(content), json.Unmarshal // which says where a mistake is
 	if json.Valid(data) {
 		data, decode = bytes.TrimSpace(data), unmarshal
 	}
-	err := decode(data, &root)
+	err = decode(data, &root)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		err = fmt.Errorf("%w: line %d is not JSON: %w", spacetime.ErrFormat, line(int(syntax.Offset)), err)
 		return nil, format.Explain(content, err)
@@ -73,23 +79,43 @@ func jsonLayer(content string, guessed bool, name string) (*layer, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w, from line %d", err, line(strings.Index(content, `"features"`)))
 	}
+	var l *layer
 	switch rootType, _ := decodeMember[string](root, "type"); rootType {
 	case "Topology":
-		return topoJSONLayer(root, guessed, name)
+		l, err = topoJSONLayer(root, guessed, name, budget)
 	case "Feature":
-		features = []object{root}
+		l, err = featureLayer("GeoJSON", []object{root}, guessed, decodeFeature)
 	case "FeatureCollection":
+		l, err = featureLayer("GeoJSON", features, guessed, decodeFeature)
 	default:
 		return nil, format.Explain(content, fmt.Errorf(
 			"%w: the file's type is %.40q, not a GeoJSON FeatureCollection or a Topology", spacetime.ErrFormat, rootType))
 	}
-	return featureLayer("GeoJSON", features, guessed, func(feature object) (shape, kind, error) {
-		geometry, err := decodeMember[object](feature, "geometry")
-		if err != nil {
-			return nil, polygonMap, err
-		}
-		return decodeGeometry(geometry, geoJSONCoordinates{})
-	})
+	if err != nil {
+		return nil, err
+	}
+	l.budget, l.projected = budget, statesPlane(root, features)
+	return l, nil
+}
+
+// jsonBudget returns the memory that is left once content is decoded, which it judges by the punctuation.
+func jsonBudget(content string) (*memory.Budget, error) {
+	const objectCost, memberCost, itemCost = 400, 80, 16
+	budget := memory.NewBudget()
+	return budget, cmp.Or(budget.Spend(len(content), 2),
+		budget.Spend(strings.Count(content, "{"), objectCost),
+		budget.Spend(strings.Count(content, "null"), memberCost),
+		budget.Spend(strings.Count(content, ":"), memberCost),
+		budget.Spend(strings.Count(content, "["), pointCost/2),
+		budget.Spend(strings.Count(content, ","), itemCost))
+}
+
+func decodeFeature(feature object) (shape, kind, error) {
+	geometry, err := decodeMember[object](feature, "geometry")
+	if err != nil {
+		return nil, polygonMap, err
+	}
+	return decodeGeometry(geometry, geoJSONCoordinates{})
 }
 
 const idMember = `the "id" member`

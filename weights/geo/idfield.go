@@ -16,6 +16,8 @@ import (
 // fieldsTried bounds the work of choosing a field in a file whose features all have different ones.
 const fieldsTried = 500
 
+func (l *layer) firstFields() []string { return l.fields[:min(len(l.fields), fieldsTried)] }
+
 // A candidate is a field that may hold the ids.
 type candidate struct {
 	field string
@@ -45,7 +47,7 @@ func (l *layer) idColumn(opts Options) (column, error) {
 	}
 	var found []candidate
 	var unreadable error // why the first field that may be the right one could not be decoded
-	for _, field := range l.fields[:min(len(l.fields), fieldsTried)] {
+	for _, field := range l.firstFields() {
 		if c, err := l.column(field); err == nil {
 			found = append(found, candidate{field: field, column: c})
 		} else if len(c.ids) > 0 {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
+	"github.com/spacetime-go/spacetime/internal/text/memory"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights"
 	"github.com/spacetime-go/spacetime/weights/internal/sphere"
@@ -21,6 +22,7 @@ type layer struct {
 	numbers         []int    // the place of each feature in the file, from 1
 	projected       bool     // whether the file says that the coordinates are not degrees
 	warnings        []spacetime.Warning
+	budget          *memory.Budget
 	column          func(field string) (column, error)
 	geometry        func(i int) (shape, kind, error)
 }
@@ -32,8 +34,16 @@ type column struct {
 	warnings []spacetime.Warning
 }
 
+// reserve takes the memory of the sites and their attributes from the budget.
+func (l *layer) reserve() error {
+	return l.budget.Spend(len(l.numbers), siteCost+attributeCost*len(l.firstFields()))
+}
+
 // strictMap is toMap for the readers that take no [Options].
 func (l *layer) strictMap(field string) (*Map, error) {
+	if err := l.reserve(); err != nil {
+		return nil, err
+	}
 	c, err := l.column(field)
 	if err != nil {
 		return nil, err
@@ -88,6 +98,7 @@ func (l *layer) toMap(c column, opts Options) (*Map, error) {
 	if !l.projected && !slices.ContainsFunc(m.shapes, shape.isProjected) {
 		m.metric = weights.GreatCircle
 	}
+	m.fields = l.attributes(groups)
 	return m, nil
 }
 

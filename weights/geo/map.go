@@ -18,6 +18,13 @@ const (
 	idsShown        = 8     // how many ids a warning lists
 )
 
+// The bytes of memory that the parts of a map take while it is read.
+const (
+	siteCost      = 400
+	attributeCost = 80
+	pointCost     = 48
+)
+
 // A Map is an immutable list of sites, each with an id. It holds their polygons, or
 // their points, or the links between them that a file of weights gave. It is safe for
 // concurrent use.
@@ -26,6 +33,7 @@ type Map struct {
 	kind     kind
 	shapes   []shape         // the geometry of each site, or nil if the map holds links
 	links    *weights.Matrix // the weights of a file of weights
+	fields   []attribute
 	metric   weights.Metric
 	source   string // the format and the origin of the ids, in words
 	warnings []spacetime.Warning
@@ -84,6 +92,13 @@ func (m *Map) Subset(ids []string) (sites *Map, err error) {
 	}
 	for _, from := range kept {
 		subset.shapes = append(subset.shapes, m.shapes[from])
+	}
+	subset.fields = slices.Clone(m.fields)
+	for k, field := range m.fields {
+		subset.fields[k].values = make([]string, len(kept))
+		for i, from := range kept {
+			subset.fields[k].values[i] = field.values[from]
+		}
 	}
 	return &subset, nil
 }

@@ -1,17 +1,15 @@
 package geo
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"iter"
 	"maps"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/jsonscan"
 )
 
 // An object is a JSON object whose values are not yet decoded. A struct would not do:
@@ -54,11 +52,15 @@ func unmarshal(raw []byte, target any) error {
 	switch target := target.(type) {
 	case *object:
 		if raw[0] == '{' {
-			return target.split(raw)
+			*target = object{}
+			for name, value := range jsonscan.Members(raw) {
+				(*target)[name] = value
+			}
+			return nil
 		}
 	case *[]object:
 		if raw[0] == '[' {
-			for item := range items(raw) {
+			for item := range jsonscan.Items(raw) {
 				var o object
 				if err := unmarshal(item, &o); err != nil {
 					return err
@@ -69,55 +71,4 @@ func unmarshal(raw []byte, target any) error {
 		}
 	}
 	return json.Unmarshal(raw, target)
-}
-
-// split sets o to the members of a valid JSON object, whose memory they share.
-func (o *object) split(raw []byte) error {
-	*o = object{}
-	var key []byte
-	for item := range items(raw) {
-		if key == nil {
-			key = item
-			continue
-		}
-		name := string(key[1 : len(key)-1])
-		if strings.Contains(name, `\`) || !utf8.ValidString(name) {
-			var unescaped string
-			if err := json.Unmarshal(key, &unescaped); err != nil {
-				return err
-			}
-			name = unescaped
-		}
-		(*o)[name], key = item, nil
-	}
-	return nil
-}
-
-// items yields the elements of a valid JSON array, or the keys and values of an object in turn.
-func items(raw []byte) iter.Seq[[]byte] {
-	return func(yield func([]byte) bool) {
-		depth, start := 0, 1
-		for i := 1; i < len(raw); i++ {
-			switch raw[i] {
-			case '"':
-				for i++; raw[i] != '"'; i++ {
-					if raw[i] == '\\' {
-						i++
-					}
-				}
-			case '{', '[':
-				depth++
-			case '}', ']':
-				depth--
-				fallthrough
-			case ',', ':':
-				if depth < 0 || (depth == 0 && (raw[i] == ',' || raw[i] == ':')) {
-					if item := bytes.TrimSpace(raw[start:i]); len(item) > 0 && !yield(item) {
-						return
-					}
-					start = i + 1
-				}
-			}
-		}
-	}
 }

@@ -71,9 +71,6 @@ func diskFile(folder, name string) text.File {
 			return nil, fmt.Errorf("%w: %w", spacetime.ErrInvalid, err)
 		}
 		defer file.Close()
-		if info, err := file.Stat(); err == nil && info.Size() > fileLimit {
-			return nil, fmt.Errorf("%w: %q is longer than %d bytes", spacetime.ErrTooLarge, name, fileLimit)
-		}
 		return text.ReadBytes(file, fileLimit)
 	}}
 }
@@ -117,7 +114,11 @@ func readMap(file text.File, beside func() []text.File, opts Options) (m *Map, e
 		return nil, err
 	}
 	var features *layer
-	content, guessed, err := text.Decode(data, opts.Encoding)
+	var content string
+	var guessed bool
+	if !isShapefile(data) {
+		content, guessed, err = text.Decode(data, opts.Encoding)
+	}
 	switch {
 	case isShapefile(data):
 		features, err = shapefileLayer(file, data, beside(), opts)
@@ -137,6 +138,9 @@ func readMap(file text.File, beside func() []text.File, opts Options) (m *Map, e
 	if err != nil {
 		return nil, err
 	}
+	if err := features.reserve(); err != nil {
+		return nil, err
+	}
 	ids, err := features.idColumn(opts)
 	if err != nil {
 		return nil, err
@@ -153,6 +157,9 @@ func shapefileLayer(file text.File, shp []byte, files []text.File, opts Options)
 	}{{".dbf", &parts.dbf}, {".cpg", &parts.cpg}, {".prj", &parts.prj}, {".shx", &parts.shx}} {
 		if part, ok := findPart(files, file, wanted.ext); ok {
 			if *wanted.content, err = part.Bytes(); err != nil {
+				return nil, err
+			}
+			if _, err := parts.budget(); err != nil {
 				return nil, err
 			}
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text"
+	"github.com/spacetime-go/spacetime/internal/text/memory"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights/internal/format"
 )
@@ -81,7 +82,22 @@ func notShapefile(data []byte) error {
 	return cmp.Or(text.CheckFormat(data), format.Explain(string(data), err))
 }
 
+// budget returns the memory that is left beside the parts, their records and their points.
+func (f shapefile) budget() (*memory.Budget, error) {
+	const recordCost = 64 // for a record of the .dbf file, however short
+	budget, records := memory.NewBudget(), int64(0)
+	if len(f.dbf) >= dbfBlockSize {
+		records = min(countAt(f.dbf[dbfCountAt:]), int64(len(f.dbf)))
+	}
+	return budget, cmp.Or(budget.Spend(len(f.shp), 4), budget.Spend(len(f.dbf), 2), budget.Spend(int(records), recordCost),
+		budget.Spend(len(f.shx), 4), budget.Spend(len(f.cpg), 2), budget.Spend(len(f.prj), 1))
+}
+
 func (f shapefile) layer() (*layer, error) {
+	budget, err := f.budget()
+	if err != nil {
+		return nil, err
+	}
 	records, err := splitShapes(f.shp)
 	if indexed := splitByIndex(f.shp, f.shx); err != nil && indexed != nil {
 		records, err = indexed, nil
@@ -101,8 +117,8 @@ func (f shapefile) layer() (*layer, error) {
 	fields, _, _ := page.decode(t.rawNames) // A name that cannot be decoded must not hide the others.
 	return &layer{
 		format: "shapefile", unit: "record", fieldUnit: "field", fields: fields, numbers: t.numbers,
-		projected: bytes.Contains(f.prj, []byte("PROJC")),
-		column:    func(name string) (column, error) { return t.column(name, fields, page) },
-		geometry:  func(i int) (shape, kind, error) { return decodeShape(records[t.numbers[i]-1]) },
+		projected: planeWKT.Match(f.prj), budget: budget,
+		column:   func(name string) (column, error) { return t.column(name, fields, page) },
+		geometry: func(i int) (shape, kind, error) { return decodeShape(records[t.numbers[i]-1]) },
 	}, nil
 }

@@ -10,16 +10,14 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
+	"github.com/spacetime-go/spacetime/internal/text/memory"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/weights/internal/format"
 	"github.com/spacetime-go/spacetime/weights/internal/sphere"
 )
 
-const (
-	stationCellLimit = 1 << 26
-	titleRows        = 100 // how many rows may come before the header
-)
+const titleRows = 100 // how many rows may come before the header
 
 // The words that mark the columns of coordinates.
 var (
@@ -66,7 +64,8 @@ type stationTable struct {
 
 // stationLayer reads a table of points. guessed says that the encoding of content was a guess.
 func stationLayer(content string, guessed bool, opts Options) (*layer, error) {
-	t, separator, err := newStationTable(content, opts)
+	budget := memory.NewBudget()
+	t, separator, err := newStationTable(content, opts, budget)
 	if err != nil {
 		return nil, format.Explain(content, err)
 	}
@@ -91,7 +90,7 @@ func stationLayer(content string, guessed bool, opts Options) (*layer, error) {
 		return nil, fmt.Errorf("%w: %s; write coordinates as plain decimal numbers", spacetime.ErrFormat, cause)
 	}
 	l := &layer{
-		format: fmt.Sprintf("table of points at %.40q and %.40q", x, y), unit: "line", fieldUnit: "column",
+		format: fmt.Sprintf("table of points at %.40q and %.40q", x, y), unit: "line", fieldUnit: "column", budget: budget,
 		projected: !inDegrees && planeAxes[0].word.MatchString(x),
 		column:    func(name string) (column, error) { return t.column(name, guessed) },
 		geometry:  func(i int) (shape, kind, error) { return stationShape(point(values[2*i:]), inDegrees) },
@@ -129,8 +128,8 @@ func stationShape(p point, inDegrees bool) (s shape, k kind, err error) {
 }
 
 // newStationTable takes the first row that names both coordinates for the header.
-func newStationTable(content string, opts Options) (t *stationTable, separator rune, err error) {
-	rows, separator, err := sheet.Split(content, 0, stationCellLimit)
+func newStationTable(content string, opts Options, budget *memory.Budget) (t *stationTable, separator rune, err error) {
+	rows, separator, err := sheet.Split(content, 0, budget)
 	if err != nil {
 		return nil, 0, err
 	}

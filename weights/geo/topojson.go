@@ -9,6 +9,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
+	"github.com/spacetime-go/spacetime/internal/text/memory"
 )
 
 // A border belongs to two sites, but a file can cite an arc any number of times. Its rings may
@@ -24,10 +25,11 @@ type topology struct {
 	arcs             [][]position
 	scale, translate position
 	pointsLeft       int
+	budget           *memory.Budget
 }
 
 // topoJSONLayer reads the object that is called name, or the only one, as the TopoJSON Format Specification defines it.
-func topoJSONLayer(root object, guessed bool, name string) (*layer, error) {
+func topoJSONLayer(root object, guessed bool, name string, budget *memory.Budget) (*layer, error) {
 	objects, err := decodeMember[map[string]object](root, "objects")
 	if err != nil {
 		return nil, err
@@ -49,7 +51,7 @@ func topoJSONLayer(root object, guessed bool, name string) (*layer, error) {
 			return nil, err
 		}
 	}
-	t, err := newTopology(root)
+	t, err := newTopology(root, budget)
 	if err != nil {
 		return nil, err
 	}
@@ -63,8 +65,8 @@ func chooseLayer(file string, names []string) error {
 		spacetime.ErrAmbiguous, file, siteids.Quote(names, namesShown))
 }
 
-func newTopology(root object) (t *topology, err error) {
-	t = &topology{scale: position{1, 1}, pointsLeft: sparePoints}
+func newTopology(root object, budget *memory.Budget) (t *topology, err error) {
+	t = &topology{scale: position{1, 1}, pointsLeft: sparePoints, budget: budget}
 	if t.arcs, err = decodeMember[[][]position](root, "arcs"); err != nil {
 		return nil, err
 	}
@@ -123,6 +125,9 @@ func (t *topology) join(arcs []arcIndex) (points []point, err error) {
 		if t.pointsLeft -= len(t.arcs[index]); t.pointsLeft < 0 {
 			return nil, fmt.Errorf("%w: the rings have more than %d points, or use each arc more than %d times",
 				spacetime.ErrTooLarge, pointLimit, arcUses)
+		}
+		if err := t.budget.Spend(len(t.arcs[index]), pointCost); err != nil {
+			return nil, err
 		}
 		start := len(points)
 		for _, p := range t.arcs[index] {

@@ -49,7 +49,8 @@ func (f Format) Values(header Row, rows []Row, columns []int) ([]float64, error)
 		return nil, err
 	}
 	values := make([]float64, len(rows)*len(columns))
-	for k, cell := range b.cells {
+	for k, typed := range b.cells {
+		cell := typed.Text
 		if f.BlankIsZero && (cell == "" || isDash(cell)) && !slices.Contains(f.Missing, cell) {
 			continue
 		}
@@ -57,7 +58,9 @@ func (f Format) Values(header Row, rows []Row, columns []int) ([]float64, error)
 			values[k] = math.NaN()
 			continue
 		}
-		if values[k], err = strconv.ParseFloat(plain(cell, mark), 64); err != nil {
+		if typed.IsStored() {
+			values[k] = typed.stored
+		} else if values[k], err = strconv.ParseFloat(plain(cell, mark), 64); err != nil {
 			return nil, b.notNumber(k, cell, mark)
 		}
 		// A code such as -999 is missing however many decimals it is given.
@@ -77,12 +80,12 @@ type block struct {
 }
 
 // cells yields each cell with its position in row-major order.
-func (b block) cells(yield func(int, string) bool) {
+func (b block) cells(yield func(int, Cell) bool) {
 	for r, row := range b.rows {
 		for c, j := range b.columns {
-			cell := row.Cell(j)
-			if b.StripFlags && !b.IsMissing(cell) {
-				cell, _ = CutFlag(cell)
+			cell := row.value(j)
+			if b.StripFlags && !b.IsMissing(cell.Text) {
+				cell.Text, _ = CutFlag(cell.Text)
 			}
 			if !yield(r*len(b.columns)+c, cell) {
 				return
@@ -116,7 +119,8 @@ func (b block) notNumber(k int, cell string, mark rune) error {
 // decimalMark returns the mark of the first number that can be read only one
 // way. If there are only numbers such as 1.234, the mark that goes with the
 // separator is trusted when every number has it, as after rounding to three
-// decimals; between commas, a point always is.
+// decimals; between commas, a point always is. Stored numbers have no mark, but if they
+// are all whole, 1.234 in a cell of text may be whole too.
 func (b block) decimalMark() (rune, error) {
 	if b.Decimal != 0 {
 		return b.Decimal, nil
@@ -126,8 +130,15 @@ func (b block) decimalMark() (rune, error) {
 		usual = ','
 	}
 	doubtful, allUsual := -1, true
-	for k, cell := range b.cells {
+	pointed, whole, fractional := -1, false, false
+	for k, typed := range b.cells {
+		cell := typed.Text
 		if b.IsMissing(cell) {
+			continue
+		}
+		if typed.IsStored() {
+			isWhole := typed.stored == math.Trunc(typed.stored)
+			whole, fractional = whole || isWhole, fractional || !isWhole
 			continue
 		}
 		if isDigits(cell) {
@@ -145,7 +156,12 @@ func (b block) decimalMark() (rune, error) {
 			return ',', nil
 		case doubtful < 0 && (b.Separator != ',' || !hasUsual):
 			doubtful = k
+		case pointed < 0:
+			pointed = k
 		}
+	}
+	if doubtful < 0 && whole && !fractional {
+		doubtful, allUsual = pointed, false
 	}
 	if doubtful >= 0 && !allUsual {
 		return 0, fmt.Errorf("%w: %s may have a decimal mark or a thousands mark; set Decimal",

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
+	"github.com/spacetime-go/spacetime/internal/text/memory"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 )
 
@@ -20,7 +21,7 @@ func TestSplit(t *testing.T) {
 		"sep=:\na:b,c":                    `2["a" "b,c"]`,
 		"=\"007\",\u00a05\" disk\u200b\n": `1["007" "5\" disk"]`,
 	} {
-		rows, _, err := sheet.Split(content, 0, 100)
+		rows, _, err := sheet.Split(content, 0, memory.NewBudget())
 		var got strings.Builder
 		for _, row := range rows {
 			fmt.Fprintf(&got, "%d%q", row.Line, row.Cells)
@@ -33,12 +34,12 @@ func TestSplit(t *testing.T) {
 
 func TestSplitRefusals(t *testing.T) {
 	split := func(content string) error {
-		_, _, err := sheet.Split(content, ',', 10)
+		_, _, err := sheet.Split(content, ',', memory.NewBudget())
 		return err
 	}
 	testkit.Fails(t, split("a,b\n\"1,2\n3,4\n"), spacetime.ErrFormat, "line 2", "quote")
 	testkit.Fails(t, split("a,b\n\"1,2\n\"3\",4\n"), spacetime.ErrFormat, "line 2", "quote")
-	testkit.Fails(t, split(strings.Repeat(",", 11)), spacetime.ErrTooLarge, "10 cells")
+	testkit.Fails(t, split(strings.Repeat(",", sheet.MaxCells+1)), spacetime.ErrTooLarge, "67108864 cells")
 }
 
 // values reads cells that are divided by bars.

@@ -6,6 +6,7 @@
 package sheet
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/memory"
 )
 
 // The most that is read of a table: the size of its file, and the cells in it or in the panels made from it.
@@ -21,6 +23,21 @@ const (
 	MaxCells = 1 << 26
 )
 
+// The bytes of memory that a table takes on its way to panels, beside its text.
+const (
+	rowCost    = 200
+	columnCost = 400
+	cellCost   = 24
+)
+
+// Reserve takes the memory of a table from the budget, or returns an ErrTooLarge.
+func Reserve(budget *memory.Budget, rows, columns, cells int) error {
+	if cells > MaxCells {
+		return fmt.Errorf("%w: the file has more than %d cells", spacetime.ErrTooLarge, MaxCells)
+	}
+	return cmp.Or(budget.Spend(rows, rowCost), budget.Spend(columns, columnCost), budget.Spend(cells, cellCost))
+}
+
 // A Row holds trimmed cells, of which at least one is not empty. They share the
 // memory of the whole file, so clone one that is to be kept.
 type Row struct {
@@ -28,6 +45,9 @@ type Row struct {
 	Cells []string
 	// Quoted says that the first cell was in quotes.
 	Quoted bool
+
+	// stored has an entry for each of the last cells of a row of a [Table], so that cells may be put before them.
+	stored *[]float64
 }
 
 // Cell returns cell j, or "" if the row is shorter.
@@ -54,8 +74,8 @@ func (r Row) IsComment() bool { return strings.HasPrefix(r.Cells[0], "#") }
 
 // Split returns the rows of content, whose lines end in "\n", and the separator
 // of their cells. If separator is 0 it is taken from a first line such as
-// "sep=;", or else detected. Content with more than maxCells cells is refused.
-func Split(content string, separator rune, maxCells int) ([]Row, rune, error) {
+// "sep=;", or else detected. The budget pays for the rows, and for what a reader makes of them.
+func Split(content string, separator rune, budget *memory.Budget) ([]Row, rune, error) {
 	s := scanner{rest: content, line: 1, separator: separator}
 	if first, rest, _ := strings.Cut(content, "\n"); strings.HasPrefix(first, "sep=") && len(first) > len("sep=") {
 		if s.rest, s.line = rest, 2; separator == 0 {
@@ -65,10 +85,17 @@ func Split(content string, separator rune, maxCells int) ([]Row, rune, error) {
 	if s.separator == 0 {
 		s.separator = detectSeparator(s.rest)
 	}
-	if strings.Count(s.rest, string(s.separator))+strings.Count(s.rest, "\n") > maxCells {
-		return nil, 0, fmt.Errorf("%w: the file has more than %d cells", spacetime.ErrTooLarge, maxCells)
+	lines, widest := 0, 0
+	for line := range strings.Lines(s.rest) {
+		if len(line) > 1 {
+			lines, widest = lines+1, max(widest, strings.Count(line, string(s.separator))+1)
+		}
 	}
-	rows, err := s.rows(strings.Count(s.rest, "\n") + 1)
+	cells := strings.Count(s.rest, string(s.separator)) + lines
+	if err := cmp.Or(Reserve(budget, lines, widest, cells), budget.Spend(len(content), 1)); err != nil {
+		return nil, 0, err
+	}
+	rows, err := s.rows(lines + 1)
 	return rows, s.separator, err
 }
 
@@ -107,8 +134,7 @@ type scanner struct {
 
 // rows returns at most n rows, up to the end or to an error.
 func (s *scanner) rows(n int) ([]Row, error) {
-	const mostReserved = 1 << 20 // the lines may all be empty
-	rows := make([]Row, 0, min(n, mostReserved))
+	rows := make([]Row, 0, n)
 	const blockSize = 1 << 12 // Short rows share a block of cells, which saves an allocation for each.
 	var cells, block []string
 	for s.rest != "" && len(rows) < n {

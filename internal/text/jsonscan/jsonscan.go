@@ -1,0 +1,66 @@
+// Package jsonscan splits valid JSON into its parts, which keep their order and spelling and share its memory.
+// Package json would check and copy a value again at each level above it.
+package jsonscan
+
+import (
+	"bytes"
+	"encoding/json"
+	"iter"
+	"unicode/utf8"
+)
+
+// Members yields the names and values of a valid JSON object with no space round it.
+func Members(raw []byte) iter.Seq2[string, []byte] {
+	return func(yield func(string, []byte) bool) {
+		var key []byte
+		for item := range Items(raw) {
+			if key == nil {
+				key = item
+				continue
+			}
+			if !yield(Unquote(key), item) {
+				return
+			}
+			key = nil
+		}
+	}
+}
+
+// Unquote returns the text of a valid JSON string.
+func Unquote(raw []byte) string {
+	if bytes.IndexByte(raw, '\\') < 0 && utf8.Valid(raw) {
+		return string(raw[1 : len(raw)-1])
+	}
+	var text string
+	_ = json.Unmarshal(raw, &text) // A valid string cannot fail.
+	return text
+}
+
+// Items yields the elements of a valid JSON array, or the keys and values of an object in turn.
+func Items(raw []byte) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		depth, start := 0, 1
+		for i := 1; i < len(raw); i++ {
+			switch raw[i] {
+			case '"':
+				for i++; raw[i] != '"'; i++ {
+					if raw[i] == '\\' {
+						i++
+					}
+				}
+			case '{', '[':
+				depth++
+			case '}', ']':
+				depth--
+				fallthrough
+			case ',', ':':
+				if depth < 0 || (depth == 0 && (raw[i] == ',' || raw[i] == ':')) {
+					if item := bytes.TrimSpace(raw[start:i]); len(item) > 0 && !yield(item) {
+						return
+					}
+					start = i + 1
+				}
+			}
+		}
+	}
+}
