@@ -11,6 +11,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/counts/internal/likelihood"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights"
 )
@@ -156,7 +157,7 @@ func (o *optimum) checkParameters() error {
 		seen[param.Name] = true
 	}
 	if times := o.Times - o.Start; o.opts.Clustered && times <= len(o.Shared) {
-		return fmt.Errorf("%w: Clustered needs more times (%d) than coefficients (%d)",
+		return option.Errorf("%w: {Clustered} needs more times (%d) than coefficients (%d)",
 			spacetime.ErrTooFew, times, len(o.Shared))
 	}
 	if o.cells <= free {

@@ -11,6 +11,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/series/orders"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 )
 
 // maxCount is the largest count, and the ceiling of a simulated mean. Whole numbers are exact well past it.
@@ -28,8 +29,8 @@ func readCounts(y mat.Matrix, w orders.Set, allowMissing bool) (series.Input, er
 				spacetime.ErrTooLarge, v, in.Cell(k/in.Sites, k%in.Sites), maxCount)
 		}
 		if v < 0 || v > math.Trunc(v) {
-			return in, fmt.Errorf("%w: y is %v at %s, and a count is a whole number from 0; "+
-				"for rates, pass the cases and an Exposure",
+			return in, option.Errorf("%w: y is %v at %s, and a count is a whole number from 0; "+
+				"for rates, pass the cases and an {Exposure}",
 				spacetime.ErrInvalid, v, in.Cell(k/in.Sites, k%in.Sites))
 		}
 	}
@@ -80,9 +81,9 @@ func (k known) checkFor(m *Model) error {
 	}
 	switch given := k.exposure.Values != nil; {
 	case exposed && !given:
-		return fmt.Errorf("%w: the model needs an Exposure", spacetime.ErrInvalid)
+		return option.Errorf("%w: the model needs an {Exposure}", spacetime.ErrInvalid)
 	case given && !exposed:
-		return fmt.Errorf("%w: an Exposure is given, and the model has none", spacetime.ErrInvalid)
+		return option.Errorf("%w: an {Exposure} is given, and the model has none", spacetime.ErrInvalid)
 	}
 	return nil
 }

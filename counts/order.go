@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 )
 
 // Limits on a model.
@@ -223,7 +224,7 @@ func (p Part) check(period float64) error {
 
 func checkSeason(period float64, pairs int) error {
 	if !(period >= 0) || math.IsInf(period, 1) || (pairs > 0 && period <= 2*float64(pairs)) {
-		return fmt.Errorf("%w: Period is %v, and must be finite and more than twice the %d harmonics",
+		return option.Errorf("%w: {Period} is %v, and must be finite and more than twice the %d harmonics",
 			spacetime.ErrInvalid, period, pairs)
 	}
 	return nil

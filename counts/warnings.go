@@ -8,6 +8,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/counts/internal/likelihood"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -27,7 +28,7 @@ const (
 // warnings lists the reasons to doubt a fit.
 func (o *optimum) warnings(r *Result, sums siteSums) (list []spacetime.Warning) {
 	if !r.Converged {
-		list = append(list, report.NotConverged(r.Iterations, " or raise MaxIterations"))
+		list = append(list, report.NotConverged(r.Iterations, " or raise {MaxIterations}"))
 	} else if !o.inference.Definite {
 		list = append(list, report.Warningf(spacetime.Unreliable,
 			"the likelihood is flat in some direction, so the standard errors are unreliable; try fewer terms"))
@@ -61,7 +62,7 @@ func (o *optimum) boundaryWarnings(r *Result) (list []spacetime.Warning) {
 		switch {
 		case slot == o.Size && coef.Estimate > 0 && (held || coef.StdErr > unboundedStdErr):
 			list = append(list, report.Warningf(spacetime.Boundary,
-				"the counts vary no more than Poisson counts do, so the size has no upper limit; use the Poisson Family"))
+				"the counts vary no more than Poisson counts do, so the size has no upper limit; use the Poisson {Family}"))
 		case held && param.Weight:
 			zeros = append(zeros, coef.Name)
 		case held && (coef.Estimate <= param.Lower || coef.Estimate >= param.Upper):
@@ -103,7 +104,7 @@ func (o *optimum) fixedPartWarnings() (list []spacetime.Warning) {
 		if value > unboundedWeight {
 			list = append(list, report.Warningf(spacetime.Boundary,
 				"the first term of the %s part, which Fixed effects hold at 1, is negligible beside the others; "+
-					"leave it out or use Shrunk effects", partNames[part]))
+					"leave it out or use {Shrunk} effects", partNames[part]))
 		}
 	}
 	return list
@@ -121,7 +122,7 @@ func (o *optimum) siteWarnings(r *Result) []spacetime.Warning {
 		return nil
 	}
 	return []spacetime.Warning{report.Warningf(spacetime.Boundary,
-		"the data do not determine %s, as at a site with no cases or no neighbours; prefer Shrunk effects and one size",
+		"the data do not determine %s, as at a site with no cases or no neighbours; prefer {Shrunk} effects and one size",
 		siteids.Quote(names, listed))}
 }
 
@@ -129,15 +130,15 @@ func (o *optimum) siteWarnings(r *Result) []spacetime.Warning {
 func (o *optimum) correlationWarnings(sums siteSums) []spacetime.Warning {
 	var remedies []string
 	if !o.opts.Clustered {
-		remedies = append(remedies, "Clustered for the standard errors")
+		remedies = append(remedies, "set {Clustered} for the standard errors")
 	}
 	if !o.order.Shock {
-		remedies = append(remedies, "the order's Shock, with a negative binomial Family, for forecasts of totals")
+		remedies = append(remedies, "for forecasts of totals, set {Shock} with a negative binomial Family")
 	}
 	if ratio, stdErr := sums.inflation(); len(remedies) > 0 && ratio > max(1.25, 1+2*stdErr) {
 		return []spacetime.Warning{report.Warningf(spacetime.Unreliable,
-			"the sums over sites vary %.1f times as much as the model expects; set %s",
-			ratio, strings.Join(remedies, ", and "))}
+			"the sums over sites vary %.1f times as much as the model expects; %s",
+			ratio, option.Text(strings.Join(remedies, "; ")))}
 	}
 	return nil
 }

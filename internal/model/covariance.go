@@ -15,6 +15,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -122,8 +123,8 @@ func (p *Problem) scores(ctx context.Context, o *optimum, influences ...influenc
 // checkClusters returns an error if a sandwich is asked for over too few times.
 func (p *Problem) checkClusters(times int) error {
 	if p.opts.Clustered && times <= len(p.Terms) {
-		return fmt.Errorf("%w: Clustered needs more times (%d) than coefficients (%d)", spacetime.ErrTooFew, times,
-			len(p.Terms))
+		return option.Errorf("%w: {Clustered} needs more times (%d) than coefficients (%d)",
+			spacetime.ErrTooFew, times, len(p.Terms))
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -24,16 +25,19 @@ const (
 
 // Advice holds what the warnings of a fit advise, which must name only options that the
 // caller has. The zero value names fields of the order, which every fit takes.
-type Advice struct{ iterations, correlated, unequal string }
+type Advice struct {
+	iterations          string
+	correlated, unequal option.Text
+}
 
 // The advice for calls that take FitOptions, and for those that take bayes.Options.
 var (
 	fitAdvice = Advice{
-		" or raise MaxIterations",
-		"set Clustered for standard errors that hold, or Correlated in the order's Innovations for forecasts too",
-		"set Clustered for standard errors that hold, or SiteVariances in the order's Innovations for forecasts too",
+		" or raise {MaxIterations}",
+		"set {Clustered} for standard errors that hold, or {Correlated} in the order's Innovations for forecasts too",
+		"set {Clustered} for standard errors that hold, or {SiteVariances} in the order's Innovations for forecasts too",
 	}
-	PosteriorAdvice = Advice{"", "set Clustered", "set Clustered"}
+	PosteriorAdvice = Advice{"", "set {Clustered}", "set {Clustered}"}
 )
 
 // warnings lists the reasons to doubt a fit.
@@ -45,7 +49,7 @@ func (p *Problem) warnings(ctx context.Context, fit *Fit) ([]spacetime.Warning, 
 	if len(fit.Model.only(intercept, covariate).Terms) == 0 && math.Abs(p.Mean) > p.sd {
 		list = append(list, report.Warningf(spacetime.NoIntercept,
 			"z has mean %.4g, more than a standard deviation from zero, and the model has no intercept; set "+
-				"Intercept or centre z", p.Mean))
+				"{Intercept} or centre z", p.Mean))
 	}
 	if share := float64(p.Missing) / float64(len(p.Values)); share >= manyMissing && !fit.Model.Exact {
 		list = append(list, report.Warningf(spacetime.MissingCells,
@@ -97,13 +101,13 @@ func (p *Problem) InnovationWarnings(e series.Data) (list []spacetime.Warning) {
 	if evidence != "" {
 		list = append(list, report.Warningf(spacetime.CorrelatedSites,
 			"the sites' residuals are correlated (%s), which the intervals ignore; %s",
-			evidence, cmp.Or(p.Advice.correlated, "set Correlated in the order's Innovations")))
+			evidence, cmp.Or(p.Advice.correlated, "set {Correlated} in the order's Innovations")))
 	}
 	if d.Spread != 0 && !p.Features.Has(innovation.SiteVariances) {
 		list = append(list, report.Warningf(spacetime.UnequalSites,
 			"the sites' residuals are unequal (their variances differ by %.0f%% of the mean), which the intervals "+
 				"ignore; %s",
-			100*d.Spread, cmp.Or(p.Advice.unequal, "set SiteVariances in the order's Innovations")))
+			100*d.Spread, cmp.Or(p.Advice.unequal, "set {SiteVariances} in the order's Innovations")))
 	}
 	return list
 }

@@ -52,6 +52,11 @@ var flags = map[string]string{
 
 	// Fits, forecasts and backtests.
 	"Clustered":     "",
+	"Correlated":    "",
+	"Family":        "",
+	"Intercept":     "",
+	"Shock":         "",
+	"SiteVariances": "",
 	"Exposure":      "--exposure",
 	"Failures":      "",
 	"FirstHorizon":  "--hub-first-horizon",
@@ -87,6 +92,7 @@ var phrases = map[string]string{
 	"use the Poisson Family":        "add :poisson to --model",
 
 	"ShapefileOptions.CPG or ShapefileOptions.Encoding":            "--map-encoding",
+	"set Shock with a negative binomial Family":                    "leave out :poisson",
 	"call Map.Neighbors, or pass Map.Centroids to weights.Nearest": "use --nearest or --within",
 }
 
