@@ -127,7 +127,7 @@ func TestIDsStayText(t *testing.T) {
 	if strings.Count(page, "<script") != 2 || strings.Count(page, "</script") != 2 || strings.Contains(page, "<img") {
 		t.Error("an id became markup")
 	}
-	contains(t, page, "<h3>&lt;script&gt;alert(1)&lt;/script&gt;</h3>", `"id":"=cmd()"`)
+	contains(t, page, ">&lt;script&gt;alert(1)&lt;/script&gt;<", `"id":"=cmd()"`)
 	contains(t, read("forecast/forecast.csv"), "\n'=cmd(),1,")
 }
 

@@ -1,11 +1,14 @@
-// Package outline lays out the polygons of a map for drawing.
+// Package outline lays out the polygons or points of a map for drawing.
 package outline
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
 
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/weights"
 	"github.com/spacetime-go/spacetime/weights/geo"
 )
 
@@ -32,9 +35,14 @@ type Layout struct {
 // Of lays out m. Unless planar is set, coordinates that can be degrees are taken as such: longitude
 // is shortened by the cosine of the middle latitude, and a map that straddles the 180th meridian is
 // moved into one piece.
-func Of(m *geo.Map, planar bool) Layout {
+func Of(m *geo.Map, planar bool) Layout { return layOut(bordered(m), planar) }
+
+// OfCenters is like [Of], but gives each site that has a place one ring, of its centre alone.
+func OfCenters(m *geo.Map, planar bool) Layout { return layOut(centered(m), planar) }
+
+func layOut(sites []Site, planar bool) Layout {
 	const slack = 1e-3 // Real files overshoot ±180 and ±90 by rounding.
-	l := Layout{Sites: bordered(m), Shrink: 1}
+	l := Layout{Sites: sites, Shrink: 1}
 	l.Low, l.High = l.extent(func(x float64) float64 { return x })
 	l.Degrees = !planar && l.Low[0] >= -180-slack && l.High[0] <= 360 && max(-l.Low[1], l.High[1]) <= 90+slack
 	if !l.Degrees {
@@ -62,6 +70,32 @@ func bordered(m *geo.Map) []Site {
 		}
 	}
 	slices.SortStableFunc(sites, func(a, b Site) int { return cmp.Compare(b.area, a.area) })
+	return sites
+}
+
+func centered(m *geo.Map) (sites []Site) {
+	dot := func(index int, centers weights.Points, row int) Site {
+		return Site{Index: index, Rings: [][][2]float64{{{centers.Coords.At(row, 0), centers.Coords.At(row, 1)}}}}
+	}
+	metric := m.Metric()
+	all, allErr := m.Centroids(metric)
+	if allErr != nil && !errors.Is(allErr, spacetime.ErrMissing) {
+		return nil
+	}
+	for i, id := range m.IDs() {
+		if allErr == nil {
+			sites = append(sites, dot(i, all, i))
+			continue
+		}
+		// Some site has no place, so each is asked for its own.
+		alone, err := m.Subset([]string{id})
+		if err != nil {
+			continue
+		}
+		if own, err := alone.Centroids(metric); err == nil {
+			sites = append(sites, dot(i, own, 0))
+		}
+	}
 	return sites
 }
 

@@ -6,123 +6,150 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/wording"
 )
 
 // A card shows the forecast of one series, as a fan and as numbers.
 type card struct {
-	ID string `json:"id"`
+	label
 	fan
-	// Times labels the Rows, each of which has a value and a range. The first is the last time observed.
-	Times []string    `json:"-"`
-	Rows  [][2]string `json:"rows"`
+	// Latest is the value that a rise is measured from, if there is one. Since is its time, unless that is the last.
+	Latest string `json:"latest"`
+	Since  string `json:"since,omitempty"`
+	// Rows has one for each listed step: the median, the range, the chance of a rise and any rate.
+	Rows [][]string `json:"rows"`
+	// Note says what is special about the series, and Alarm what raised its most unusual alarm.
+	Note  string `json:"note,omitempty"`
+	Alarm string `json:"alarm,omitempty"`
+	// Groups names those that a site belongs to.
+	Groups []string `json:"groups,omitempty"`
+	// Classes has, for each layer of the map, a digit for each listed step.
+	Classes []string `json:"classes,omitempty"`
+	// Apart says that the card is not ranked among the others.
+	Apart bool `json:"apart,omitempty"`
+
+	series *series
 }
 
 // Fan returns the card's chart.
-func (c card) Fan() fan { return c.fan }
+func (c *card) Fan() fan { return c.fan }
 
-// newCard lists up to the given number of steps, evenly spread from the first to the last.
-func (v *view) newCard(id string, past []float64, o outlook, rows int) card {
-	times, steps, whole := v.times, v.steps, v.Counted
-	format := o.formatter(whole)
-	c := card{ID: id, fan: newFan(newFrame(times[len(times)-len(past):], steps), past, o, whole)}
-	c.Times, c.Rows = []string{times[len(times)-1]}, [][2]string{{format(past[len(past)-1]), "observed"}}
-	if math.IsNaN(past[len(past)-1]) {
-		c.Rows[0][1] = "missing"
+func (v *view) newCard(f frame, s *series) *card {
+	c := &card{label: s.label, fan: newFan(f, s), series: s}
+	if s.latest >= 0 {
+		c.Latest = s.format(s.latestValue())
 	}
-	for _, h := range spread(len(steps), rows) {
-		c.Times = append(c.Times, steps[h])
-		c.Rows = append(c.Rows, [2]string{format(o.median[h]), format(o.lower[h]) + " to " + format(o.upper[h])})
+	if s.latest >= 0 && s.latest < len(v.times)-1 {
+		c.Since = v.times[s.latest]
+	}
+	for _, step := range v.Steps {
+		h := step.Index
+		row := []string{s.format(s.median[h]), s.format(s.lower[h]) + " to " + s.format(s.upper[h]), chanceText(s.chance[h])}
+		if v.Data.Exposure != nil {
+			row = append(row, wording.Number(v.rateBase*s.rate(h)))
+		}
+		c.Rows = append(c.Rows, row)
 	}
 	return c
 }
 
-// recent returns how many past times a fan shows, so that its forecast takes about a sixth of the width.
-// The fans of a large map together show a bounded number.
-func (v *view) recent(fans int) int {
-	const allPoints = 200_000
-	times, _ := v.Data.Series.Dims()
-	steps, _ := v.Forecast.Median.Dims()
-	n := min(max(21, 5*steps), max(12, allPoints/fans), times)
-	if (n+steps)%2 == 0 && n < times { // An odd number of times has one in the middle to label.
-		n++
-	}
-	return n
-}
-
-// largestFirst orders the sites by their forecast of the next time.
-func largestFirst(f *spacetime.Forecast) []int {
-	order := make([]int, len(f.Sites))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(i, j int) int {
-		return cmp.Or(cmp.Compare(f.Median.At(0, j), f.Median.At(0, i)), cmp.Compare(f.Mean.At(0, j), f.Mean.At(0, i)))
-	})
-	return order
-}
-
-func (v *view) siteCards(order []int) (cards []card, err error) {
-	const rows = 4
-	q, err := quantilesOf(v.Forecast)
-	if err != nil {
-		return nil, err
-	}
-	recent := v.recent(len(order))
-	for _, i := range order {
-		past := mat.Col(nil, i, v.Data.Series)
-		o := q.column(i, func(x float64) float64 { return x })
-		cards = append(cards, v.newCard(v.Forecast.Sites[i], past[len(past)-recent:], o, rows))
-	}
-	return cards, nil
-}
-
-// overall is the sites together: their total if they hold counts, and otherwise their average.
-type overall struct {
-	Name string
-	Card card
-	// Whole draws the entire past, and Partial says that some of it lacks some sites.
-	Whole   fan
-	Partial bool
-	// LatestPartial says that the last time does.
-	LatestPartial bool
-}
-
-func (v *view) overall() (o overall, err error) {
-	const rows, longest = 13, 10_000
-	times, sites := v.Data.Series.Dims()
-	total, err := v.Forecast.SumSites(nil)
-	if err != nil {
-		return o, err
-	}
-	q, err := quantilesOf(total)
-	if err != nil {
-		return o, err
-	}
-	past := make([]float64, times)
-	for t := range past {
-		present := slices.DeleteFunc(mat.Row(nil, t, v.Data.Series), math.IsNaN)
-		if past[t] = floats.Sum(present); !v.Counted || len(present) == 0 {
-			past[t] /= float64(len(present))
+// siteCards returns the cards of the sites, from the largest rise to the largest fall.
+func (v *view) siteCards(sites []*series) []*card {
+	f, cards, byID := v.frameFor(len(sites), cardFanHeight), make([]*card, len(sites)), map[string]*card{}
+	for i, s := range sites {
+		cards[i] = v.newCard(f, s)
+		byID[s.ID] = cards[i]
+		if s.latest < 0 {
+			cards[i].Note = "It has no values, so its forecast rests on the other sites."
 		}
-		o.LatestPartial = len(present) < sites
-		o.Partial = o.Partial || o.LatestPartial
 	}
-	o.Name = fmt.Sprintf("Total of all %s", wording.Count(sites, "site"))
-	adjust := math.Round
-	if !v.Counted {
-		o.Name = fmt.Sprintf("Average of all %s", wording.Count(sites, "site"))
-		adjust = func(sum float64) float64 { return sum / float64(sites) }
+	for _, id := range v.Totals.Aggregates {
+		byID[id].Apart, byID[id].Note = true, "It is the sum of other sites, so it is left out of totals."
 	}
-	if sites == 1 {
-		o.Name = v.Forecast.Sites[0]
+	for _, id := range v.Totals.Closed {
+		byID[id].Apart, byID[id].Note = true, "It no longer reports, so it is left out of totals."
 	}
-	o.Card = v.newCard(o.Name, past[times-v.recent(1):], q.column(0, adjust), rows)
-	first := max(0, times-longest)
-	o.Whole = newFan(newFrame(v.times[first:], nil), past[first:], outlook{}, v.Counted)
-	return o, nil
+	for k, group := range v.Totals.Forecast.Sites[1:] {
+		for _, id := range v.Totals.Members[1+k] {
+			byID[id].Groups = append(byID[id].Groups, group)
+		}
+	}
+	if v.Alarms != nil {
+		for _, a := range slices.Backward(v.Alarms.Raised) {
+			if c := byID[a.Site]; c != nil {
+				c.Alarm = v.alarmText(a)
+			}
+		}
+	}
+	v.sortByChange(cards)
+	return cards
 }
+
+func (v *view) groupCards(groups []*series) (cards []*card) {
+	f := v.frameFor(max(1, len(groups)), cardFanHeight)
+	for k, s := range groups {
+		c, members := v.newCard(f, s), len(v.Totals.Members[1+k])
+		c.Note = v.totalName(members) + "."
+		if s.latest >= 0 && s.lacking != nil {
+			c.Note += fmt.Sprintf(" The latest value lacks %d, and the chance of a rise is for the rest.", len(s.lacking))
+		}
+		cards = append(cards, c)
+	}
+	v.sortByChange(cards)
+	return cards
+}
+
+// totalKind says how sites are put together.
+func (v *view) totalKind() string {
+	if v.Totals.Averaged {
+		return "Average"
+	}
+	return "Total"
+}
+
+func (v *view) totalName(sites int) string {
+	return v.totalKind() + " of " + wording.Count(sites, "site")
+}
+
+func (v *view) sortByChange(cards []*card) {
+	h := v.Next().Index
+	change := func(c *card) float64 {
+		if c.Apart {
+			return math.NaN() // This sorts below every number.
+		}
+		return c.series.shownMedian(h) - c.series.latestValue()
+	}
+	slices.SortStableFunc(cards, func(a, b *card) int {
+		return cmp.Or(cmp.Compare(change(b), change(a)), cmp.Compare(b.series.chance[h], a.series.chance[h]))
+	})
+}
+
+// A deck is a list of cards, of which the page holds the first few and its script makes the rest.
+type deck struct {
+	Page *view
+	// Noun is what a card shows.
+	Noun  string
+	Cards []*card
+}
+
+// Shown returns the cards that need no script.
+func (d deck) Shown() []dealt {
+	const most = 12
+	shown := make([]dealt, min(most, len(d.Cards)))
+	for k := range shown {
+		shown[k] = dealt{d.Page, d.Cards[k]}
+	}
+	return shown
+}
+
+// A dealt card has what the template needs of the page round it.
+type dealt struct {
+	Page *view
+	*card
+}
+
+// Next returns the row of the step that the page opens with.
+func (d dealt) Next() []string { return d.Rows[d.Page.NextRow] }
+
+// Likely reports whether the series is likely to rise by that step.
+func (d dealt) Likely() bool { return isLikely(d.series.chance[d.Page.Next().Index]) }

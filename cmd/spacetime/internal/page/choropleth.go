@@ -3,120 +3,146 @@ package page
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/wording"
-	"github.com/spacetime-go/spacetime/internal/outline"
-	"github.com/spacetime-go/spacetime/internal/series/siteids"
-	"github.com/spacetime-go/spacetime/weights"
 )
 
-// mapSize is the longer side of the grid on which a map is drawn.
-const mapSize = 1500
-
-// colors is Brewer's YlGnBu, which is safe for colour-blind readers.
-var colors = []string{"#ffffcc", "#c7e9b4", "#7fcdbb", "#41b6c4", "#2c7fb8", "#253494"}
-
-const noData = "#d9d9d9"
-
-// A choropleth colours each site by its forecast of the next time.
+// A choropleth colours each site by one of its layers, at any listed step.
 type choropleth struct {
-	Width, Height int
-	Regions       []region
-	Legend        []class
+	*drawing
+	Layers []layer
 }
 
-// A region is the shape of a site. Card is its position among the cards, or −1 if it has no data.
-type region struct {
-	Path, Color string
-	Card        int
+// A layer is one quantity of a map. Its classes serve all steps, so that steps can be compared.
+type layer struct {
+	// Name is its class in the style sheet, and Title what a reader calls it.
+	Name, Title string
+	Legend      []class
+	value       func(s *series, step int) float64
 }
 
-// A class is one colour of a map, and the values that have it.
+// A class is one shade of a layer, and the values that have it.
 type class struct {
-	Color, Label string
+	// Shade is a digit, which the style sheet gives a colour.
+	Shade, Label string
 	least        float64
 }
 
-// choropleth returns nil if the map has no polygons. The sites that lack data are drawn too, unless they are most of it.
-func (v *view) choropleth(order []int) *choropleth {
+const (
+	// shades is the number of colours that a layer has.
+	shades = 6
+	// noValue stands for the shade of a site that has no value.
+	noValue = "x"
+)
+
+// chanceClasses are in whole percentages. The colours are for a rise alone, as a low chance need not mean a fall.
+var chanceClasses = []class{
+	{"0", "under 20%", 0}, {"1", "20 to 39%", 20}, {"2", "40 to 59%", 40},
+	{"3", "60 to 79%", likelyPercent}, {"4", "80 to 94%", 80}, {"5", "95% or more", 95},
+}
+
+// choropleth gives the cards their classes, and returns nil if there is nothing to draw. The sites that lack data
+// are drawn too, unless they are most of the map.
+func (v *view) choropleth(cards []*card) *choropleth {
 	m := v.Data.WholeMap
 	if m == nil {
 		return nil
 	}
-	if len(v.Data.MapOnly) > len(order) {
+	if len(v.Data.MapOnly) > len(cards) {
 		m = v.Data.Map
 	}
-	shapes := outline.Of(m, m.Metric() != weights.GreatCircle)
-	across, up := (shapes.High[0]-shapes.Low[0])*shapes.Shrink, shapes.High[1]-shapes.Low[1]
-	scale := mapSize / max(across, up)
-	if len(shapes.Sites) == 0 || !(scale > 0) || math.IsInf(scale, 0) {
+	c := &choropleth{drawing: draw(m), Layers: []layer{
+		{"chance", "Chance of a rise", chanceClasses, func(s *series, h int) float64 { return math.Round(100 * s.chance[h]) }},
+		{"level", "Forecast", nil, (*series).shownMedian},
+	}}
+	if c.drawing == nil {
 		return nil
 	}
-	place := func(p [2]float64) (x, y int) {
-		return int(math.Round((p[0] - shapes.Low[0]) * shapes.Shrink * scale)), int(math.Round((shapes.High[1] - p[1]) * scale))
+	if v.Data.Exposure != nil {
+		rate := func(s *series, h int) float64 { return v.rateBase * s.rate(h) }
+		c.Layers = append(c.Layers, layer{"rate", "Rate " + v.RateUnit, nil, rate})
 	}
-	next, ranked := v.Forecast.Median.RawRowView(0), make([]string, len(order))
-	for k, i := range order {
-		ranked[k] = v.Forecast.Sites[i]
+	for k := range c.Layers {
+		c.Layers[k].shade(cards, v.Steps)
 	}
-	c := &choropleth{Width: max(1, int(across*scale)), Height: max(1, int(up*scale)), Legend: classify(next)}
-	ids, cards, classes := m.IDs(), siteids.Positions(ranked), c.Legend
-	for _, site := range shapes.Sites {
-		r := region{Path: trace(site.Rings, place), Color: noData, Card: -1}
-		if k, ok := cards[ids[site.Index]]; ok {
-			r.Card = int(k)
-			for _, class := range classes {
-				if next[order[k]] >= class.least {
-					r.Color = class.Color
-				}
-			}
-		} else if len(c.Legend) == len(classes) {
-			c.Legend = append(c.Legend, class{Color: noData, Label: "no data"})
+	opening := map[string]string{}
+	for _, site := range cards {
+		opening[site.ID] = site.Classes[0][v.NextRow : v.NextRow+1]
+	}
+	for k, r := range c.Regions {
+		c.Regions[k].Class = noValue
+		if shade, ok := opening[r.ID]; ok {
+			c.Regions[k].Class = shade
 		}
-		c.Regions = append(c.Regions, r)
 	}
 	return c
 }
 
-// trace draws rings, without the corners that are too close to the one before to be seen.
-func trace(rings [][][2]float64, place func([2]float64) (x, y int)) string {
-	const unseen = 2
-	var p path
-	for _, ring := range rings {
-		x, y := place(ring[0])
-		drawn := false
-		for _, corner := range ring[1:] {
-			if nextX, nextY := place(corner); max(nextX-x, x-nextX, nextY-y, y-nextY) > unseen {
-				if !drawn {
-					p.moveTo(x, y)
-				}
-				x, y, drawn = nextX, nextY, true
-				p.lineTo(x, y)
+// shade makes a legend if the layer has none, and adds the layer's shades to each card.
+func (l *layer) shade(cards []*card, steps []step) {
+	values := make([][]float64, len(cards))
+	for i, c := range cards {
+		for _, s := range steps {
+			value := math.NaN()
+			if !c.Apart {
+				value = l.value(c.series, s.Index)
 			}
-		}
-		if drawn {
-			p.WriteByte('z')
+			values[i] = append(values[i], value)
 		}
 	}
-	return p.String()
+	if l.Legend == nil {
+		l.Legend = classify(slices.DeleteFunc(slices.Concat(values...), math.IsNaN))
+	}
+	for i, c := range cards {
+		digits := make([]byte, 0, len(steps))
+		for _, value := range values[i] {
+			shade := noValue
+			for _, class := range l.Legend {
+				if value >= class.least {
+					shade = class.Shade
+				}
+			}
+			digits = append(digits, shade...)
+		}
+		c.Classes = append(c.Classes, string(digits))
+	}
 }
 
-// classify divides values into classes that hold about as many each. Equal values share a class.
+// classify divides values into classes that hold about as many each. Values that are written alike share a class,
+// and zero has its own if it is the least. The palest shade is for the lowest class.
 func classify(values []float64) (classes []class) {
 	rest := slices.Sorted(slices.Values(values))
 	for len(rest) > 0 {
-		end := max(1, len(rest)/(len(colors)-len(classes)))
-		for end < len(rest) && wording.Number(rest[end]) == wording.Number(rest[end-1]) {
-			end++
+		last := max(1, len(rest)/(shades-len(classes))) - 1
+		if len(classes) == 0 && rest[0] == 0 {
+			last = 0
 		}
-		label := wording.Number(rest[0])
-		if most := wording.Number(rest[end-1]); most != label {
-			label += " to " + most
+		least, most := wording.Number(rest[0]), wording.Number(rest[last])
+		end := last + sort.Search(len(rest)-last, func(k int) bool { return wording.Number(rest[last+k]) != most })
+		if most != least {
+			least += " to " + most
 		}
-		classes, rest = append(classes, class{Label: label, least: rest[0]}), rest[end:]
+		classes, rest = append(classes, class{Label: least, least: rest[0]}), rest[end:]
 	}
 	for k := range classes {
-		classes[k].Color = colors[k*(len(colors)-1)/max(1, len(classes)-1)]
+		classes[k].Shade = string(rune('0' + k*(shades-1)/max(1, len(classes)-1)))
 	}
 	return classes
+}
+
+// An absentee is a site that a reader may look for, and that has no forecast.
+type absentee struct {
+	label
+	Reason string `json:"reason"`
+}
+
+func (v *view) absentees() (list []absentee) {
+	for _, id := range v.Data.MapOnly {
+		list = append(list, absentee{v.label(id), "no data"})
+	}
+	for _, id := range v.Data.TableOnly {
+		list = append(list, absentee{v.label(id), "no forecast, as it is not on the map"})
+	}
+	return list
 }

@@ -6,11 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/wording"
 	"github.com/spacetime-go/spacetime/forecast"
 	"github.com/spacetime-go/spacetime/internal/text/table"
+	"github.com/spacetime-go/spacetime/internal/verdict"
 )
 
 // evidence is the backtest in detail.
@@ -21,7 +20,7 @@ type evidence struct {
 	Rows               []scoreRow
 	// Chance says whether the difference from the last value could be luck.
 	Chance string
-	// NextCoverage is how often the total's range held one step ahead.
+	// NextCoverage is how often the total's range held at the step of the headline, if that was tested.
 	NextCoverage string
 	Histograms   []histogram
 }
@@ -43,31 +42,33 @@ type bar struct {
 	Share  string
 }
 
-func (r *Report) evidence() *evidence {
-	const mostRows = 13
-	c := r.Backtest
+func (v *view) evidence() *evidence {
+	c := v.Backtest
 	if c == nil {
 		return nil
 	}
-	times, base, own := r.Data.Series.Times(), c.Scores[0], c.Scores[1]
+	times, base, own := v.times, c.Scores[0], c.Scores[1]
 	e := &evidence{
 		FitEnd: times[base.Origins[0]-1], LastOrigin: times[c.Origins[len(c.Origins)-1]-1],
-		Origins: len(c.Origins), Steps: len(own.WIS), NextCoverage: wording.Percent(own.Totals[0].Coverage),
+		Origins: len(c.Origins), Steps: len(own.WIS),
 	}
-	for _, h := range spread(e.Steps, mostRows) {
+	if next := v.Next().Index; next < e.Steps {
+		e.NextCoverage = wording.Percent(own.Totals[next].Coverage)
+	}
+	for _, h := range spread(e.Steps, mostSteps) {
 		e.Rows = append(e.Rows, scoreRow{
 			fmt.Sprint(h + 1), wording.Number(own.WIS[h]), wording.Number(base.WIS[h]),
 			wording.Percent(own.Coverage[h]), wording.Percent(own.Totals[h].Coverage),
 		})
 	}
 	switch p := c.Relative[1].Test.P; {
-	case p < 0.05:
+	case p < verdict.Significance:
 		e.Chance = fmt.Sprintf("The difference between the two is unlikely to be luck (p: %s).", table.P(p))
-	case p >= 0.05:
+	case p >= verdict.Significance:
 		e.Chance = fmt.Sprintf(
 			"These tests are too few, or too alike, to show that the difference is more than luck (p: %.2f).", p)
 	}
-	sites, total := own.Overall.PIT, totalScore(own).PIT
+	sites, total := own.Overall.PIT, v.Verdict.figures.Total.PIT
 	top := max(0.2, slices.Max(sites[:]), slices.Max(total[:]))
 	e.Histograms = []histogram{newHistogram("At the sites", sites, top), newHistogram("All sites together", total, top)}
 	return e
@@ -89,21 +90,6 @@ func newHistogram(name string, pit forecast.PIT, top float64) histogram {
 		h.Bars = append(h.Bars, bar{height(share), wording.Percent(share)})
 	}
 	return h
-}
-
-// totalScore pools the coverage and the PIT of the total over the steps ahead.
-func totalScore(s *forecast.Scores) (pooled forecast.Score) {
-	for _, step := range s.Totals {
-		pooled.Cells += step.Cells
-	}
-	for _, step := range s.Totals {
-		if step.Cells > 0 {
-			weight := float64(step.Cells) / float64(pooled.Cells)
-			pooled.Coverage += weight * step.Coverage
-			floats.AddScaled(pooled.PIT[:], weight, step.PIT[:])
-		}
-	}
-	return pooled
 }
 
 // A member is one of the models that auto tried.

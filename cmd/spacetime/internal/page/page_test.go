@@ -3,38 +3,9 @@ package page
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
-
-	"github.com/spacetime-go/spacetime/forecast"
 )
-
-func TestVerdict(t *testing.T) {
-	for _, c := range []struct {
-		origins             int
-		ratio, sites, total float64
-		tone                Tone
-		headline            string
-	}{
-		{8, 0.8, 0.91, 0.86, Good, "Yes, it held up"},
-		{7, 0.8, 0.95, 0.95, Caution, "Too few tests to tell"},
-		{30, 1.06, 0.95, 0.95, Poor, "No, a simple rule did better"},
-		{30, 0.8, 0.89, 0.95, Poor, "Its ranges were too narrow"},
-		{30, 0.8, 0.95, 0.84, Caution, "At the sites, but not for all together"},
-		{30, 0.96, 0.95, 0.95, Caution, "No better than a simple rule"},
-	} {
-		scores := &forecast.Scores{
-			Level: 0.95, Overall: forecast.Score{Coverage: c.sites},
-			Totals: []forecast.Score{{Coverage: c.total, Cells: 5}, {Coverage: math.NaN()}},
-		}
-		r := Report{Backtest: &forecast.Comparison{
-			Scores: []*forecast.Scores{nil, scores}, Relative: []forecast.Relative{{}, {WIS: c.ratio}},
-			Origins: make([]int, c.origins),
-		}}
-		if v := r.Verdict(); v.Tone != c.tone || v.Headline != c.headline {
-			t.Errorf("%+v: the verdict is %+v", c, v)
-		}
-	}
-}
 
 func TestAxisLabels(t *testing.T) {
 	for _, c := range []struct {
@@ -55,20 +26,76 @@ func TestAxisLabels(t *testing.T) {
 }
 
 func TestFanOpensFromTheLastValueAndBreaksAtGaps(t *testing.T) {
-	o := outlook{[]float64{0}, []float64{1}, []float64{2}, []float64{2}, []float64{3}}
-	got := newFan(newFrame([]string{"a", "b", "c", "d"}, []string{"e"}), []float64{3, math.NaN(), 0, 1}, o, true)
-	want := [4]string{"M3 200l1-200 0 300", "M3 200l1-100 0 100", "M0 0l0 0M2 300l0 0 1-100", "M3 200l0 0 1-100"}
+	s := &series{
+		past: []float64{3, math.NaN(), 0, 1}, whole: true,
+		outlook: outlook{[]float64{0}, []float64{1}, []float64{2}, []float64{2}, []float64{3}},
+	}
+	got := newFan(newFrame([]string{"a", "b", "c", "d"}, []string{"e"}, []int{2}, 300), s)
+	want := [shapes]string{
+		outerRange: "M3 200l1-200 0 300z", innerRange: "M3 200l1-100 0 100z", median: "M3 200l1-100",
+		observed: "M0 0l0 0M2 300l1-100", earlierSeasons: "M2 0l0 0M4 300l0 0",
+	}
 	if got.Paths != want || got.Frame.Labels != [3]string{"a", "c", "e"} {
 		t.Errorf("the fan is %+v", got)
 	}
 }
 
-func TestEqualValuesShareAColour(t *testing.T) {
-	var labels []string
-	for _, c := range classify([]float64{0, 0, 0, 0, 0, 0, 0, 9, 1, 2, 2, 3, 4, 5, 6, 7, 8}) {
-		labels = append(labels, c.Label)
+func TestEarlierSeasonsKeepTheWeekday(t *testing.T) {
+	for _, c := range []struct {
+		periods []float64
+		times   int
+		want    []int
+	}{
+		{[]float64{7, 365.25}, 2000, []int{364, 728, 1099}},
+		{[]float64{7, 365.25}, 100, []int{7, 14, 21}},
+		{[]float64{52.18}, 110, []int{52, 104}},
+		{[]float64{0, 12}, 12, nil},
+	} {
+		if got := seasonsBack(c.periods, c.times, 3); !slices.Equal(got, c.want) {
+			t.Errorf("periods %v in %d times: %v", c.periods, c.times, got)
+		}
 	}
-	if want := []string{"0", "1 to 2", "3", "4 to 5", "6 to 7", "8 to 9"}; !slices.Equal(labels, want) {
-		t.Errorf("the classes are %q", labels)
+}
+
+func TestClasses(t *testing.T) {
+	for want, values := range map[string][]float64{
+		"0|1 to 2|3|4 to 5|6 to 7|8 to 9":       {0, 0, 0, 0, 0, 0, 0, 9, 1, 2, 2, 3, 4, 5, 6, 7, 8},
+		"0|1 to 2|3 to 4|5 to 6|7 to 8|9 to 11": {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11},
+		"0|40":                                  append(make([]float64, 99), 40),
+		"1.23|5":                                {1.231, 1.232, 5},
+		"":                                      nil,
+	} {
+		var labels []string
+		for _, c := range classify(values) {
+			labels = append(labels, c.Label)
+		}
+		if got := strings.Join(labels, "|"); got != want {
+			t.Errorf("the classes are %s, not %s", got, want)
+		}
+	}
+}
+
+func TestMessagesTakeTheUnit(t *testing.T) {
+	for message, want := range map[string]string{
+		"7 times say little":                          "7 years say little",
+		"it lacks 1 of 1,417 regular times, at least": "it lacks 1 of 1,417 years, at least",
+		"1 time step, and 3 times later":              "1 year, and 3 years later",
+		"they vary 6.0 times as much":                 "they vary 6.0 times as much",
+		"it is 30 times its median, 4 times larger":   "it is 30 times its median, 4 times larger",
+		`site "3 times" has 2 time steps`:             `site "3 times" has 2 years`,
+	} {
+		if got := unit("year").inMessage(message); got != want {
+			t.Errorf("%q became %q", message, got)
+		}
+	}
+	if got := unit("5 minutes").count(3); got != "3 steps of 5 minutes" {
+		t.Errorf("three steps are %q", got)
+	}
+}
+
+func TestPlainTimes(t *testing.T) {
+	got := plainTimes("2020-11-01T05:00:00 2020-11-01T05:00:30 2020-11-01T05:00:00.5 2020-11-01T05:00:00+02:00 T1")
+	if want := "2020-11-01 05:00 2020-11-01 05:00:30 2020-11-01 05:00:00.5 2020-11-01 05:00+02:00 T1"; got != want {
+		t.Errorf("the times are %q", got)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/wording"
+	"github.com/spacetime-go/spacetime/internal/verdict"
 )
 
 // A Tone grades a verdict, and names its class in the style sheet.
@@ -17,60 +18,97 @@ const (
 	Poor    Tone = "poor"
 )
 
-// A Verdict says in plain words whether the method held up in the backtest.
+// A Verdict says in plain words how far the backtest vouches for the forecast.
 type Verdict struct {
 	Tone     Tone
 	Headline string
 	Reasons  []string
+
+	figures verdict.Verdict
 }
 
-// The thresholds of a verdict, which docs/command.md states.
-const (
-	// fewOrigins is the number of test forecasts below which no verdict is given.
-	fewOrigins = 8
-	// sameScore is the share by which two scores may differ and count as the same.
-	sameScore = 0.05
-	// Ranges are too narrow if they miss siteMisses times as often as they should, or totalMisses
-	// times for the total, of which there is only one value for each origin and step.
-	siteMisses, totalMisses = 2, 3
-)
+var verdicts = map[verdict.Finding]Verdict{
+	verdict.Untested:    {Tone: Caution, Headline: "Not tested"},
+	verdict.Outside:     {Tone: Poor, Headline: "This forecast is unlike any tested"},
+	verdict.TooFewTests: {Tone: Caution, Headline: "Too few tests to tell"},
+	verdict.Worse:       {Tone: Poor, Headline: "No, a simple rule did better"},
+	verdict.TooHigh:     {Tone: Caution, Headline: "Its forecasts were too high"},
+	verdict.TooLow:      {Tone: Caution, Headline: "Its forecasts were too low"},
+	verdict.NarrowSites: {Tone: Poor, Headline: "Its ranges were too narrow"},
+	verdict.SomeOutside: {Tone: Caution, Headline: "At a few sites it is unlike any test"},
+	verdict.NarrowTotal: {Tone: Caution, Headline: "At the sites, but not for all together"},
+	verdict.NoBetter:    {Tone: Caution, Headline: "No better than a simple rule"},
+	verdict.CouldBeLuck: {Tone: Caution, Headline: "It did better, but that could be luck"},
+	verdict.FewerSteps:  {Tone: Caution, Headline: "Only its first steps could be tested"},
+	verdict.HeldUp:      {Tone: Good, Headline: "Yes, it held up"},
+}
 
-// Verdict judges the backtest.
+// Verdict judges the forecast by its backtest and by its history.
 func (r *Report) Verdict() Verdict {
+	steps, sites := r.Forecast.Median.Dims()
+	outside := verdict.FarOutside(r.Data.Series, r.Forecast)
+	// The incomplete times are forecast too, but a reader plans by the steps after them.
+	figures := verdict.Of(r.Backtest, steps-r.incompleteTimes(), float64(len(outside))/float64(sites))
+	v := verdicts[figures.Finding]
+	v.figures = figures
+	if figures.Missed && (figures.Finding == verdict.TooHigh || figures.Finding == verdict.TooLow) {
+		v.Tone = Poor
+	}
+	if len(outside) > 0 {
+		v.Reasons = append(v.Reasons, fmt.Sprintf("At %s the forecast goes far outside the earlier values: %s.",
+			wording.Count(len(outside), "site"), r.list(r.idsAt(outside))))
+	}
 	if r.Backtest == nil {
-		return Verdict{Caution, "Not tested", []string{r.Untested.Message}}
+		v.Reasons = append(v.Reasons, sentence(r.unit().inMessage(r.Untested.Message)))
+		return v
 	}
-	scores, ratio := r.Backtest.Scores[1], r.Backtest.Relative[1].WIS
-	total := totalScore(scores).Coverage
-	accuracy := "about as large as"
-	switch {
-	case ratio < 1-sameScore:
-		accuracy = wording.Percent(1-ratio) + " smaller than"
-	case math.IsInf(ratio, 1):
-		accuracy = "larger than"
-	case ratio > 1+sameScore:
-		accuracy = wording.Percent(ratio-1) + " larger than"
+	v.Reasons = append(v.Reasons, accuracy(figures))
+	if figures.Bias.Large() && figures.Finding != verdict.TooFewTests {
+		v.Reasons = append(v.Reasons, bias(figures, sites))
 	}
-	v := Verdict{Reasons: []string{
-		fmt.Sprintf("In %s on past data, its errors were %s those of repeating the last value.",
-			wording.Count(len(r.Backtest.Origins), "test"), accuracy),
-		fmt.Sprintf("Its %.4g%% ranges held %s of the true values at the sites, and %s for all sites together.",
-			100*scores.Level, wording.Percent(scores.Overall.Coverage), wording.Percent(total)),
-	}}
-	misses := 1 - scores.Level
-	switch {
-	case len(r.Backtest.Origins) < fewOrigins:
-		v.Tone, v.Headline = Caution, "Too few tests to tell"
-	case ratio > 1+sameScore:
-		v.Tone, v.Headline = Poor, "No, a simple rule did better"
-	case 1-scores.Overall.Coverage > min(siteMisses*misses, misses+0.1):
-		v.Tone, v.Headline = Poor, "Its ranges were too narrow"
-	case 1-total > min(totalMisses*misses, misses+0.2):
-		v.Tone, v.Headline = Caution, "At the sites, but not for all together"
-	case ratio >= 1-sameScore:
-		v.Tone, v.Headline = Caution, "No better than a simple rule"
-	default:
-		v.Tone, v.Headline = Good, "Yes, it held up"
+	v.Reasons = append(v.Reasons, r.coverage(figures))
+	if figures.Steps < steps-r.incompleteTimes() {
+		v.Reasons = append(v.Reasons,
+			fmt.Sprintf("The tests looked %s ahead, and this forecast %d.", r.unit().count(figures.Steps), steps))
 	}
 	return v
+}
+
+func accuracy(v verdict.Verdict) string {
+	size, doubt := "about as large as", ""
+	switch ratio := v.RelativeWIS; {
+	case ratio < 1-verdict.SameScore:
+		size = wording.Percent(1-ratio) + " smaller than"
+		if v.P >= verdict.Significance {
+			doubt = ", a gain that could be luck"
+		}
+	case math.IsInf(ratio, 1):
+		size = "larger than"
+	case ratio > 1+verdict.SameScore:
+		size = wording.Percent(ratio-1) + " larger than"
+	}
+	return fmt.Sprintf("In %s on past data, its errors were %s those of repeating the last value%s.",
+		wording.Count(v.Origins, "test"), size, doubt)
+}
+
+func bias(v verdict.Verdict, sites int) string {
+	subject, side, share, doubt := "It", "high", v.Bias.Below, ""
+	if v.Bias.OfTotal && sites > 1 {
+		subject = "For all sites together it"
+	}
+	if v.Bias.Score < 0 {
+		side, share = "low", 1-share
+	}
+	if !v.Biased {
+		doubt = ", which could be chance"
+	}
+	return fmt.Sprintf("%s was too %s %s of the time%s.", subject, side, wording.Percent(share), doubt)
+}
+
+func (r *Report) coverage(v verdict.Verdict) string {
+	held := fmt.Sprintf("Its %s ranges held %s of the true values", r.level(), wording.Percent(v.Sites.Coverage))
+	if len(r.Forecast.Sites) == 1 || v.Total.Cells == 0 {
+		return held + "."
+	}
+	return fmt.Sprintf("%s at the sites, and %s for all sites together.", held, wording.Percent(v.Total.Coverage))
 }
