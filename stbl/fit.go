@@ -35,6 +35,19 @@ type Order struct {
 // subscript minus is a skipped lag.
 func (o Order) String() string { return o.order().Title("STBL", 4) }
 
+// NumParameters returns the number of φ, θ and β that the sites share. For the four lists,
+// whose elements are λ, η, ξ and μ, that is equation (5.5) of Billard and Dai:
+//
+//	Σ(λᵢ+1) + Σ(ηⱼ+1) + Σ(ξᵢ+1)·Σ(μⱼ+1)
+//
+// Single terms and MeanLags add to it. The intercept, σ² and each site's own terms do not.
+func (o Order) NumParameters() (n int, err error) {
+	defer report.Wrap("stbl", &err)
+	o.Intercept, o.SiteIntercepts, o.SiteLags = false, false, nil
+	terms, err := o.order().Terms()
+	return len(terms), err
+}
+
 // A Result is a fitted model.
 type Result struct {
 	Model Model

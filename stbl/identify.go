@@ -3,9 +3,7 @@ package stbl
 import (
 	"context"
 	"fmt"
-	"math"
 	"math/rand/v2"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
@@ -13,8 +11,6 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/acf"
 	"github.com/spacetime-go/spacetime/internal/correlation"
-	"github.com/spacetime-go/spacetime/internal/model"
-	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
@@ -38,8 +34,9 @@ type IdentifyOptions struct {
 	// Covariates and AllowMissing are as in [starma.FitOptions].
 	Covariates   []spacetime.Covariate
 	AllowMissing bool
-	// Clustered gives the first stage bands and a criterion that hold when the sites are
-	// correlated or unequal. The second stage's always do.
+	// Clustered has no effect.
+	//
+	// Deprecated: both stages always allow for sites that are correlated or unequal.
 	Clustered bool
 	// Source seeds the permutations. The default is a fixed seed.
 	Source rand.Source
@@ -64,21 +61,29 @@ type Identification struct {
 
 // Identify proposes an order by the two stages of Billard and Dai.
 //
-// First it reads from the ACF and PACF of z how far the linear terms may reach,
-// and fits the STARMA order within that reach that has the lowest BIC.
+// The first stage reads from the ACF and PACF of z how far the linear terms may
+// reach, and fits the STARMA order within that reach that has the lowest BIC. The
+// residuals of a bilinear series come in bursts, so the bands and the BIC are those
+// of Clustered in [starma.FitOptions]. Products leave a weak linear correlation at
+// their own lags and at the sum of the two. Linear terms that begin at such a lag,
+// after a skipped one, are dropped with a warning if they explain under 15% of the
+// variance.
 //
-// Then it looks at the squares of the residuals. These are too heavy-tailed for
-// the usual band, so it shuffles the order of the times, which keeps any
+// The second stage tests the squares of the residuals. These are too heavy-tailed
+// for the usual band, so it shuffles the order of the times, which keeps any
 // correlation between sites, to calibrate the bands and the statistic
 //
 //	Q = Σₛ Σₕ ρ[h](s)²
 //
-// If Q is significant, the three highest peaks of the squared PACF that stand out
-// mark the bilinear lags, and the spatial cut-off at each gives its order. The
-// tables cannot tell the lag on z from the lag on e, so both get the same list.
-// Pass the order to [Search] to prune it.
+// Squares cannot tell a lag on z from a lag on e, nor a lag from twice that lag. So
+// if Q is significant, Identify goes beyond the paper. It regresses the residuals r
+// on the products (W⁽ᵐ⁾z(t−i)) ∘ (W⁽ⁿ⁾r(t−j)), with all three bounded, and adds
+// products while they are significant. They may have 8 time lags, and spatial
+// orders up to 4. If none is significant, the highest peak of the squares' PACF
+// gives one lag for both z and e, with a warning. Any variance that changes over
+// time, as with the seasons, makes Q significant too.
 //
-// Any variance that drifts over time, as with the seasons, makes Q significant too.
+// Pass the order to [Search] to prune it.
 func Identify(ctx context.Context, z mat.Matrix, w weights.Set, opts *IdentifyOptions) (id *Identification, err error) {
 	defer report.Wrap("stbl", &err)
 	if err := parallel.Ready(ctx); err != nil {
@@ -92,7 +97,10 @@ func Identify(ctx context.Context, z mat.Matrix, w weights.Set, opts *IdentifyOp
 	if err := id.linearStage(ctx, z, w, o); err != nil {
 		return nil, err
 	}
-	if err := id.bilinearStage(ctx, w, o); err != nil {
+	if err := id.dropEcho(ctx, z, o); err != nil {
+		return nil, err
+	}
+	if err := id.bilinearStage(ctx, z, o); err != nil {
 		return nil, err
 	}
 	return id, nil
@@ -122,54 +130,22 @@ func (o IdentifyOptions) resolve(z mat.Matrix) (resolved IdentifyOptions, err er
 
 func (o IdentifyOptions) rejects(p float64) bool { return p <= 1-o.Level+1e-12 }
 
-func (id *Identification) linearStage(ctx context.Context, z mat.Matrix, w weights.Set, o IdentifyOptions) (err error) {
-	tables := correlation.Options{AllowMissing: o.AllowMissing, Level: o.Level, Clustered: o.Clustered}
-	e, err := correlation.New(ctx, z, w, o.MaxLag, tables, correlation.NeedPACF)
+func (id *Identification) bilinearStage(ctx context.Context, z mat.Matrix, o IdentifyOptions) error {
+	if err := id.testSquares(ctx, o); err != nil || !o.rejects(id.Test.P) {
+		return err
+	}
+	terms, err := selectProducts(ctx, z, id.Linear, candidateLags(id.SquaredPACF.Values), o.Level)
 	if err != nil {
 		return err
 	}
-	if id.ACF, id.PACF, err = bothTables(ctx, e); err != nil {
-		return err
+	if terms == nil {
+		terms = []Term{tallestPeak(id.SquaredPACF)}
+		id.Warnings = append(id.Warnings, report.Warningf(spacetime.Unreliable,
+			"no single product is significant, so the bilinear lag is the highest peak of the squares' PACF; "+
+				"a variance that changes over time can also cause that peak"))
 	}
-	if o.Limit == nil {
-		o.Limit = linearReach(id.PACF)
-	}
-	linear := *o.Limit
-	limit := model.Order{
-		AR: linear.AR, MA: linear.MA, Intercept: linear.Intercept, ARTerms: linear.ARTerms, MATerms: linear.MATerms,
-		MeanLags: linear.MeanLags, SiteIntercepts: linear.SiteIntercepts, SiteLags: linear.SiteLags,
-		Innovations: innovation.Features(linear.Innovations),
-		SeasonalAR:  linear.SeasonalAR, SeasonalMA: linear.SeasonalMA, Period: linear.Period,
-	}
-	fitting := FitOptions{Covariates: o.Covariates, AllowMissing: o.AllowMissing, Clustered: o.Clustered}
-	found, err := model.SearchBest(ctx, z, w, limit, model.FitOptions(fitting))
-	if err != nil {
-		return err
-	}
-	best := found.Candidates[0].Order
-	id.Linear = linearResult(found.Best, best.Clone())
-	id.Order, id.Warnings = orderOf(best), slices.Concat(found.Warnings, id.Linear.Warnings)
+	id.Order.BilinearAR, id.Order.BilinearMA = span(terms)
 	return nil
-}
-
-// linearResult returns a linear fit as [starma.Fit] does.
-func linearResult(fit *model.Fit, o model.Order) *starma.Result {
-	p := model.ParamsOf(fit.Model)
-	return &starma.Result{
-		Model: starma.Model{
-			W: p.W, Phi: p.Phi, Theta: p.Theta, Intercept: p.Intercept, Sigma2: p.Sigma2, Effects: p.Effects,
-			MeanPhi: p.MeanPhi, SiteIntercepts: p.SiteIntercepts, SitePhi: p.SitePhi,
-			Innovations: starma.Innovations(p.Innovations),
-			SeasonalPhi: p.SeasonalPhi, SeasonalTheta: p.SeasonalTheta, Period: p.Period,
-		},
-		Order: starma.Order{
-			AR: o.AR, MA: o.MA, Intercept: o.Intercept, ARTerms: o.ARTerms, MATerms: o.MATerms,
-			MeanLags: o.MeanLags, SiteIntercepts: o.SiteIntercepts, SiteLags: o.SiteLags,
-			Innovations: starma.Features(o.Innovations),
-			SeasonalAR:  o.SeasonalAR, SeasonalMA: o.SeasonalMA, Period: o.Period,
-		},
-		Coefs: fit.Coefs, Residuals: fit.Residuals, Summary: starma.Summary(fit.Summary),
-	}
 }
 
 func bothTables(ctx context.Context, e *correlation.Estimate) (full, partial *acf.Table, err error) {
@@ -179,24 +155,6 @@ func bothTables(ctx context.Context, e *correlation.Estimate) (full, partial *ac
 	}
 	second, err := e.PACF(ctx)
 	return (*acf.Table)(first), (*acf.Table)(second), err
-}
-
-// linearReach returns an order that reaches the last lag and the highest spatial
-// order at which the PACF is well outside its band. A moving average shows there
-// too, as a PACF that tails off.
-func linearReach(pacf *acf.Table) *starma.Order {
-	const wellOutside, maxAR, maxMA = 1.5, 4, 2
-	lags, orders := pacf.Values.Dims()
-	last, highest := 1, 0
-	for row := range lags {
-		for h := range orders {
-			if math.Abs(pacf.Values.At(row, h)) > wellOutside*pacf.Bands.At(row, h) {
-				last, highest = row+1, max(highest, h)
-			}
-		}
-	}
-	return &starma.Order{AR: slices.Repeat([]int{highest}, min(last, maxAR)),
-		MA: slices.Repeat([]int{highest}, min(last, maxMA)), Intercept: true}
 }
 
 // String returns the four tables, the test and the proposed order.

@@ -1,11 +1,11 @@
 package stbl
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
@@ -15,33 +15,35 @@ import (
 	"github.com/spacetime-go/spacetime/internal/numeric/random"
 	"github.com/spacetime-go/spacetime/internal/numeric/sample"
 	"github.com/spacetime-go/spacetime/internal/text/report"
-	"github.com/spacetime-go/spacetime/weights"
 )
 
-// maxPeaks is the most time lags that a proposal gives bilinear terms.
-const maxPeaks = 3
-
-func (id *Identification) bilinearStage(ctx context.Context, w weights.Set, o IdentifyOptions) error {
+// squaredTables sets the tables of the squared residuals of Linear, and returns the estimate behind them.
+func (id *Identification) squaredTables(ctx context.Context, o IdentifyOptions) (*correlation.Estimate, error) {
 	times, sites := id.Linear.Residuals.Dims()
 	residuals := id.Linear.Residuals.Slice(id.Linear.Start, times, 0, sites)
 	tables := correlation.Options{Squared: true, AllowMissing: o.AllowMissing, Level: o.Level}
-	e, err := correlation.New(ctx, residuals, w, o.MaxLag, tables, correlation.NeedPACF)
+	e, err := correlation.New(ctx, residuals, id.Linear.Model.W, o.MaxLag, tables, correlation.NeedPACF)
+	if err != nil {
+		return nil, err
+	}
+	id.SquaredACF, id.SquaredPACF, err = bothTables(ctx, e)
+	return e, err
+}
+
+// testSquares sets the tables of the squared residuals, their bands and the test.
+func (id *Identification) testSquares(ctx context.Context, o IdentifyOptions) error {
+	e, err := id.squaredTables(ctx, o)
 	if err != nil {
 		return err
 	}
-	if id.SquaredACF, id.SquaredPACF, err = bothTables(ctx, e); err != nil {
-		return err
-	}
+	times, _ := id.Linear.Residuals.Dims()
 	full, partial, err := shuffledTables(ctx, e, times-id.Linear.Start, o)
 	if err != nil {
 		return err
 	}
 	calibrate(id.SquaredACF, full)
 	calibrate(id.SquaredPACF, partial)
-	if id.Test = permutationTest(id.SquaredACF.Values, full); o.rejects(id.Test.P) {
-		id.Order.BilinearAR = peaks(id.SquaredPACF, partial)
-		id.Order.BilinearMA = slices.Clone(id.Order.BilinearAR)
-	}
+	id.Test = permutationTest(id.SquaredACF.Values, full)
 	return nil
 }
 
@@ -99,38 +101,18 @@ func calibrate(observed *acf.Table, shuffled []*mat.Dense) {
 	}
 }
 
-// peaks returns, by time lag, the highest spatial order that stands out, or −1.
-// A value stands out if it passes its band by as much as the largest in a shuffled
-// table seldom does. The largest value always counts.
-func peaks(observed *acf.Table, shuffled []*mat.Dense) []int {
-	heights := func(t *mat.Dense) *mat.Dense {
-		var ratios mat.Dense
-		ratios.DivElem(t, observed.Bands)
-		return &ratios
-	}
-	var tallest []float64
-	for _, t := range shuffled {
-		tallest = append(tallest, mat.Max(heights(t)))
-	}
-	slices.Sort(tallest)
-	height := heights(observed.Values)
-	threshold := min(sample.Quantile(tallest, observed.Level), mat.Max(height))
-
-	lags, _ := height.Dims()
-	rows := make([]int, lags)
-	for row := range rows {
-		rows[row] = row
-	}
-	slices.SortStableFunc(rows, func(a, b int) int {
-		return cmp.Compare(mat.Max(height.RowView(b)), mat.Max(height.RowView(a)))
-	})
-	highest, last := slices.Repeat([]int{-1}, lags), 0
-	for _, row := range rows[:min(lags, maxPeaks)] {
-		for h, v := range height.RawRowView(row) {
-			if v >= threshold {
-				highest[row], last = h, max(last, row)
-			}
+// tallestPeak returns the diagonal term that a PACF of squares suggests: at the time lag of the value that is
+// highest for its band, and the highest spatial order that is outside its band there.
+func tallestPeak(pacf *acf.Table) Term {
+	var heights mat.Dense
+	heights.DivElem(pacf.Values, pacf.Bands)
+	_, orders := heights.Dims()
+	tallest := floats.MaxIdx(heights.RawMatrix().Data)
+	row, cutOff := tallest/orders, tallest%orders
+	for h := cutOff + 1; h < orders; h++ {
+		if heights.At(row, h) > 1 {
+			cutOff = h
 		}
 	}
-	return highest[:last+1]
+	return Term{ZLag: row + 1, ZOrder: cutOff, ELag: row + 1, EOrder: cutOff}
 }

@@ -145,6 +145,27 @@ func Example() {
 	//
 	// 283 of the 288 published values are inside their bands
 	//
+	// Identifying example 1: STBL(0,0,2₀₁,4₀₀₀₂), with 18 parameters by (5.5)
+	//                                 true  most often found  seeds that find the truth
+	// linear order             STARMA(0,0)       STARMA(0,0)                   17 of 20
+	// r, the longest lag on z            2                 2                   20 of 20
+	// s, the longest lag on e            4                 4                   17 of 20
+	// spatial cut-off                    2                 1                    8 of 20
+	//
+	// Identifying example 2: STBL(1₁,0,3₀₀₂,1₁), with 12 parameters by (5.5)
+	//                                  true  most often found  seeds that find the truth
+	// linear order             STARMA(1₁,0)      STARMA(1₁,0)                   19 of 20
+	// r, the longest lag on z             3                 3                   20 of 20
+	// s, the longest lag on e             1                 1                   20 of 20
+	// spatial cut-off                     2                 2                   19 of 20
+	//
+	// Identifying example 3: STBL(0,0,2₀₂,2₁₁), with 16 parameters by (5.5)
+	//                                 true  most often found  seeds that find the truth
+	// linear order             STARMA(0,0)       STARMA(0,0)                   19 of 20
+	// r, the longest lag on z            2                 2                   19 of 20
+	// s, the longest lag on e            2                 2                   18 of 20
+	// spatial cut-off                    2                 2                   15 of 20
+	//
 	// Lyapunov exponents: all five are stationary, and none is invertible
 	// example  stationarity  invertibility
 	// 1               -0.05           +0.8
