@@ -1,7 +1,9 @@
 // Package gee regresses counts, rates and proportions that are correlated in
-// space and over a few periods. It fits the GLSTARAR model of Melo, Mateu and
-// Melo, "A generalised linear space-time autoregressive model with space-time
-// autoregressive disturbances". In period t,
+// space and over a few periods. Most users need only [FitGEE], which fits a [Model]
+// to [Data].
+//
+// The model is the GLSTARAR of Melo, Mateu and Melo, "A generalised linear space-time
+// autoregressive model with space-time autoregressive disturbances". In period t,
 //
 //	g(μₜ) = offsetₜ + ηₜ,   ηₜ = Xₜβ + πₜW₁ηₜ + εₜ,   εₜ = ψₜW₂εₜ + eₜ
 //

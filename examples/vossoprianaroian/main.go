@@ -10,6 +10,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
 	"math/rand/v2"
 
 	"github.com/spacetime-go/spacetime/internal/example/demo"
@@ -32,7 +33,7 @@ func run(ctx context.Context, out io.Writer, env demo.Env) error {
 			return err
 		}
 	}
-	if err := closedForm(out); err != nil {
+	if err := closedForms(ctx, out); err != nil {
 		return err
 	}
 	if err := counterExamples(out); err != nil {
@@ -82,14 +83,27 @@ func thetas(model lattice.Model) []float64 {
 	return values
 }
 
-// closedForm applies equation 2.1.9, which solves MA(1;1,0) without iteration.
-func closedForm(out io.Writer) error {
+// closedForms applies equation 2.1.9 and the errata's 2.1.10, which solve MA(1;1,0) without iteration.
+func closedForms(ctx context.Context, out io.Writer) error {
 	rho, err := lattice.Model{Psi: models[0].terms}.Correlations()
 	if err != nil {
 		return err
 	}
 	rho10, rho01, rho11 := rho[0].Value, rho[1].Value, rho[2].Value
-	fmt.Fprintf(out, "\nMA(1;1,0) in closed form: θ1 = −ρ(1,0)/ρ(1,1) = %.3f, θ2 = −ρ(1,0)/ρ(0,1) = %.3f\n", -rho10/rho11, -rho10/rho01)
+	fmt.Fprintf(out, "\nMA(1;1,0) in closed form: θ1 = −ρ(1,0)/ρ(1,1) = %.3f, θ2 = −ρ(1,0)/ρ(0,1) = %.3f\n",
+		-rho10/rho11, -rho10/rho01)
+
+	squares := rho01*rho01 + rho11*rho11
+	root := func(sign float64) []float64 {
+		theta2 := rho11 * (-1 + sign*math.Sqrt(1-4*squares)) / (2 * squares)
+		return []float64{theta2 * rho01 / rho11, theta2}
+	}
+	fit, err := lattice.FitCorrelations(ctx, rho[1:], models[0].terms, nil)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(out, "Without ρ(1,0), the errata's 2.1.10 has the roots θ = %.3f and %.3f.\n", root(1), root(-1))
+	fmt.Fprintf(out, "FitCorrelations finds the invertible one, %.3f.\n", thetas(fit.Model))
 	return nil
 }
 

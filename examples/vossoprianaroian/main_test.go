@@ -128,6 +128,8 @@ func Example() {
 	// estimated θ [ 0.300  0.201 -0.150  0.101  0.200 -0.200  0.102  0.051 -0.152 -0.050]
 	//
 	// MA(1;1,0) in closed form: θ1 = −ρ(1,0)/ρ(1,1) = 0.500, θ2 = −ρ(1,0)/ρ(0,1) = 0.300
+	// Without ρ(1,0), the errata's 2.1.10 has the roots θ = [0.500 0.300] and [1.471 0.882].
+	// FitCorrelations finds the invertible one, [0.500 0.300].
 	//
 	// MA(1;2,0) with θ = (0.6, 0.3, −0.6) has |θ1 + θ2·B + θ3·B²| < 1 for B from −1 to 1, yet is
 	// not invertible: radius 1.2369 at frequency [0.2500]

@@ -1,5 +1,6 @@
 // Package lattice holds moving averages on a regular lattice of any number of
-// dimensions, in which every direction has its own coefficient:
+// dimensions. A [Model] is a list of [Term] values that simulates itself, and [Fit]
+// estimates one from data. Every direction has its own coefficient:
 //
 //	z(x,t) = a(x,t) + Σ ψ[n,k]·a(x+n, t−k)
 //
@@ -8,9 +9,8 @@
 // weights on all sides cannot. It follows Voss, Oprian and Aroian, "Moving
 // Average Models--Time Series in M-Dimensions", whose worked cases write θ = −ψ.
 //
-// A [Model] gives its correlations, spectrum, invertibility and AR(∞) weights,
-// and simulates itself. [Fit] estimates one from data, and [FitCorrelations]
-// from correlations alone.
+// A Model also gives its correlations, spectrum, invertibility and AR(∞) weights.
+// [FitCorrelations] estimates one from correlations alone.
 //
 // The lattice is unbounded, and data are a rectangular window on it. Rows are
 // times and columns are sites. A shape lists the window's length along each

@@ -113,7 +113,8 @@ func Fit(ctx context.Context, z mat.Matrix, shape []int, terms []Term, opts *Fit
 //
 // Several models can share their correlations. The search starts from white
 // noise, which leads to the invertible one; if the estimate is not invertible,
-// the result warns.
+// the result warns. From ρ(0,1) and ρ(1,1) alone, MA(1;1,0) thus gets the
+// invertible root of equation (2.1.10) in the errata of Voss, Oprian and Aroian.
 //
 // For each term ψ[n,k], rho must hold the correlation at offset −n and lag k, or
 // its mirror image. The rest of [Model.Correlations] make the estimate better.

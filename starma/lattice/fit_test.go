@@ -29,6 +29,24 @@ func TestExactCorrelationsGiveBackTheModel(t *testing.T) {
 	}
 }
 
+// The erratum (2.1.10) solves MA(1;1,0) from ρ01 and ρ11, and has two roots.
+func TestTwoCorrelationsGiveTheInvertibleRootOfTheErratum(t *testing.T) {
+	for _, rho := range [][2]float64{{-0.37, -0.22}, {0.1, -0.4}, {0.3, 0.25}, {-0.05, 0.02}} {
+		squares := rho[0]*rho[0] + rho[1]*rho[1]
+		root := func(sign float64) Model {
+			theta2 := rho[1] * (-1 + sign*math.Sqrt(1-4*squares)) / (2 * squares)
+			return model(theta(theta2*rho[0]/rho[1], 1, 0), theta(theta2, 1, -1))
+		}
+		given := []Correlation{{Offset: []int{0}, Lag: 1, Value: rho[0]}, {Offset: []int{1}, Lag: 1, Value: rho[1]}}
+		r := testkit.Must(FitCorrelations(t.Context(), given, root(1).Psi, nil))
+		testkit.AllNear(t, "ψ", coefs(r.Model), coefs(root(1)), 1e-9)
+		testkit.Near(t, "ρ11 of the other root", testkit.Must(root(-1).Autocorrelation([]int{1}, 1)), rho[1], 1e-12)
+		if testkit.Must(root(-1).Invertibility()).OK {
+			t.Errorf("ρ = %v: the other root is invertible", rho)
+		}
+	}
+}
+
 func TestSearchFindsTheInvertibleModel(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for tried := 0; tried < 200; {
