@@ -46,7 +46,11 @@ function preparePrint() {
   }
   document.querySelector("#alarms details")?.setAttribute("open", "");
 }
-addEventListener("beforeprint", preparePrint);
-addEventListener("afterprint", update);
-matchMedia("print").addEventListener("change", media => media.matches ? preparePrint() : update());
+// Some browsers change only the medium. Chromium does both, and changes it back and forth as it lays out pages.
+let printing = false;
+addEventListener("beforeprint", () => { printing = true; preparePrint(); });
+addEventListener("afterprint", () => { printing = false; update(); });
+matchMedia("print").addEventListener("change", medium => {
+  if (!printing) (medium.matches ? preparePrint : update)();
+});
 update();
