@@ -22,6 +22,9 @@ func (f *file) blankPanels(n int, axis timeline.Axis, ids []string) ([]*Panel, e
 		return nil, fmt.Errorf("%w: %d times × %d sites × %d variables is more than %d cells",
 			spacetime.ErrTooLarge, len(axis.Times), len(ids), n, sheet.MaxCells)
 	}
+	if err := f.budget.Spend(len(axis.Times)*len(ids), 8*n+4); err != nil {
+		return nil, err
+	}
 	if err := f.checkEncoding(ids); err != nil {
 		return nil, err
 	}

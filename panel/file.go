@@ -1,6 +1,7 @@
 package panel
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/text"
 	"github.com/spacetime-go/spacetime/internal/text/memory"
+	"github.com/spacetime-go/spacetime/internal/text/records"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/panel/internal/guess"
 )
@@ -18,6 +20,10 @@ type file struct {
 	table           *guess.Table
 	source          Source
 	guessedEncoding bool
+	budget          *memory.Budget
+	// warnings and unsaved come from a format whose cells have types.
+	warnings []spacetime.Warning
+	unsaved  []sheet.Place
 }
 
 // read returns the panels of a table. If detect is set, the table decides the layout.
@@ -35,6 +41,14 @@ func read(r io.Reader, opts CSVOptions, detect bool) (map[string]*Panel, error) 
 	if err != nil {
 		return nil, err
 	}
+	panels, err := f.readRows(rows, separator, detect)
+	if err := cmp.Or(f.checkSaved(err != nil), err); err != nil {
+		return nil, err
+	}
+	return panels, nil
+}
+
+func (f *file) readRows(rows []sheet.Row, separator rune, detect bool) (panels map[string]*Panel, err error) {
 	if detect {
 		if f.opts.Layout, err = f.detectLayout(rows, separator); err != nil {
 			return nil, err
@@ -46,6 +60,7 @@ func read(r io.Reader, opts CSVOptions, detect bool) (map[string]*Panel, error) 
 	if f.table, err = f.newTable(rows, separator); err != nil {
 		return nil, err
 	}
+	f.table.Warnings = append(f.warnings, f.table.Warnings...)
 	var p *Panel
 	switch f.source.Layout = f.opts.Layout; f.opts.Layout {
 	case Long:
@@ -63,7 +78,10 @@ func read(r io.Reader, opts CSVOptions, detect bool) (map[string]*Panel, error) 
 
 // split unpacks and decodes a file, and cuts it into cells.
 func (f *file) split(r io.Reader) (rows []sheet.Row, separator rune, err error) {
-	data, err := text.ReadUnpacked(r, sheet.MaxBytes, ".csv", ".tsv", ".txt")
+	if cells, isTyped := r.(*sheet.Table); isTyped {
+		return f.takeCells(cells)
+	}
+	data, err := sheet.Load(r)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -72,10 +90,27 @@ func (f *file) split(r io.Reader) (rows []sheet.Row, separator rune, err error) 
 		return nil, 0, err
 	}
 	f.guessedEncoding = guessed
+	if records.IsJSON(content) {
+		cells, err := records.Parse(content)
+		if err != nil {
+			return nil, 0, err
+		}
+		return f.takeCells(cells)
+	}
 	if err := guess.CheckIsTable(content); err != nil {
 		return nil, 0, err
 	}
-	return sheet.Split(content, f.opts.Separator, memory.NewBudget())
+	f.budget = memory.NewBudget()
+	return sheet.Split(content, f.opts.Separator, f.budget)
+}
+
+// takeCells returns the rows of a table whose cells have types. Its text is read as between commas.
+func (f *file) takeCells(cells *sheet.Table) (rows []sheet.Row, separator rune, err error) {
+	f.budget, f.warnings, f.unsaved = cells.Budget, cells.Warnings, outsideTotals(cells)
+	if !slices.ContainsFunc(cells.Rows, func(row sheet.Row) bool { return row.Filled() > 1 }) {
+		return nil, 0, fmt.Errorf("%w: no row has two cells, so there is no table", spacetime.ErrFormat)
+	}
+	return cells.Rows, ',', nil
 }
 
 func (f *file) detectLayout(rows []sheet.Row, separator rune) (Layout, error) {

@@ -34,7 +34,7 @@ var binaries = []struct {
 	{0, "SQLite format 3\x00", "an SQLite database or a GeoPackage; export a table as CSV, or for a map" + toGeoJSON[1:]},
 	{0, "fgb\x03", "a FlatGeobuf map" + toGeoJSON},
 	{0, "\x00\x00\x27\x0a", "the .shp or .shx part of a shapefile, not text"},
-	{0, "PAR1\x15", "a Parquet file" + saveAsCSV + ", or for a map" + toGeoJSON[1:]},
+	{0, "PAR1\x15", "a Parquet file; read a table with package panel/parquet, or for a map" + toGeoJSON[1:]},
 	{0, "ARROW1\x00", "an Arrow or Feather file" + saveAsCSV},
 	{0, "\x89HDF\r\n", "an HDF5 or NetCDF file" + saveAsCSV},
 	{0, "CDF\x01", "a NetCDF file" + saveAsCSV},
@@ -55,12 +55,21 @@ var binaries = []struct {
 // CheckFormat returns an ErrFormat that names the format of data and a way to
 // convert it, if data start as a known binary format does.
 func CheckFormat(data []byte) error {
+	if files, _ := ListZip(data, 0); IsWorkbook(files) {
+		return checkNotDocument(files)
+	}
 	for _, b := range binaries {
 		if len(data) > b.offset && bytes.HasPrefix(data[b.offset:], []byte(b.magic)) {
 			return fmt.Errorf("%w: the file is %s", spacetime.ErrFormat, b.advice)
 		}
 	}
 	return nil
+}
+
+// IsParquet reports whether data start or end as a Parquet file does.
+func IsParquet(data []byte) bool {
+	start, end := string(data[:min(len(data), 5)]), string(data[max(0, len(data)-5):])
+	return start == "PAR1\x15" || end == "\x00PAR1" || end == "\x00PARE"
 }
 
 // IsWorkbook reports whether files are the parts of an Excel workbook (.xlsx).

@@ -10,6 +10,7 @@ import (
 	"io"
 	"math"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -47,17 +48,21 @@ func (f File) Ext() string { return strings.ToLower(path.Ext(f.Name)) }
 // its folders and hidden files. Other data are returned as one file with no name.
 // No file is unpacked beyond limit bytes, and an archive within an archive stays packed.
 func Unpack(data []byte, limit int) (files []File, err error) {
-	if bytes.HasPrefix(data, []byte(gzipMagic)) {
-		packed := data
-		open := func() (io.Reader, error) { return openGzip(packed) }
-		if data, err = expand(open, limit, damagedArchive); err != nil {
-			return nil, err
-		}
+	if data, err = Gunzip(data, limit); err != nil {
+		return nil, err
 	}
 	if !bytes.HasPrefix(data, []byte(zipMagic)) {
 		return []File{{Bytes: func() ([]byte, error) { return data, nil }}}, nil
 	}
 	return ListZip(data, limit)
+}
+
+// Gunzip undoes gzip compression, up to limit bytes. It returns other data as they are.
+func Gunzip(data []byte, limit int) ([]byte, error) {
+	if !bytes.HasPrefix(data, []byte(gzipMagic)) {
+		return data, nil
+	}
+	return expand(func() (io.Reader, error) { return openGzip(data) }, limit, damagedArchive)
 }
 
 // ListZip is [Unpack] for a zip archive alone. It returns no files for other data.
@@ -155,11 +160,17 @@ func expand(open func() (io.Reader, error), limit int, failure string) ([]byte, 
 	return content.Bytes(), err
 }
 
-// Choose returns the only file, or else the only one with the first of the
-// extensions that any file has. A workbook, which is also a zip archive, is an error.
+var notes = regexp.MustCompile(`(?i)^(read_?me|licen[cs]e)(\.\w+)?$`)
+
+// Choose returns the only file but for a README or a licence, or else the only one with the first
+// of the extensions that any file has. A workbook, which is also a zip archive, is an error.
 func Choose(files []File, extensions ...string) (File, error) {
 	if err := checkNotDocument(files); err != nil {
 		return File{}, err
+	}
+	isNote := func(f File) bool { return notes.MatchString(path.Base(f.Name)) }
+	if others := slices.DeleteFunc(slices.Clone(files), isNote); len(others) > 0 {
+		files = others
 	}
 	for _, ext := range extensions {
 		if found := slices.DeleteFunc(slices.Clone(files), func(f File) bool { return f.Ext() != ext }); len(found) > 0 {

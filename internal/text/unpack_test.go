@@ -5,6 +5,8 @@ import (
 	"bytes"
 	"compress/gzip"
 	"io"
+	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -44,6 +46,7 @@ func TestUnpack(t *testing.T) {
 		"two members":              append(gzipped("two "), gzipped("members")...),
 		strings.Repeat("x", limit): gzipped(strings.Repeat("x", limit)),
 		"only.dat":                 zipped(1, "only.dat", "__MACOSX/._only.dat", ".DS_Store"),
+		"data.json":                zipped(1, "README.txt", "data.json"),
 		"d/Data.CSV":               zipped(1, "Info.pdf", "readme.txt", "d/Data.CSV"),
 	} {
 		if got, err := unpacked(data); string(got) != want {
@@ -59,6 +62,27 @@ func TestUnpackRefusals(t *testing.T) {
 	testkit.Fails(t, testkit.Err(unpacked(zipped(1, "a.csv", "b.csv", "c.txt"))), spacetime.ErrAmbiguous, `"a.csv", "b.csv";`)
 	testkit.Fails(t, testkit.Err(unpacked(zipped(1, "mimetype", "content.xml"))), spacetime.ErrFormat, ".ods")
 	testkit.Fails(t, testkit.Err(unpacked(zipped(1, ".hidden"))), spacetime.ErrFormat, "no file")
+}
+
+func TestPaddingAfterGzip(t *testing.T) {
+	table := testkit.Must(unpacked(testkit.Must(os.ReadFile("testdata/padded.csv.gz"))))
+	if lines := bytes.Count(table, []byte("\n")); lines != 26 {
+		t.Errorf("the table has %d lines, want 26", lines)
+	}
+	padded := slices.Concat(gzipped("two "), make([]byte, 9), gzipped("members"), []byte("\r\n"))
+	if got, err := unpacked(padded); string(got) != "two members" {
+		t.Errorf("got %q, %v", got, err)
+	}
+	// What is not padding may be a damaged member.
+	testkit.Fails(t, testkit.Err(unpacked(append(gzipped("one"), gzipped("two")[1:]...))), spacetime.ErrFormat, "damaged")
+	testkit.Fails(t, testkit.Err(unpacked(append(gzipped("one"), gzipped("two")[:5]...))), spacetime.ErrFormat, "damaged")
+}
+
+func TestAnUnreadMethodIsNamed(t *testing.T) {
+	err := testkit.Err(unpacked(testkit.Must(os.ReadFile("testdata/deflate64.zip"))))
+	if testkit.Fails(t, err, spacetime.ErrFormat, "Deflate64", "unpack it"); strings.Contains(err.Error(), "damaged") {
+		t.Error(err)
+	}
 }
 
 func TestOtherFormatsAreNamed(t *testing.T) {

@@ -1,5 +1,5 @@
-// Package workbook reads panels from Excel workbooks (.xlsx), and from any other table that package panel reads.
-// It is apart from package panel so that programs with no use for workbooks do not compile excelize.
+// Package workbook reads panels from Excel workbooks (.xlsx), with [Open] or [Read].
+// Both also read any other table that package panel reads.
 package workbook
 
 import (
@@ -12,8 +12,10 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
+	"github.com/spacetime-go/spacetime/internal/text/xlsx"
 	"github.com/spacetime-go/spacetime/panel"
 )
 
@@ -33,30 +35,25 @@ func Open(path string, opts *Options) (panels map[string]*panel.Panel, err error
 		return nil, fmt.Errorf("%w: %w", spacetime.ErrInvalid, err)
 	}
 	defer file.Close()
-	if info, err := file.Stat(); err == nil && info.Size() > sheet.MaxBytes {
-		return nil, errTooLarge
-	}
 	return read(file, series.OrZero(opts))
 }
 
 // Read is [panel.Read] for a workbook or for text, which it tells apart by their content.
 //
-// A cell gives its stored value, however it is rounded for display, and a formula gives its saved result.
-// Dates and times are read as such, and ids keep the leading zeros of a format such as 00000. Hidden rows
-// and columns are read too, and a merged cell fills only its first row and column. The lines
-// in messages are the rows of the sheet.
+// A cell gives its stored value, however it is rounded for display, and the option Decimal applies only to text.
+// Dates and times are read as such, and ids keep the leading zeros of a format such as 00000. A merged label fills
+// its range, and a merged value counts once. Hidden rows and columns are read too. The lines in messages are the
+// rows of the sheet.
 //
-// A workbook that unpacks to more than 512 MiB, or a sheet of more than 2²⁶ cells, gives [spacetime.ErrTooLarge].
+// A formula gives its saved result, and one that has none is a [spacetime.ErrFormat]. So is a workbook with a wrong
+// checksum or malformed XML. The size limits are those of [panel.ReadCSV].
 func Read(r io.Reader, opts *Options) (panels map[string]*panel.Panel, err error) {
 	defer report.Wrap("workbook", &err)
 	return read(r, series.OrZero(opts))
 }
 
-var errTooLarge = fmt.Errorf("%w: the table has more than %d bytes or %d cells",
-	spacetime.ErrTooLarge, sheet.MaxBytes, sheet.MaxCells)
-
 func read(r io.Reader, opts Options) (map[string]*panel.Panel, error) {
-	data, err := text.ReadBytes(r, sheet.MaxBytes)
+	data, err := sheet.Load(r)
 	if err != nil {
 		return nil, err
 	}
@@ -66,30 +63,38 @@ func read(r io.Reader, opts Options) (map[string]*panel.Panel, error) {
 	}
 	if !text.IsWorkbook(files) {
 		if opts.Sheet != "" {
-			return nil, fmt.Errorf("%w: Sheet is set, but the file is not an Excel workbook (.xlsx)", spacetime.ErrInvalid)
+			return nil, option.Errorf("%w: {Sheet} is set, but the file is not an Excel workbook (.xlsx)", spacetime.ErrInvalid)
 		}
-		return readText(bytes.NewReader(data), opts)
+		return readTable(bytes.NewBuffer(data), opts)
 	}
-	var size uint64
-	for _, file := range files {
-		if size += min(file.Size, sheet.MaxBytes+1); size > sheet.MaxBytes {
-			return nil, errTooLarge
-		}
-	}
-	name, rows, err := readSheet(data, opts.Sheet)
+	book, err := xlsx.Open(files)
 	if err != nil {
 		return nil, err
 	}
-	opts.Separator, opts.Encoding = ',', nil
-	panels, err := readText(asCSV(rows), opts)
+	panels, err := readSheet(book, opts)
+	if err != nil && book.HidesTimes { // The rows may differ only in hours that their format does not show.
+		book.ShowAllTimes = true
+		if panels, err := readSheet(book, opts); err == nil {
+			return panels, nil
+		}
+	}
+	return panels, err
+}
+
+func readSheet(book *xlsx.Book, opts Options) (map[string]*panel.Panel, error) {
+	name, table, err := book.Sheet(opts.Sheet)
+	if err != nil {
+		return nil, err
+	}
+	panels, err := readTable(table, opts)
 	if err != nil {
 		return nil, fmt.Errorf("sheet %.60q: %w", name, err)
 	}
 	return panels, nil
 }
 
-// readText is [panel.Read] without that package's name before its errors.
-func readText(r io.Reader, opts Options) (map[string]*panel.Panel, error) {
+// readTable is [panel.Read] without that package's name before its errors.
+func readTable(r io.Reader, opts Options) (map[string]*panel.Panel, error) {
 	panels, err := panel.Read(r, &opts.CSVOptions)
 	return panels, errors.Unwrap(err)
 }

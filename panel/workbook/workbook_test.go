@@ -1,9 +1,7 @@
 package workbook_test
 
 import (
-	"archive/zip"
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -32,11 +30,12 @@ func book(rows [][]any, styles map[string]excelize.Style) *excelize.File {
 
 func saved(f *excelize.File) *bytes.Buffer { return testkit.Must(f.WriteToBuffer()) }
 
+func spelled(p *panel.Panel) string { return fmt.Sprint(p.Times(), p.Sites(), p.RawMatrix().Data) }
+
 func check(t *testing.T, file io.Reader, opts *workbook.Options, variable, want string) {
 	t.Helper()
 	panels, err := workbook.Read(file, opts)
-	p := panels[variable]
-	if got := fmt.Sprint(p.Times(), p.Sites(), p.RawMatrix().Data); got != want {
+	if got := spelled(panels[variable]); got != want {
 		t.Errorf("got %s, %v, want %s", got, err, want)
 	}
 }
@@ -77,49 +76,4 @@ func TestTextIsReadToo(t *testing.T) {
 	check(t, strings.NewReader("year;A\n2001;1,5\n"), nil, "value", "[2001] [A] [1.5]")
 	testkit.Fails(t, testkit.Err(workbook.Read(strings.NewReader("a,b"), &workbook.Options{Sheet: "x"})), spacetime.ErrInvalid, "Sheet")
 	testkit.Fails(t, testkit.Err(workbook.Open("absent.xlsx", nil)), fs.ErrNotExist)
-}
-
-const sheetPart = "xl/worksheets/sheet1.xml"
-
-// withSheet returns a workbook whose first sheet has the given rows, and more parts that only declare a size.
-func withSheet(rows string, sizes ...uint64) *bytes.Buffer {
-	data := saved(book(nil, map[string]excelize.Style{"A": {NumFmt: 14}})).Bytes()
-	var out bytes.Buffer
-	w := zip.NewWriter(&out)
-	for _, part := range testkit.Must(zip.NewReader(bytes.NewReader(data), int64(len(data)))).File {
-		if part.Name != sheetPart {
-			testkit.Must(0, w.Copy(part))
-		}
-	}
-	fmt.Fprintf(testkit.Must(w.Create(sheetPart)), "<worksheet><sheetData>%s</sheetData></worksheet>", rows)
-	for k, size := range sizes {
-		testkit.Must(w.CreateRaw(&zip.FileHeader{Name: fmt.Sprint("part", k), UncompressedSize64: size}))
-	}
-	testkit.Must(0, w.Close())
-	return &out
-}
-
-func TestSizeLimits(t *testing.T) {
-	testkit.Fails(t, testkit.Err(workbook.Read(withSheet("", 300<<20, 300<<20), nil)), spacetime.ErrTooLarge)
-	corners := `<row r="1"><c r="XFD1"><v>1</v></c></row><row r="5000"><c r="A5000"><v>1</v></c></row>`
-	testkit.Fails(t, testkit.Err(workbook.Read(withSheet(corners), nil)), spacetime.ErrTooLarge)
-}
-
-// FuzzRead checks that any sheet gives valid panels or a known error.
-func FuzzRead(f *testing.F) {
-	f.Add(`<row><c t="inlineStr"><is><t>date</t></is></c><c t="str"><v>A</v></c></row><row r="3"><c s="1"><v>43831</v></c><c r="B3"><v>2</v></c></row>`)
-	f.Add(`<row><c t="s"><v>7</v></c><c t="b"><v>1</v></c><c t="e"><v>#N/A</v></c></row>`)
-	known := []error{spacetime.ErrFormat, spacetime.ErrAmbiguous, spacetime.ErrIDs, spacetime.ErrTooLarge, spacetime.ErrNotFinite}
-	f.Fuzz(func(t *testing.T, rows string) {
-		panels, err := workbook.Read(withSheet(rows), nil)
-		for _, p := range panels {
-			testkit.Must(panel.New(p, p.Sites(), p.Times()))
-		}
-		for _, target := range known {
-			if err == nil || errors.Is(err, target) {
-				return
-			}
-		}
-		t.Error(err)
-	})
 }

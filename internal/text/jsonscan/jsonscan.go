@@ -43,11 +43,7 @@ func Items(raw []byte) iter.Seq[[]byte] {
 		for i := 1; i < len(raw); i++ {
 			switch raw[i] {
 			case '"':
-				for i++; raw[i] != '"'; i++ {
-					if raw[i] == '\\' {
-						i++
-					}
-				}
+				i = closingQuote(raw, i)
 			case '{', '[':
 				depth++
 			case '}', ']':
@@ -63,4 +59,33 @@ func Items(raw []byte) iter.Seq[[]byte] {
 			}
 		}
 	}
+}
+
+// Length returns the length of the object or array at the start of data, which need not be valid.
+// If there is none or it does not close, that is the length of data.
+func Length(data []byte) int {
+	depth := 0
+	for i := 0; i < len(data) && (data[0] == '{' || data[0] == '['); i++ {
+		switch data[i] {
+		case '"':
+			i = closingQuote(data, i)
+		case '{', '[':
+			depth++
+		case '}', ']':
+			if depth--; depth == 0 {
+				return i + 1
+			}
+		}
+	}
+	return len(data)
+}
+
+// closingQuote returns the position of the end of the string that opens at i.
+func closingQuote(data []byte, i int) int {
+	for i++; i < len(data) && data[i] != '"'; i++ {
+		if data[i] == '\\' {
+			i++
+		}
+	}
+	return i
 }

@@ -58,8 +58,8 @@ func (f Format) Values(header Row, rows []Row, columns []int) ([]float64, error)
 			values[k] = math.NaN()
 			continue
 		}
-		if typed.IsStored() {
-			values[k] = typed.stored
+		if x, isStored := typed.Stored(); isStored {
+			values[k] = x
 		} else if values[k], err = strconv.ParseFloat(plain(cell, mark), 64); err != nil {
 			return nil, b.notNumber(k, cell, mark)
 		}
@@ -83,7 +83,10 @@ type block struct {
 func (b block) cells(yield func(int, Cell) bool) {
 	for r, row := range b.rows {
 		for c, j := range b.columns {
-			cell := row.value(j)
+			cell := row.Typed(j)
+			if cell.isCopy() {
+				cell = Cell{}
+			}
 			if b.StripFlags && !b.IsMissing(cell.Text) {
 				cell.Text, _ = CutFlag(cell.Text)
 			}
@@ -136,8 +139,8 @@ func (b block) decimalMark() (rune, error) {
 		if b.IsMissing(cell) {
 			continue
 		}
-		if typed.IsStored() {
-			isWhole := typed.stored == math.Trunc(typed.stored)
+		if x, isStored := typed.Stored(); isStored {
+			isWhole := x == math.Trunc(x)
 			whole, fractional = whole || isWhole, fractional || !isWhole
 			continue
 		}

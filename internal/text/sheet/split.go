@@ -1,5 +1,5 @@
 // Package sheet splits delimited text, as spreadsheets and people write it, into
-// cells, and reads the numbers in them.
+// cells, and reads the numbers in them. A [Table] holds the cells of the formats that have types.
 //
 // It does not use encoding/csv, which can allow spaces around a quoted cell only
 // by also swallowing tabs and the lines after a stray quote.
@@ -30,13 +30,7 @@ const (
 	cellCost   = 24
 )
 
-// Reserve takes the memory of a table from the budget, or returns an ErrTooLarge.
-func Reserve(budget *memory.Budget, rows, columns, cells int) error {
-	if cells > MaxCells {
-		return fmt.Errorf("%w: the file has more than %d cells", spacetime.ErrTooLarge, MaxCells)
-	}
-	return cmp.Or(budget.Spend(rows, rowCost), budget.Spend(columns, columnCost), budget.Spend(cells, cellCost))
-}
+var errTooManyCells = fmt.Errorf("%w: the file has more than %d cells", spacetime.ErrTooLarge, MaxCells)
 
 // A Row holds trimmed cells, of which at least one is not empty. They share the
 // memory of the whole file, so clone one that is to be kept.
@@ -87,12 +81,16 @@ func Split(content string, separator rune, budget *memory.Budget) ([]Row, rune, 
 	}
 	lines, widest := 0, 0
 	for line := range strings.Lines(s.rest) {
-		if len(line) > 1 {
+		if line != "\n" {
 			lines, widest = lines+1, max(widest, strings.Count(line, string(s.separator))+1)
 		}
 	}
 	cells := strings.Count(s.rest, string(s.separator)) + lines
-	if err := cmp.Or(Reserve(budget, lines, widest, cells), budget.Spend(len(content), 1)); err != nil {
+	if cells > MaxCells {
+		return nil, 0, errTooManyCells
+	}
+	if err := cmp.Or(budget.Spend(len(content), 1), budget.Spend(lines, rowCost),
+		budget.Spend(widest, columnCost), budget.Spend(cells, cellCost)); err != nil {
 		return nil, 0, err
 	}
 	rows, err := s.rows(lines + 1)

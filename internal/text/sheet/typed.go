@@ -1,8 +1,11 @@
 package sheet
 
 import (
+	"cmp"
 	"io"
 	"math"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -20,6 +23,8 @@ type Table struct {
 	Unsaved []Place
 	// Budget has paid for the rows.
 	Budget *memory.Budget
+
+	cells int64
 }
 
 // Read makes a table an [io.Reader]. It has no bytes.
@@ -78,45 +83,95 @@ func Instant(t time.Time, zoned bool) Cell {
 	return Text(t.Format("2006-01-02 15:04:05.999999"))
 }
 
-// IsStored reports whether c is a stored number.
-func (c Cell) IsStored() bool {
-	return c.Text != "" && !math.IsNaN(c.stored) && !math.IsInf(c.stored, 0)
+// Stored returns the value of c, if it is a stored number.
+func (c Cell) Stored() (x float64, ok bool) {
+	return c.stored, c.Text != "" && !math.IsNaN(c.stored) && !c.isCopy()
 }
 
 // Copy returns c for the rest of its merged range, where it serves as a label but is blank as a value.
 func (c Cell) Copy() Cell { return Cell{c.Text, math.Inf(1)} }
 
-// Add appends a row of the given width, unless it is empty. Cells that are absent or zero are blank.
-func (t *Table) Add(line, width int, cells []Cell) {
-	stored := make([]float64, width)
-	row := Row{Line: line, Cells: make([]string, width), stored: &stored}
-	for j, cell := range cells {
-		row.Cells[j], stored[j] = cell.Text, cell.stored
-	}
-	if row.Filled() > 0 {
-		t.Rows = append(t.Rows, row)
-	}
-}
+func (c Cell) isCopy() bool { return math.IsInf(c.stored, 1) }
 
-// Reserve pays for more rows of a width, as they are gathered and then added.
-func (t *Table) Reserve(rows, width int) error {
-	const typedRowCost, typedCellCost = 64, 32
-	if err := t.Budget.Spend(rows, typedRowCost+typedCellCost*width); err != nil {
-		return err
-	}
-	return Reserve(t.Budget, rows, width, int(min(int64(rows)*int64(width), MaxCells+1)))
-}
-
-// value returns cell j as a column of values has it.
-func (r Row) value(j int) Cell {
+// Typed returns cell j with its type.
+func (r Row) Typed(j int) Cell {
 	cell := Cell{r.Cell(j), math.NaN()}
 	if r.stored != nil && cell.Text != "" {
 		if k := j - len(r.Cells) + len(*r.stored); k >= 0 {
 			cell.stored = (*r.stored)[k]
 		}
 	}
-	if math.IsInf(cell.stored, 0) {
-		return Cell{}
-	}
 	return cell
 }
+
+// Set changes a cell of a row of a [Table].
+func (r Row) Set(j int, cell Cell) { r.Cells[j], (*r.stored)[j] = cell.Text, cell.stored }
+
+// The bytes of memory that types add to a table.
+const (
+	typedRowCost  = 64
+	typedCellCost = 16
+)
+
+func blankRow(line, width int) Row {
+	return Row{Line: line, Cells: make([]string, width), stored: new(make([]float64, width))}
+}
+
+// reserve pays for more rows and cells.
+func (t *Table) reserve(rows int, cells int64) error {
+	if t.cells += cells; t.cells > MaxCells {
+		return errTooManyCells
+	}
+	return cmp.Or(t.Budget.Spend(rows, rowCost+typedRowCost), t.Budget.Spend(int(cells), cellCost+typedCellCost))
+}
+
+// Add appends a row with a copy of cells, in which the zero value is blank.
+func (t *Table) Add(line int, cells []Cell) error {
+	if err := t.reserve(1, int64(len(cells))); err != nil {
+		return err
+	}
+	row, size := blankRow(line, len(cells)), 0
+	for j, cell := range cells {
+		row.Set(j, cell)
+		size += len(cell.Text)
+	}
+	t.Rows = append(t.Rows, row)
+	return t.Budget.Spend(size, 1)
+}
+
+// AddBlank appends rows of blank cells, on the lines from 0.
+func (t *Table) AddBlank(rows, width int) error {
+	if err := t.reserve(rows, int64(rows)*int64(width)); err != nil {
+		return err
+	}
+	t.Rows = slices.Grow(t.Rows, rows)
+	for line := range rows {
+		t.Rows = append(t.Rows, blankRow(line, width))
+	}
+	return nil
+}
+
+// Square completes a table: it drops the empty rows, and makes the others as wide as the widest.
+func (t *Table) Square() error {
+	t.Rows = slices.DeleteFunc(t.Rows, func(row Row) bool { return row.Filled() == 0 })
+	width, cells := 0, int64(0)
+	for _, row := range t.Rows {
+		width, cells = max(width, len(row.Cells)), cells+int64(len(row.Cells))
+	}
+	if err := cmp.Or(t.reserve(0, int64(len(t.Rows))*int64(width)-cells), t.Budget.Spend(width, columnCost)); err != nil {
+		return err
+	}
+	for r, row := range t.Rows {
+		if len(row.Cells) < width {
+			t.Rows[r] = blankRow(row.Line, width)
+			copy(t.Rows[r].Cells, row.Cells)
+			copy(*t.Rows[r].stored, *row.stored)
+		}
+	}
+	return nil
+}
+
+var timeName = regexp.MustCompile(`(?i)date|(^|[^a-z])(time|timestamp|day|week|month|year|period|index)$|_at$`)
+
+// MayNameTimes reports whether a column's name is one that data frames and services give to times.
+func MayNameTimes(name string) bool { return timeName.MatchString(name) }

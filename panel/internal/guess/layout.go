@@ -91,12 +91,12 @@ func (t *Table) CheckHeaderIsNotData(site []int, axis timeline.Axis) error {
 		"set Site", spacetime.ErrAmbiguous, t.Header.Line)
 }
 
-var markup = regexp.MustCompile(`(?i)^\s*(?:<(?:!doctype|html|\?xml|table)|\[?\s*\{\s*")`)
+var markup = regexp.MustCompile(`(?i)^\s*<(?:!doctype|html|\?xml|table)`)
 
-// CheckIsTable returns an error if content is a web page, XML or JSON, as a download that went wrong often is.
+// CheckIsTable returns an error if content is a web page or XML, as a download that went wrong often is.
 func CheckIsTable(content string) error {
 	if markup.MatchString(content) {
-		return fmt.Errorf("%w: the file is HTML, XML or JSON; download or save the table as CSV", spacetime.ErrFormat)
+		return fmt.Errorf("%w: the file is HTML or XML; download or save the table as CSV", spacetime.ErrFormat)
 	}
 	return nil
 }

@@ -161,12 +161,12 @@ func (d *Data) openKnown(path string) (variables map[string]*panel.Panel, consta
 	}}
 	bySite := *o
 	bySite.Layout, bySite.KeepOrder = panel.SitesInRows, true
-	if variables, err = workbook.Open(path, &bySite); err == nil {
+	if variables, err = openTable(path, &bySite); err == nil {
 		if p := variables["value"]; len(p.Times()) == 1 && slices.Max(d.locate(p)) >= 0 {
 			return variables, true, nil
 		}
 	}
-	variables, err = workbook.Open(path, o)
+	variables, err = openTable(path, o)
 	return variables, false, reword(wording.Table, err)
 }
 

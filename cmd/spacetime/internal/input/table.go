@@ -32,7 +32,7 @@ func (e SeveralValuesError) Error() string {
 func (f *Flags) SetValue(name string) { f.table.Values = []string{name} }
 
 func (d *Data) readTable() (err error) {
-	if d.variables, err = workbook.Open(d.TablePath, d.flags.tableOptions()); err != nil {
+	if d.variables, err = openTable(d.TablePath, d.flags.tableOptions()); err != nil {
 		return reword(wording.Table, err)
 	}
 	name, err := d.chooseValue()
