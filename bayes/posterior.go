@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/bridge"
 	"github.com/spacetime-go/spacetime/internal/model"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/series"
@@ -85,6 +86,12 @@ func (p *Posterior) list() []model.Draw {
 	return draws
 }
 
+func (p *Posterior) predictive() model.Posterior {
+	return model.Posterior{Model: p.model, Draws: p.list()}
+}
+
+func init() { bridge.Register((*Posterior).predictive) }
+
 // Draws returns a copy of the kept draws: a row for each, chain after chain, and a
 // column for each of Summaries. It is nil if p holds none.
 func (p *Posterior) Draws() *mat.Dense {
@@ -122,7 +129,7 @@ func (p *Posterior) Forecast(ctx context.Context, z mat.Matrix, horizon int, opt
 	if p.isEmpty() {
 		return nil, errNoDraws
 	}
-	return p.model.Predictive(ctx, z, horizon, p.list(), model.ForecastOptions(series.OrZero(opts)))
+	return p.predictive().Forecast(ctx, z, horizon, model.ForecastOptions(series.OrZero(opts)))
 }
 
 // String returns the table of summaries and the warnings.

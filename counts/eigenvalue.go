@@ -33,14 +33,14 @@ func (m Model) Eigenvalues(ctx context.Context, y mat.Matrix, opts *ResidualOpti
 	}
 	values = make([]float64, in.Times)
 	var last []float64
-	_, err = p.filter(ctx, in, in.Times, func(s *state) {
+	err = p.filter(ctx, in, func(s *state) {
 		factors := make([]float64, 2*p.sites)
 		s.setFactor(factors[:p.sites], own)
 		s.setFactor(factors[p.sites:], neighbor)
 		if slices.Equal(factors, last) {
-			values[s.time] = values[s.time-1]
+			values[s.Time] = values[s.Time-1]
 		} else {
-			values[s.time], last = p.eigenvalue(factors[:p.sites], factors[p.sites:]), factors
+			values[s.Time], last = p.eigenvalue(factors[:p.sites], factors[p.sites:]), factors
 		}
 	})
 	if err != nil {
@@ -50,31 +50,21 @@ func (m Model) Eigenvalues(ctx context.Context, y mat.Matrix, opts *ResidualOpti
 }
 
 // typicalEigenvalue returns the eigenvalue when each site's a and b are at their geometric
-// means over the times of y, and exposures at their last values.
-func (p *process) typicalEigenvalue(ctx context.Context, y series.Input) (float64, error) {
-	var shared [3]float64
-	if _, err := p.filter(ctx, y, y.Times, func(s *state) {
-		shared[own] += s.sharedLog(own) / float64(y.Times-p.depth)
-		shared[neighbor] += s.sharedLog(neighbor) / float64(y.Times-p.depth)
-	}); err != nil {
+// means over the history, and exposures at their last values. It is 0 if no row has a mean.
+func (p *progress) typicalEigenvalue(ctx context.Context) (float64, error) {
+	s, factors, err := p.run(ctx, p.Recent)
+	if err != nil || s.Time == s.depth {
 		return 0, err
 	}
-	var factors [3][]float64
-	for _, part := range []int{own, neighbor} {
-		predictor, logs := p.predictors()[part], slices.Repeat([]float64{shared[part]}, p.sites)
-		for _, name := range p.effectNames[part] {
-			if x := p.covariates[name]; x.Sites > 1 {
-				floats.AddScaled(logs, predictor.Effects[name], x.Slice(p.depth, y.Times).SiteMeans(0))
+	for part, logs := range factors {
+		for i, sum := range logs {
+			logs[i] = s.siteFactors[part][i] * boundedExp(sum/float64(s.Time-s.depth))
+			if s.predictors()[part].Exposed {
+				logs[i] *= s.exposure.Broadcast(p.Recent.Times-1, i)
 			}
 		}
-		for i, log := range logs {
-			if logs[i] = p.siteFactors[part][i] * boundedExp(log); predictor.Exposed {
-				logs[i] *= p.exposure.Broadcast(y.Times-1, i)
-			}
-		}
-		factors[part] = logs
 	}
-	return p.eigenvalue(factors[own], factors[neighbor]), nil
+	return s.eigenvalue(factors[own], factors[neighbor]), nil
 }
 
 // eigenvalue returns the spectral radius of the matrix of [Model.Eigenvalues] at the given a and b.

@@ -231,9 +231,9 @@ func (o *optimum) fillGaps(ctx context.Context) (series.Data, error) {
 		return filled, err
 	}
 	return filled, p.eachPrediction(ctx, o.y, func(s *state) {
-		for i, v := range o.y.Row(s.time) {
+		for i, v := range o.y.Row(s.Time) {
 			if math.IsNaN(v) {
-				filled.Row(s.time)[i] = s.mean[i]
+				filled.Row(s.Time)[i] = s.mean[i]
 			}
 		}
 	})

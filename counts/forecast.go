@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/forecaster"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/paths"
 	"github.com/spacetime-go/spacetime/internal/series"
@@ -68,62 +68,65 @@ func (m Model) Forecast(
 	if err != nil {
 		return nil, err
 	}
-	if err := request.CheckDraws(); err != nil {
-		return nil, err
-	}
-	past, err := p.filter(ctx, in, p.firstRecentGap(in), nil)
+	s, err := p.start(ctx, in.Data)
 	if err != nil {
 		return nil, err
 	}
-	f, exact := request.NewForecast(in.Data), 0
-	if past.time == in.Times {
+	return forecaster.After(ctx, s, in.Data, forecaster.Ahead{Request: request, Known: p.between(in.Times, in.Times+horizon)})
+}
+
+func (p *progress) Forecast(ctx context.Context, ahead forecaster.Ahead) (f *spacetime.Forecast, err error) {
+	gap := p.firstRecentGap()
+	past, _, err := p.run(ctx, p.Recent.Slice(0, gap))
+	if err := cmp.Or(ahead.CheckDraws(), err); err != nil {
+		return nil, err
+	}
+	future := p.over(ahead.Known)
+	f, exact := ahead.NewForecast(), 0
+	if gap == p.Recent.Times && !ahead.PathsOnly {
 		exact = 1
 	}
 	var capped atomic.Bool
-	if exact < horizon || o.KeepPaths {
-		newSampler := func() paths.Sampler { return past.sampler(ctx, in.Data, &capped) }
-		if err := request.Run(ctx, f, exact, newSampler); err != nil {
+	if exact < ahead.Horizon || ahead.KeepPaths {
+		newSampler := func() paths.Sampler {
+			return past.sampler(ctx, p.Recent.Data.Slice(gap, p.Recent.Times), future, &capped)
+		}
+		if err := ahead.Run(ctx, f, exact, newSampler); err != nil {
 			return nil, err
 		}
 	}
 	paths.RoundQuantiles(f)
+	past.process = future
 	if exact > 0 && past.setFirstStep(f) {
 		capped.Store(true)
 	}
-	f.Warnings, err = p.explosionWarnings(ctx, f, in, capped.Load())
-	if err != nil {
+	if f.Warnings, err = p.explosionWarnings(ctx, meanTotals(f, ahead.Horizon), capped.Load()); err != nil {
 		return nil, err
 	}
 	return f, nil
 }
 
-// firstRecentGap returns the first of the rows that a mean still sees which has a gap, or else the number of rows.
-func (p *process) firstRecentGap(y series.Input) int {
-	for t := max(p.depth, y.Times-p.depth); y.Missing > 0 && t < y.Times; t++ {
-		if slices.ContainsFunc(y.Row(t), math.IsNaN) {
-			return t
-		}
-	}
-	return y.Times
-}
-
-// sampler returns a function that continues the state through the rest of y, and then into the future.
-func (s *state) sampler(ctx context.Context, y series.Data, capped *atomic.Bool) paths.Sampler {
+// sampler returns a function that continues the state through the rest of a history, and then by the future's process.
+func (s *state) sampler(ctx context.Context, rest series.Data, future *process, capped *atomic.Bool) paths.Sampler {
 	path := s.newState(0)
-	return func(_ int, rng *rand.Rand, future []float64) error {
-		for path.restore(s); path.time < y.Times+len(future)/s.sites; {
+	return func(_ int, rng *rand.Rand, dst []float64) error {
+		path.process = s.process
+		path.restore(s.memory)
+		for step := -rest.Times; step < len(dst)/s.sites; step++ {
 			if err := ctx.Err(); err != nil {
 				return err
+			}
+			if step == 0 {
+				path.process = future
 			}
 			if path.predict() {
 				capped.Store(true)
 			}
-			row := future[max(0, path.time-y.Times)*s.sites:][:s.sites]
-			if path.draw(row, rng); path.time < y.Times {
-				for i, v := range y.Row(path.time) {
-					if !math.IsNaN(v) {
-						row[i] = v
-					}
+			row := dst[max(0, step)*s.sites:][:s.sites]
+			path.draw(row, rng)
+			for i := 0; step < 0 && i < len(row); i++ {
+				if v := rest.Row(rest.Times + step)[i]; !math.IsNaN(v) {
+					row[i] = v
 				}
 			}
 			path.observe(row)
@@ -147,10 +150,22 @@ func (s *state) setFirstStep(f *spacetime.Forecast) (capped bool) {
 	return capped
 }
 
-// explosionWarnings says whether the forecast grows without limit.
-func (p *process) explosionWarnings(
-	ctx context.Context, f *spacetime.Forecast, y series.Input, capped bool,
-) ([]spacetime.Warning, error) {
+// meanTotals returns the mean of the sum over the sites at each step.
+func meanTotals(f *spacetime.Forecast, horizon int) []float64 {
+	totals, draws := make([]float64, horizon), f.Paths
+	if f.Mean != nil {
+		draws = []*mat.Dense{f.Mean}
+	}
+	for _, draw := range draws {
+		for step := range totals {
+			totals[step] += floats.Sum(draw.RawRowView(step)) / float64(len(draws))
+		}
+	}
+	return totals
+}
+
+// explosionWarnings says whether a forecast with the given mean totals grows without limit.
+func (p *progress) explosionWarnings(ctx context.Context, totals []float64, capped bool) ([]spacetime.Warning, error) {
 	const farPast = 20
 	warn := func(evidence string) []spacetime.Warning {
 		return []spacetime.Warning{report.Warningf(spacetime.NotStationary,
@@ -160,21 +175,12 @@ func (p *process) explosionWarnings(
 	if capped {
 		return warn(fmt.Sprintf("some means were held at %g", maxCount)), nil
 	}
-	largest := float64(y.Sites)
-	for t := range y.Times {
-		if total := floats.Sum(y.Row(t)); total > largest {
-			largest = total
-		}
-	}
-	for step := range f.Mean.RawMatrix().Rows {
-		if total := floats.Sum(f.Mean.RawRowView(step)); total > farPast*max(largest, floats.Sum(f.Mean.RawRowView(0))) {
+	for step, total := range totals {
+		if total > farPast*max(p.Largest, float64(p.Recent.Sites), totals[0]) {
 			return warn(fmt.Sprintf("the mean total is %.3g at step %d, far past any in y", total, step+1)), nil
 		}
 	}
-	if y.Times == p.depth {
-		return nil, nil
-	}
-	eigenvalue, err := p.typicalEigenvalue(ctx, y)
+	eigenvalue, err := p.typicalEigenvalue(ctx)
 	if eigenvalue > 1 {
 		return warn(fmt.Sprintf("the dominant eigenvalue is %.3f", eigenvalue)), err
 	}

@@ -23,18 +23,21 @@ func readCounts(y mat.Matrix, w orders.Set, allowMissing bool) (series.Input, er
 	if err != nil {
 		return in, err
 	}
-	for k, v := range in.Values {
+	return in, checkCounts(in.Data)
+}
+
+func checkCounts(y series.Data) error {
+	for k, v := range y.Values {
 		if v > maxCount {
-			return in, fmt.Errorf("%w: y is %v at %s, above %g",
-				spacetime.ErrTooLarge, v, in.Cell(k/in.Sites, k%in.Sites), maxCount)
+			return fmt.Errorf("%w: y is %v at %s, above %g", spacetime.ErrTooLarge, v, y.Cell(k/y.Sites, k%y.Sites), maxCount)
 		}
 		if v < 0 || v > math.Trunc(v) {
-			return in, option.Errorf("%w: y is %v at %s, and a count is a whole number from 0; "+
+			return option.Errorf("%w: y is %v at %s, and a count is a whole number from 0; "+
 				"for rates, pass the cases and an {Exposure}",
-				spacetime.ErrInvalid, v, in.Cell(k/in.Sites, k%in.Sites))
+				spacetime.ErrInvalid, v, y.Cell(k/y.Sites, k%y.Sites))
 		}
 	}
-	return in, nil
+	return nil
 }
 
 // known holds the series that are given for every time, also of a forecast.

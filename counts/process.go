@@ -23,7 +23,9 @@ type process struct {
 	*Model
 	spread
 	known
-	sites, depth int
+	// What is known starts at the time knownFrom, and at time 0 the seasons are phase rows old.
+	knownFrom, phase int
+	sites, depth     int
 	// siteFactors holds exp(site effect), and effectNames the covariates in a fixed order, by part.
 	siteFactors [3][]float64
 	effectNames [3][]string
@@ -33,7 +35,14 @@ func newProcess(m *Model, w orders.Set, k known) (*process, error) {
 	if err := k.checkFor(m); err != nil {
 		return nil, err
 	}
-	p := &process{Model: m, spread: newSpread(w, m.Power, m.Scale), known: k, sites: w.Sites(), depth: m.depth()}
+	p := layOut(m, w)
+	p.known = k
+	return p, nil
+}
+
+// layOut returns the process of a model, without its covariates.
+func layOut(m *Model, w orders.Set) *process {
+	p := &process{Model: m, spread: newSpread(w, m.Power, m.Scale), sites: w.Sites(), depth: m.depth()}
 	for part, predictor := range m.predictors() {
 		p.siteFactors[part] = slices.Repeat([]float64{1}, p.sites)
 		for i, effect := range predictor.Sites {
@@ -41,22 +50,27 @@ func newProcess(m *Model, w orders.Set, k known) (*process, error) {
 		}
 		p.effectNames[part] = slices.Sorted(maps.Keys(predictor.Effects))
 	}
-	return p, nil
+	return p
 }
 
 // boundedExp is exp, kept finite so that its product with a count of zero is zero.
 func boundedExp(x float64) float64 { return math.Exp(min(x, 700)) }
 
-// A state is what a process remembers of the past, with the scratch space of one goroutine.
+// A memory is what a process remembers of the past.
+type memory struct {
+	// Time is the row that comes next.
+	Time int
+	// Lags[l] holds the counts l+1 steps back, and Totals[l] their sum.
+	Lags   [][]float64
+	Totals []float64
+	// Faded holds ȳ for each decay.
+	Faded [][]float64
+}
+
+// A state is a memory with the scratch space of one goroutine.
 type state struct {
 	*process
-	// time is the row that comes next.
-	time int
-	// lags[l] holds the counts l+1 steps back, and totals[l] their sum.
-	lags   [][]float64
-	totals []float64
-	// memories holds ȳ for each decay.
-	memories [][]float64
+	memory
 
 	// parts and mean are set by predict.
 	parts           [3][]float64
@@ -74,36 +88,39 @@ func (p *process) newState(time int) *state {
 	}
 	depth, work := max(1, p.depth), rows(6)
 	return &state{
-		process: p, time: time, lags: rows(depth), totals: make([]float64, depth), memories: rows(len(p.Decays)),
+		process: p, memory: memory{time, rows(depth), make([]float64, depth), rows(len(p.Decays))},
 		parts: [3][]float64(work), mean: work[3], scratch: work[4], factor: work[5],
 	}
 }
 
-// restore makes s remember what from does.
-func (s *state) restore(from *state) {
-	s.time = from.time
-	copy(s.totals, from.totals)
-	for l := range s.lags {
-		copy(s.lags[l], from.lags[l])
+// restore copies a memory, which may be zero if s is new.
+func (s *state) restore(from memory) {
+	s.Time = from.Time
+	copy(s.Totals, from.Totals)
+	for l, lag := range from.Lags {
+		copy(s.Lags[l], lag)
 	}
-	for k := range s.memories {
-		copy(s.memories[k], from.memories[k])
+	for k, faded := range from.Faded {
+		copy(s.Faded[k], faded)
 	}
 }
 
+// knownRow returns the row of the covariates and the exposure that comes next. A burn-in sees their first.
+func (s *state) knownRow() int { return max(0, s.Time-s.knownFrom) }
+
 // observe moves the state past a row with no gaps.
 func (s *state) observe(y []float64) {
-	oldest := s.lags[len(s.lags)-1]
-	copy(s.lags[1:], s.lags)
-	copy(s.totals[1:], s.totals)
+	oldest := s.Lags[len(s.Lags)-1]
+	copy(s.Lags[1:], s.Lags)
+	copy(s.Totals[1:], s.Totals)
 	copy(oldest, y)
-	s.lags[0], s.totals[0] = oldest, floats.Sum(y)
-	for k, memory := range s.memories {
+	s.Lags[0], s.Totals[0] = oldest, floats.Sum(y)
+	for k, faded := range s.Faded {
 		// The tiny shift keeps a long run of zeros out of the slow subnormal numbers.
-		kernel.Affine(memory, 1e-100, s.Decays[k], memory)
-		kernel.AddScaled(memory, memory, 1-s.Decays[k], y)
+		kernel.Affine(faded, 1e-100, s.Decays[k], faded)
+		kernel.AddScaled(faded, faded, 1-s.Decays[k], y)
 	}
-	s.time++
+	s.Time++
 }
 
 // predict sets the parts and the mean of the next row, and reports whether a mean met its ceiling.
@@ -118,9 +135,9 @@ func (s *state) predict() (capped bool) {
 		}
 	}
 	for k, coef := range s.Total {
-		total := s.totals[0]
+		total := s.Totals[0]
 		if k > 0 {
-			total = floats.Sum(s.memories[k-1])
+			total = floats.Sum(s.Faded[k-1])
 		}
 		floats.AddScaled(s.parts[neighbor], coef*total, s.shares)
 	}
@@ -129,7 +146,7 @@ func (s *state) predict() (capped bool) {
 		floats.Mul(s.parts[part], s.factor)
 	}
 	for i := range s.mean {
-		if s.isUnexposed(max(0, s.time), i) {
+		if s.isUnexposed(s.knownRow(), i) {
 			s.parts[endemic][i], s.parts[own][i], s.parts[neighbor][i] = 0, 0, 0
 		}
 		if s.mean[i] = s.parts[endemic][i] + s.parts[own][i] + s.parts[neighbor][i]; !(s.mean[i] <= maxCount) {
@@ -150,46 +167,48 @@ func (s *state) combine(dst []float64, order int) (found bool) {
 			}
 		}
 	}
-	add(s.Lambda, s.lags)
-	add(s.Kappa, s.memories)
+	add(s.Lambda, s.Lags)
+	add(s.Kappa, s.Faded)
 	return found
 }
 
-// sharedLog returns the terms of a part's logarithm that are the same at all sites. A
-// burn-in, at negative times, sees the first row of each covariate.
+// sharedLog returns the terms of a part's logarithm that are the same at all sites.
 func (s *state) sharedLog(part int) float64 {
 	p := s.predictors()[part]
 	log := p.Intercept
 	if p.Level != 0 {
-		log += p.Level * level(s.totals[0])
+		log += p.Level * level(s.Totals[0])
 	}
 	for position, coef := range p.Season {
-		log += coef * harmonic.At(position, s.time, s.Period)
+		log += coef * harmonic.At(position, s.phase+s.Time, s.Period)
 	}
 	for l, coef := range p.Growth {
-		log += coef * growth(s.totals[l], s.totals[l+1])
+		log += coef * growth(s.Totals[l], s.Totals[l+1])
 	}
 	for _, name := range s.effectNames[part] {
 		if x := s.covariates[name]; x.Sites == 1 {
-			log += p.Effects[name] * x.Values[max(0, s.time)]
+			log += p.Effects[name] * x.Values[s.knownRow()]
 		}
 	}
 	return log
 }
 
-// setFactor sets dst to a part's predictor at the next row.
-func (s *state) setFactor(dst []float64, part int) {
-	p, time, shared, varies := s.predictors()[part], max(0, s.time), s.sharedLog(part), false
+// addSiteEffects adds the terms of a part's logarithm whose covariates differ between sites, and reports whether it has any.
+func (s *state) addSiteEffects(dst []float64, part int) (found bool) {
 	for _, name := range s.effectNames[part] {
 		if x := s.covariates[name]; x.Sites > 1 {
-			if !varies {
-				clear(dst)
-			}
-			kernel.AddScaled(dst, dst, p.Effects[name], x.Row(time))
-			varies = true
+			kernel.AddScaled(dst, dst, s.predictors()[part].Effects[name], x.Row(s.knownRow()))
+			found = true
 		}
 	}
-	if varies {
+	return found
+}
+
+// setFactor sets dst to a part's predictor at the next row.
+func (s *state) setFactor(dst []float64, part int) {
+	p, shared := s.predictors()[part], s.sharedLog(part)
+	clear(dst)
+	if s.addSiteEffects(dst, part) {
 		for i, log := range dst {
 			dst[i] = s.siteFactors[part][i] * boundedExp(log+shared)
 		}
@@ -197,7 +216,7 @@ func (s *state) setFactor(dst []float64, part int) {
 		kernel.Affine(dst, 0, boundedExp(shared), s.siteFactors[part])
 	}
 	for i := 0; p.Exposed && i < len(dst); i++ {
-		dst[i] *= s.exposure.Broadcast(time, i)
+		dst[i] *= s.exposure.Broadcast(s.knownRow(), i)
 	}
 }
 
@@ -213,62 +232,69 @@ func (s *state) draw(y []float64, rng *rand.Rand) {
 	}
 }
 
-// filter runs over the first times of y, and returns the state after them. A gap takes its
-// one-step mean or, at the first times, its site's first count. visit, if set, sees the state
-// before each row from the model's depth on.
-func (p *process) filter(ctx context.Context, y series.Input, times int, visit func(s *state)) (*state, error) {
-	s, row := p.newState(0), make([]float64, p.sites)
-	for t := range times {
+// filter runs over all of y, as [state.filter] does.
+func (p *process) filter(ctx context.Context, y series.Input, visit func(s *state)) error {
+	return p.newState(0).filter(ctx, y.Data, firstCounts(y.Data), visit)
+}
+
+// filter moves the state past the rows of y. A gap takes its one-step mean or, at the first times, the count before it
+// or else its site's value in first. visit sees the state before each row from the model's depth on.
+func (s *state) filter(ctx context.Context, y series.Data, first []float64, visit func(s *state)) error {
+	row := make([]float64, s.sites)
+	for t := range y.Times {
 		if err := ctx.Err(); err != nil {
-			return nil, err
+			return err
 		}
 		copy(row, y.Row(t))
-		if t >= p.depth && visit != nil {
+		if s.Time >= s.depth {
 			visit(s)
 		}
-		if y.Missing > 0 && slices.ContainsFunc(row, math.IsNaN) {
-			if t >= p.depth && s.predict() {
-				return nil, errOverflow(y, t)
+		if math.IsNaN(floats.Sum(row)) {
+			if s.Time >= s.depth && s.predict() {
+				return errOverflow(y, s.Time)
 			}
-			s.fill(row, y.Data)
+			s.fill(row, first)
 		}
-		for k := 0; t == 0 && k < len(s.memories); k++ {
-			copy(s.memories[k], row)
+		for k := 0; s.Time == 0 && k < len(s.Faded); k++ {
+			copy(s.Faded[k], row)
 		}
 		s.observe(row)
 	}
-	return s, nil
+	return nil
 }
 
-// fill replaces the gaps in the next row of y.
-func (s *state) fill(row []float64, y series.Data) {
+// fill replaces the gaps in the next row.
+func (s *state) fill(row, first []float64) {
 	for i, v := range row {
 		switch {
 		case !math.IsNaN(v):
-		case s.time >= s.depth:
+		case s.Time >= s.depth:
 			row[i] = s.mean[i]
-		case s.time > 0:
-			row[i] = s.lags[0][i]
+		case s.Time > 0:
+			row[i] = s.Lags[0][i]
 		default:
-			row[i] = firstCount(y, i)
+			row[i] = first[i]
 		}
 	}
 }
 
-// firstCount returns the first count that a site has, or 0.
-func firstCount(y series.Data, site int) float64 {
-	for t := range y.Times {
-		if v := y.Row(t)[site]; !math.IsNaN(v) {
-			return v
+// firstCounts returns the first count that each site has, or 0.
+func firstCounts(y series.Data) []float64 {
+	counts := make([]float64, y.Sites)
+	for i := range counts {
+		for t := range y.Times {
+			if v := y.Row(t)[i]; !math.IsNaN(v) {
+				counts[i] = v
+				break
+			}
 		}
 	}
-	return 0
+	return counts
 }
 
-func errOverflow(y series.Input, time int) error {
-	err := fmt.Errorf("%w: the model is explosive: a mean passes %g in row %d of %d",
-		spacetime.ErrDiverged, maxCount, time, y.Times)
-	if y.Missing > 0 {
+func errOverflow(y series.Data, time int) error {
+	err := fmt.Errorf("%w: the model is explosive: a mean passes %g in row %d", spacetime.ErrDiverged, maxCount, time)
+	if slices.ContainsFunc(y.Values, math.IsNaN) {
 		return fmt.Errorf("%w; means feed on each other across a long gap, so try fewer terms or leave such sites out",
 			err)
 	}

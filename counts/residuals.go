@@ -54,9 +54,9 @@ func (m *Model) open(y mat.Matrix, steps int, o ResidualOptions) (*process, seri
 
 // eachPrediction calls visit with the one-step prediction of each row of y that has one.
 func (p *process) eachPrediction(ctx context.Context, y series.Input, visit func(s *state)) (err error) {
-	_, stopped := p.filter(ctx, y, y.Times, func(s *state) {
+	stopped := p.filter(ctx, y, func(s *state) {
 		if s.predict() && err == nil {
-			err = errOverflow(y, s.time)
+			err = errOverflow(y.Data, s.Time)
 		}
 		visit(s)
 	})
@@ -83,7 +83,7 @@ func (m Model) Means(y mat.Matrix, opts *ResidualOptions) (means *Means, err err
 	}
 	err = p.eachPrediction(context.Background(), in, func(s *state) {
 		for i, part := range parts {
-			part.SetRow(s.time, s.parts[i])
+			part.SetRow(s.Time, s.parts[i])
 		}
 	})
 	if err != nil {
@@ -142,11 +142,11 @@ func (m *Model) residuals(
 	}
 	residuals := mat.NewDense(in.Times, in.Sites, nil)
 	err = p.eachPrediction(context.Background(), in, func(s *state) {
-		for i, v := range in.Row(s.time) {
+		for i, v := range in.Row(s.Time) {
 			if !math.IsNaN(v) {
 				v = residual(distribution{s.mean[i], m.size(i, s.mean[i])}, v)
 			}
-			residuals.Set(s.time, i, v)
+			residuals.Set(s.Time, i, v)
 		}
 	})
 	if err != nil {

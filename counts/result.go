@@ -86,7 +86,11 @@ func (o *optimum) result(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.Eigenvalue, err = p.typicalEigenvalue(ctx, o.y); err != nil {
+	end, err := p.start(ctx, o.y.Data)
+	if err != nil {
+		return nil, err
+	}
+	if r.Eigenvalue, err = end.typicalEigenvalue(ctx); err != nil {
 		return nil, err
 	}
 	r.Warnings = o.warnings(r, sums)

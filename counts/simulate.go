@@ -48,12 +48,12 @@ func (m Model) Simulate(times int, src rand.Source, opts *SimulateOptions) (y *m
 	}
 	burnIn := max(0, cmp.Or(o.BurnIn, 100))
 	y = mat.NewDense(times, p.sites, nil)
-	for s, rng := p.newState(-burnIn), rand.New(src); s.time < times; {
+	for s, rng := p.newState(-burnIn), rand.New(src); s.Time < times; {
 		if s.predict() {
 			return nil, fmt.Errorf("%w: the model is explosive: a mean passes %g after %d steps",
-				spacetime.ErrDiverged, maxCount, s.time+burnIn)
+				spacetime.ErrDiverged, maxCount, s.Time+burnIn)
 		}
-		row := y.RawRowView(max(0, s.time))
+		row := y.RawRowView(max(0, s.Time))
 		s.draw(row, rng)
 		s.observe(row)
 	}

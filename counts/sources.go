@@ -91,11 +91,12 @@ func carryForward(y series.Input) series.Data {
 		return filled
 	}
 	filled.Values = slices.Clone(y.Values)
+	first := firstCounts(y.Data)
 	for k, v := range filled.Values {
 		switch {
 		case !math.IsNaN(v):
 		case k < y.Sites:
-			filled.Values[k] = firstCount(y.Data, k)
+			filled.Values[k] = first[k]
 		default:
 			filled.Values[k] = filled.Values[k-y.Sites]
 		}

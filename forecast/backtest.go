@@ -1,21 +1,20 @@
 package forecast
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/rand/v2"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/backtest"
-	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
+	"github.com/spacetime-go/spacetime/internal/forecaster"
 	"github.com/spacetime-go/spacetime/internal/paths"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
-	"github.com/spacetime-go/spacetime/panel"
 )
 
 // BacktestOptions holds the options of a backtest.
@@ -43,7 +42,7 @@ type BacktestOptions struct {
 // Backtest measures how well a method forecasts, from a rolling origin. At each origin the method
 // is given the times before it, as a [panel.Panel] with any ids and labels of z, and is asked for
 // paths of the next horizon times. These are scored and let go. A NaN in z is a gap, which is passed
-// to the method and is not scored.
+// to the method and is not scored. A [History] stays one, with its related series cut at the origin.
 //
 // A forecast without Paths is read as normal on each side of its Median, or else its Mean, with
 // the widths that Lower and Upper imply. If it lacks those, StdDev gives the width, and if it lacks
@@ -67,54 +66,56 @@ func Backtest(ctx context.Context, m Method, z mat.Matrix, horizon int, opts *Ba
 
 // A backtester holds the checked arguments of a backtest.
 type backtester struct {
-	z             *panel.Panel
-	data          series.Data
-	plan          backtest.Plan
-	request       paths.Request
-	refit, window int
+	z       cutter
+	history forecaster.History
+	plan    backtest.Plan
+	request paths.Request
+	window  int
 }
 
 func newBacktester(ctx context.Context, z mat.Matrix, horizon int, o BacktestOptions) (*backtester, error) {
-	if err := parallel.Ready(ctx); err != nil {
-		return nil, err
-	}
 	if o.Refit < -1 || o.Window < 0 || o.Workers < 0 {
 		return nil, fmt.Errorf("%w: Window (%d) and Workers (%d) must not be negative, nor Refit (%d) below −1",
 			spacetime.ErrInvalid, o.Window, o.Workers, o.Refit)
 	}
-	in, err := series.Read("z", z, nil, true)
+	in, err := readHistory(ctx, z, nil)
 	if err != nil {
 		return nil, err
 	}
-	b := &backtester{data: in.Data, refit: max(1, o.Refit), window: o.Window}
+	b := &backtester{history: in, window: cmp.Or(o.Window, in.Times)}
 	if b.request, err = (&Options{Level: o.Level, Paths: o.Paths, KeepPaths: true}).request(horizon, in.Sites); err != nil {
 		return nil, err
 	}
 	cells := b.request.Paths*horizon*in.Sites + len(in.Values)
-	b.plan = backtest.Plan{Cells: cells, Workers: o.Workers, Source: o.Source, Progress: o.Progress}
+	b.plan = backtest.Plan{Cells: cells, Refit: o.Refit, Workers: o.Workers, Source: o.Source, Progress: o.Progress}
 	if b.plan.Origins, err = backtest.Origins(in.Times, horizon, o.First, o.Step); err != nil {
 		return nil, err
 	}
-	if o.Refit == -1 || o.Refit > len(b.plan.Origins) {
-		b.refit = len(b.plan.Origins)
+	if o.Refit == -1 {
+		b.plan.Refit = len(b.plan.Origins)
 	}
-	b.z, err = asPanel(z)
+	b.z, err = newCutter(z, in.Data)
 	return b, err
 }
 
 func (b *backtester) run(ctx context.Context, m Method) (*Scores, error) {
-	s := &Scores{Method: nameOf(m), Level: b.request.Level, Sites: slices.Clone(b.data.IDs)}
-	fits, origins := b.lazyFits(ctx, m), b.plan.Origins
-	sums := newAccumulator(b.request.Horizon, b.data.Sites)
+	s := &Scores{Method: nameOf(m), Level: b.request.Level, Sites: slices.Clone(b.history.IDs)}
+	origins := b.plan.Origins
+	sums := newAccumulator(b.request.Horizon, b.history.Sites)
 	warnings, failures := make([][]spacetime.Warning, len(origins)), make([]error, len(origins))
-	err := b.plan.Run(ctx, func(i int, src rand.Source) error {
-		fitted := fits[i]
-		fits[i] = nil // so that a fit is freed with its last origin
-		var outcome *originSums
-		outcome, warnings[i], failures[i] = b.score(ctx, fitted, origins[i], src)
-		sums.add(i, outcome)
-		return ctx.Err()
-	})
+	err := backtest.Walk[stop]{
+		Fit:     func(origin int) (stop, error) { return b.fit(ctx, m, origin) },
+		Advance: func(s stop, from, to int) (stop, error) { return s.advance(ctx, from, to) },
+		Visit: func(i int, s stop, failure error, src rand.Source) error {
+			var outcome *originSums
+			if failure == nil {
+				outcome, warnings[i], failure = b.score(ctx, s, origins[i], src)
+			}
+			failures[i] = failure
+			sums.add(i, outcome)
+			return ctx.Err()
+		},
+	}.Run(ctx, b.plan)
 	if err != nil {
 		return nil, err
 	}
@@ -122,59 +123,69 @@ func (b *backtester) run(ctx context.Context, m Method) (*Scores, error) {
 		if failures[i] == nil {
 			s.Origins = append(s.Origins, origin)
 		} else {
-			s.Failures = append(s.Failures, Failure{origin, within(b.describe(origin), failures[i])})
+			s.Failures = append(s.Failures, Failure{origin, report.Within(b.describe(origin), failures[i])})
 		}
 	}
 	if len(s.Origins) == 0 {
 		return nil, fmt.Errorf("every origin failed, first %w", s.Failures[0].Err)
 	}
-	s.Warnings = append(failureWarnings(s.Failures, len(origins)), b.plan.MergeWarnings(warnings, "forecasts")...)
+	s.Warnings = slices.Concat(
+		failureWarnings(s.Failures, len(origins)), b.history.Timeline().Warnings(), b.plan.MergeWarnings(warnings, "forecasts"))
 	if err := sums.fill(s); err != nil {
 		return nil, err
 	}
 	return s, nil
 }
 
-// lazyFits returns, for each origin, a function that makes its fit or waits for it.
-func (b *backtester) lazyFits(ctx context.Context, m Method) []func() (Fitted, error) {
-	if b.window > 0 {
-		m = window{m, b.window}
+// A stop is a fit with its state at an origin.
+type stop struct {
+	fitted *fittedModel
+	state  forecaster.State
+	// history is the series from the row at which the fit's window starts.
+	history forecaster.History
+	start   int
+}
+
+// windowContext returns the context of the calls for a window that starts at the given row.
+func windowContext(ctx context.Context, start int) context.Context {
+	return context.WithValue(ctx, firstRowKey{}, FirstRow(ctx)+start)
+}
+
+func (b *backtester) fit(ctx context.Context, m Method, origin int) (s stop, err error) {
+	s.start = max(0, origin-b.window)
+	training, err := b.z.cut(s.start, origin)
+	if err != nil {
+		return s, err
 	}
-	fits := make([]func() (Fitted, error), len(b.plan.Origins))
-	for i, origin := range b.plan.Origins {
-		if i%b.refit > 0 {
-			fits[i] = fits[i-1]
-			continue
-		}
-		fits[i] = sync.OnceValues(func() (Fitted, error) {
-			training, err := b.z.Slice(0, origin)
-			if err != nil {
-				return nil, err
-			}
-			return fit(ctx, m, training)
-		})
+	fitted, err := fit(windowContext(ctx, s.start), m, training)
+	if err != nil {
+		return s, err
 	}
-	return fits
+	s.history = b.history.Slice(s.start, b.history.Times)
+	s.fitted = asPart(fitted, s.history)
+	defer s.fitted.guard(&err)
+	s.state, err = s.fitted.Model.Start(ctx, s.history.Rows.Slice(0, origin-s.start))
+	return s, err
+}
+
+func (s stop) advance(ctx context.Context, from, to int) (_ stop, err error) {
+	defer s.fitted.guard(&err)
+	s.state, err = forecaster.Advance(ctx, s.state, s.history.Rows.Slice(from-s.start, to-s.start))
+	return s, err
 }
 
 // score forecasts from one origin, and compares the forecast with what followed.
 func (b *backtester) score(
-	ctx context.Context, lazyFit func() (Fitted, error), origin int, src rand.Source,
-) (*originSums, []spacetime.Warning, error) {
-	fitted, err := lazyFit()
+	ctx context.Context, s stop, origin int, src rand.Source,
+) (sums *originSums, warnings []spacetime.Warning, err error) {
+	defer s.fitted.guard(&err)
+	ahead := s.history.Ahead(origin-s.start, b.request)
+	ahead.Source, ahead.Whole = src, func() (mat.Matrix, error) { return b.z.cut(s.start, origin) }
+	f, err := s.state.Forecast(windowContext(ctx, s.start), ahead)
 	if err != nil {
 		return nil, nil, err
 	}
-	history, err := b.z.Slice(0, origin)
-	if err != nil {
-		return nil, nil, err
-	}
-	r := b.request
-	f, err := fitted.Forecast(ctx, history, r.Horizon, &Options{Level: r.Level, Paths: r.Paths, KeepPaths: true, Source: src})
-	if err != nil {
-		return nil, nil, err
-	}
-	sums, err := scoreForecast(ctx, f, b.data.Slice(origin, origin+r.Horizon), r.Level)
+	sums, err = scoreForecast(ctx, f, b.history.Data.Slice(origin, origin+ahead.Horizon), ahead.Level)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -183,10 +194,10 @@ func (b *backtester) score(
 
 // describe names an origin, for errors.
 func (b *backtester) describe(origin int) string {
-	if b.data.Labels == nil {
+	if b.history.Labels == nil {
 		return fmt.Sprintf("at origin %d", origin)
 	}
-	return fmt.Sprintf("at origin %d (after %s)", origin, b.data.Labels[origin-1])
+	return fmt.Sprintf("at origin %d (after %s)", origin, b.history.Labels[origin-1])
 }
 
 // failureWarnings gives the errors of the first few origins that failed, and counts the rest.
@@ -197,7 +208,7 @@ func failureWarnings(failures []Failure, origins int) (warnings []spacetime.Warn
 	}
 	if len(failures) > shown {
 		warnings = append(warnings, report.Warningf(spacetime.Skipped,
-			"%d of %d origins failed in all; see Failures", len(failures), origins))
+			"%d of %d origins failed in all; see {Failures}", len(failures), origins))
 	}
 	return warnings
 }

@@ -67,7 +67,7 @@ func Compare(ctx context.Context, methods []Method, z mat.Matrix, horizon int, o
 		}
 		s, err := b.run(ctx, method)
 		if err != nil {
-			return nil, within(fmt.Sprintf("method %d, %s", m, nameOf(method)), err)
+			return nil, report.Within(fmt.Sprintf("method %d, %s", m, nameOf(method)), err)
 		}
 		if slices.ContainsFunc(c.Scores, func(earlier *Scores) bool { return earlier.Method == s.Method }) {
 			s.Method += fmt.Sprintf(" #%d", m)

@@ -10,8 +10,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/ensemble"
+	"github.com/spacetime-go/spacetime/internal/forecaster"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
-	"github.com/spacetime-go/spacetime/internal/numeric/random"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
@@ -37,27 +38,34 @@ type Ensemble struct {
 // Fit fits each member to z.
 func (e Ensemble) Fit(ctx context.Context, z mat.Matrix) (fitted Fitted, err error) {
 	defer report.Wrap("forecast", &err)
-	if err := parallel.Ready(ctx); err != nil {
+	h, err := readHistory(ctx, z, nil)
+	if err != nil {
 		return nil, err
 	}
-	f := &fittedEnsemble{members: make([]Fitted, len(e.Methods))}
-	if f.weights, err = e.shares(); err != nil {
+	blend, parts := &ensemble.Model{Members: make([]forecaster.Model, len(e.Methods))}, make([]*fittedModel, len(e.Methods))
+	if blend.Weights, err = e.shares(); err != nil {
 		return nil, err
 	}
-	if _, err := series.View("z", z); err != nil {
-		return nil, err
-	}
-	err = parallel.For(ctx, parallel.Workers(len(e.Methods)), len(e.Methods), func(_, m int) (err error) {
-		if f.weights[m] == 0 {
+	err = parallel.For(ctx, parallel.Workers(len(e.Methods)), len(e.Methods), func(_, m int) error {
+		if blend.Weights[m] == 0 {
 			return nil
 		}
-		if f.members[m], err = fit(ctx, e.Methods[m], z); err != nil {
-			return within(fmt.Sprint("member ", m), err)
+		member, err := fit(ctx, e.Methods[m], z)
+		if err != nil {
+			return report.Within(fmt.Sprint("member ", m), err)
 		}
+		parts[m] = asPart(member, h)
 		return nil
 	})
 	if err != nil {
 		return nil, err
+	}
+	f := newFitted(blend, h)
+	for m, part := range parts {
+		if part != nil {
+			blend.Members[m] = part.Model
+			f.include(part)
+		}
 	}
 	return f, nil
 }
@@ -111,37 +119,4 @@ func nameOf(m Method) string {
 		return name
 	}
 	return fmt.Sprintf("%T", m)
-}
-
-// A fittedEnsemble has weights that sum to 1, and a nil member wherever a weight is 0.
-type fittedEnsemble struct {
-	members []Fitted
-	weights []float64
-}
-
-func (e *fittedEnsemble) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *Options) (f *spacetime.Forecast, err error) {
-	defer report.Wrap("forecast", &err)
-	if err := parallel.Ready(ctx); err != nil {
-		return nil, err
-	}
-	history, err := series.Read("z", z, nil, true)
-	if err != nil {
-		return nil, err
-	}
-	request, err := opts.request(horizon, history.Sites)
-	if err != nil {
-		return nil, err
-	}
-	streams := random.Streams(random.OrFixed(request.Source), len(e.members))
-	forecasts := make([]*spacetime.Forecast, len(e.members))
-	for m, member := range e.members {
-		if e.weights[m] == 0 {
-			continue
-		}
-		o := &Options{Level: request.Level, Paths: request.Paths, KeepPaths: true, Source: streams[m]}
-		if forecasts[m], err = member.Forecast(ctx, z, horizon, o); err != nil {
-			return nil, within(fmt.Sprint("member ", m), err)
-		}
-	}
-	return combine(ctx, history.Data, forecasts, e.weights, request)
 }

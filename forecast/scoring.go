@@ -12,6 +12,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/numeric/sample"
+	"github.com/spacetime-go/spacetime/internal/prediction"
 	"github.com/spacetime-go/spacetime/internal/series"
 )
 
@@ -81,21 +82,21 @@ type originSums struct{ bySite, byStep, totals []scoreSums }
 
 // scoreForecast compares f with the times that it forecasts, at the cells that are present.
 func scoreForecast(ctx context.Context, f *spacetime.Forecast, actual series.Data, level float64) (*originSums, error) {
-	p, err := readCells(f, actual.Times, sitesOf(actual), actual.Values)
+	p, err := prediction.Read(f, actual.Times, actual.SiteList(), actual.Values)
 	if err != nil {
 		return nil, err
 	}
-	p.level = cmp.Or(f.Level, level)
-	sums := &originSums{bySite: make([]scoreSums, p.sites), byStep: make([]scoreSums, p.horizon)}
-	step := make([]scoreSums, p.sites)
-	for h := range p.horizon {
+	p.Level = cmp.Or(f.Level, level)
+	sums := &originSums{bySite: make([]scoreSums, p.Sites), byStep: make([]scoreSums, p.Horizon)}
+	step := make([]scoreSums, p.Sites)
+	for h := range p.Horizon {
 		clear(step)
-		err := forCells(ctx, p.sites, func() func(int) {
+		err := prediction.ForCells(ctx, p.Sites, func() func(int) {
 			var draws []float64
 			return func(site int) {
-				if cell := h*p.sites + site; !math.IsNaN(actual.Values[cell]) {
-					draws = p.draws(draws, cell)
-					step[site] = p.scoreCell(cell, draws, actual.Values[cell], level)
+				if cell := h*p.Sites + site; !math.IsNaN(actual.Values[cell]) {
+					draws = p.Draws(draws, cell)
+					step[site] = scoreCell(p, cell, draws, actual.Values[cell], level)
 				}
 			}
 		})
@@ -105,8 +106,8 @@ func scoreForecast(ctx context.Context, f *spacetime.Forecast, actual series.Dat
 		for site, s := range step {
 			sums.bySite[site].add(s)
 		}
-		if sums.byStep[h] = sumOf(step); p.paths != nil {
-			sums.totals = append(sums.totals, p.scoreTotal(h, actual.Row(h), level))
+		if sums.byStep[h] = sumOf(step); p.Paths != nil {
+			sums.totals = append(sums.totals, scoreTotal(p, h, actual.Row(h), level))
 		}
 	}
 	all, totals := sumOf(sums.byStep), sumOf(sums.totals)
@@ -118,28 +119,28 @@ func scoreForecast(ctx context.Context, f *spacetime.Forecast, actual series.Dat
 
 // scoreCell scores y against a cell, whose draws it sorts. The forecast's own mean and interval,
 // which may be exact, are preferred to those of its paths.
-func (p *prediction) scoreCell(cell int, draws []float64, y, level float64) scoreSums {
+func scoreCell(p *prediction.Prediction, cell int, draws []float64, y, level float64) scoreSums {
 	var d sample.Distribution = sample.Sorted(draws)
-	if sample.Sort(draws); p.paths == nil {
-		d = p.splitNormal(cell)
+	if sample.Sort(draws); p.Paths == nil {
+		d = p.SplitNormal(cell)
 	}
 	var mean float64
 	switch {
-	case p.mean != nil:
-		mean = p.mean[cell]
-	case p.paths != nil:
+	case p.Mean != nil:
+		mean = p.Mean[cell]
+	case p.Paths != nil:
 		mean = stat.Mean(draws, nil)
 	default:
-		mean = p.median[cell]
+		mean = p.Median[cell]
 	}
-	if p.hasInterval() && p.level == level {
-		return scoreValue(y, d, mean, p.lower[cell], p.upper[cell])
+	if p.HasInterval() && p.Level == level {
+		return scoreValue(y, d, mean, p.Lower[cell], p.Upper[cell])
 	}
 	return scoreValue(y, d, mean, d.Quantile((1-level)/2), d.Quantile((1+level)/2))
 }
 
 // scoreTotal scores the sum, at one step, over the sites whose actual value is present.
-func (p *prediction) scoreTotal(step int, actual []float64, level float64) scoreSums {
+func scoreTotal(p *prediction.Prediction, step int, actual []float64, level float64) scoreSums {
 	if !slices.ContainsFunc(actual, series.IsFinite) {
 		return scoreSums{}
 	}
@@ -151,14 +152,14 @@ func (p *prediction) scoreTotal(step int, actual []float64, level float64) score
 		}
 		return sum
 	}
-	draws := make(sample.Sorted, len(p.paths))
-	for k, path := range p.paths {
-		draws[k] = total(path[step*p.sites:])
+	draws := make(sample.Sorted, len(p.Paths))
+	for k, path := range p.Paths {
+		draws[k] = total(path[step*p.Sites:])
 	}
 	sample.Sort(draws)
 	mean := stat.Mean(draws, nil)
-	if p.mean != nil {
-		mean = total(p.mean[step*p.sites:])
+	if p.Mean != nil {
+		mean = total(p.Mean[step*p.Sites:])
 	}
 	return scoreValue(total(actual), draws, mean, draws.Quantile((1-level)/2), draws.Quantile((1+level)/2))
 }

@@ -2,7 +2,6 @@ package forecast
 
 import (
 	"context"
-	"fmt"
 	"math/rand/v2"
 	"slices"
 
@@ -10,7 +9,11 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/bayes"
-	"github.com/spacetime-go/spacetime/internal/backtest/pipeline"
+	"github.com/spacetime-go/spacetime/internal/bridge"
+	"github.com/spacetime-go/spacetime/internal/forecaster"
+	"github.com/spacetime-go/spacetime/internal/methods"
+	"github.com/spacetime-go/spacetime/internal/model"
+	"github.com/spacetime-go/spacetime/internal/pipeline"
 	"github.com/spacetime-go/spacetime/panel"
 	"github.com/spacetime-go/spacetime/starma"
 	"github.com/spacetime-go/spacetime/stbl"
@@ -39,13 +42,14 @@ type STARMA struct {
 // Fit estimates the transforms and then the model.
 func (m STARMA) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
 	covariates := slices.Concat(m.Covariates, m.FitOptions.Covariates)
-	return fitModel(ctx, z, m.Transforms, covariates, func(training pipeline.Input) (estimate, error) {
-		m.FitOptions.Covariates, m.FitOptions.AllowMissing = training.Covariates, true
-		r, err := starma.Fit(ctx, training.Z, m.W, m.Order, &m.FitOptions)
+	spec := pipeline.Spec{Transforms: m.Transforms, Covariates: covariates}
+	return fitPipeline(ctx, z, m.W, spec, func(ctx context.Context, h forecaster.History) (pipeline.Estimate, error) {
+		m.FitOptions.Covariates, m.FitOptions.AllowMissing = pipeline.Listed(h.Covariates, pipeline.Names(covariates)), true
+		r, err := starma.Fit(ctx, h.Matrix(), m.W, m.Order, &m.FitOptions)
 		if err != nil {
-			return estimate{}, err
+			return pipeline.Estimate{}, err
 		}
-		return estimateOf(r, r.Warnings, r.Model, m.ForecastOptions), nil
+		return methods.Recursion(r.Model, h.Rows, m.ForecastOptions, r, r.Warnings)
 	})
 }
 
@@ -65,13 +69,14 @@ type STBL struct {
 // Fit estimates the transforms and then the model.
 func (m STBL) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
 	covariates := slices.Concat(m.Covariates, m.FitOptions.Covariates)
-	return fitModel(ctx, z, m.Transforms, covariates, func(training pipeline.Input) (estimate, error) {
-		m.FitOptions.Covariates, m.FitOptions.AllowMissing = training.Covariates, true
-		r, err := stbl.Fit(ctx, training.Z, m.W, m.Order, &m.FitOptions)
+	spec := pipeline.Spec{Transforms: m.Transforms, Covariates: covariates}
+	return fitPipeline(ctx, z, m.W, spec, func(ctx context.Context, h forecaster.History) (pipeline.Estimate, error) {
+		m.FitOptions.Covariates, m.FitOptions.AllowMissing = pipeline.Listed(h.Covariates, pipeline.Names(covariates)), true
+		r, err := stbl.Fit(ctx, h.Matrix(), m.W, m.Order, &m.FitOptions)
 		if err != nil {
-			return estimate{}, err
+			return pipeline.Estimate{}, err
 		}
-		return estimateOf(r, r.Warnings, r.Model, m.ForecastOptions), nil
+		return methods.Recursion(r.Model, h.Rows, m.ForecastOptions, r, r.Warnings)
 	})
 }
 
@@ -94,30 +99,17 @@ type Posterior struct {
 // Fit estimates the transforms and then draws from the posterior.
 func (m Posterior) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
 	covariates := slices.Concat(m.Covariates, m.FitOptions.Covariates)
-	return fitModel(ctx, z, m.Transforms, covariates, func(training pipeline.Input) (estimate, error) {
-		m.FitOptions.Covariates, m.FitOptions.AllowMissing = training.Covariates, true
-		p, err := bayes.FitExact(ctx, training.Z, m.W, m.Order, rand.NewPCG(m.Seed, 0), &m.FitOptions)
+	spec := pipeline.Spec{Transforms: m.Transforms, Covariates: covariates}
+	return fitPipeline(ctx, z, m.W, spec, func(ctx context.Context, h forecaster.History) (pipeline.Estimate, error) {
+		m.FitOptions.Covariates, m.FitOptions.AllowMissing = pipeline.Listed(h.Covariates, pipeline.Names(covariates)), true
+		p, err := bayes.FitExact(ctx, h.Matrix(), m.W, m.Order, rand.NewPCG(m.Seed, 0), &m.FitOptions)
 		if err != nil {
-			return estimate{}, err
+			return pipeline.Estimate{}, err
 		}
-		return estimateOf(p, p.Warnings, p, m.ForecastOptions), nil
+		fitted := bridge.Convert[model.Posterior](p).Forecaster(h.Data, model.ForecastOptions(m.ForecastOptions))
+		return pipeline.Estimate{Model: fitted, Text: p.String(), Warnings: p.Warnings}, nil
 	})
 }
 
 // String returns the order.
 func (m Posterior) String() string { return "posterior of " + m.Order.String() }
-
-// A recursion is a fitted model of package starma, stbl or bayes.
-type recursion interface {
-	Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *starma.ForecastOptions) (*spacetime.Forecast, error)
-}
-
-func estimateOf(result fmt.Stringer, warnings []spacetime.Warning, model recursion, settings starma.ForecastOptions) estimate {
-	forecast := func(ctx context.Context, history pipeline.Input, horizon int, opts Options) (*spacetime.Forecast, error) {
-		o := settings
-		o.Level, o.Paths, o.KeepPaths, o.Source = opts.Level, opts.Paths, opts.KeepPaths, opts.Source
-		o.Covariates, o.AllowMissing = history.Covariates, true
-		return model.Forecast(ctx, history.Z, horizon, &o)
-	}
-	return estimate{result, warnings, forecast}
-}

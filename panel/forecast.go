@@ -14,6 +14,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/paths"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
+	"github.com/spacetime-go/spacetime/internal/transform"
 )
 
 // Forecast returns f, which continues the transformed series, on the original scale.
@@ -96,7 +97,7 @@ func (inv *Inverse) undoPaths(back *spacetime.Forecast, drawn []series.Data) err
 		return fmt.Errorf("%w: the forecast has one path, and an interval needs more", spacetime.ErrTooFew)
 	}
 	for _, path := range drawn {
-		if err := inv.future(path); err != nil {
+		if err := inv.way.Future(path); err != nil {
 			return err
 		}
 		back.Paths = append(back.Paths, path.Dense())
@@ -117,12 +118,13 @@ func (inv *Inverse) undoSummary(back *spacetime.Forecast, parts []series.Data) e
 			spacetime.ErrInvalid)
 	}
 	mean, sd := parts[0], parts[1]
-	if err := checkDomain(sd, "0 or more in the forecast's StdDev", func(x float64) bool { return x < 0 }); err != nil {
+	if err := transform.CheckDomain(sd, "0 or more in the forecast's StdDev", func(x float64) bool { return x < 0 }); err != nil {
 		return err
 	}
+	undoCell := inv.way.Cellwise()
 	for k := range mean.Values {
 		step, site := k/inv.sites, k%inv.sites
-		undo := func(y float64) float64 { return inv.undoCell(y, site) }
+		undo := func(y float64) float64 { return undoCell(y, site) }
 		m, s := normalMoments(undo, mean.Values[k], sd.Values[k])
 		back.Mean.Set(step, site, m)
 		back.StdDev.Set(step, site, s)
@@ -131,16 +133,6 @@ func (inv *Inverse) undoSummary(back *spacetime.Forecast, parts []series.Data) e
 		}
 	}
 	return nil
-}
-
-// undoCell undoes the cellwise steps for one value.
-func (inv *Inverse) undoCell(y float64, site int) float64 {
-	for _, step := range inv.steps {
-		if c, ok := step.(cellwise); ok {
-			y = c.undo(y, site)
-		}
-	}
-	return y
 }
 
 const quadratureNodes = 100

@@ -5,20 +5,20 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
+	"github.com/spacetime-go/spacetime/internal/transform"
 )
 
 // A Transform is a reversible step for [Apply]: one of [Center], [Scale],
 // [Log1p], [Sqrt], [BoxCox] and [Difference].
 type Transform interface {
-	// apply changes p, which nothing else holds yet, and returns the way back.
-	apply(p *Panel) (undoer, error)
+	// estimate returns the step for p, which nothing else holds yet, and may add to its warnings.
+	estimate(p *Panel) (transform.Step, error)
 }
 
 // Apply returns z after the steps, taken in order, and the way back to its scale.
@@ -42,16 +42,14 @@ func Apply(z mat.Matrix, steps ...Transform) (p *Panel, inv *Inverse, err error)
 		if series.IsNil(step) {
 			return nil, nil, fmt.Errorf("%w: step %d is nil", spacetime.ErrInvalid, k)
 		}
-		undo, err := step.apply(p)
-		if err == nil {
-			err = checkNoInf("the result", p.data)
-		}
+		estimated, err := step.estimate(p)
 		if err != nil {
 			return nil, nil, fmt.Errorf("%w, in step %d (%T)", err, k, step)
 		}
-		inv.steps = append(inv.steps, undo)
+		if p.data, err = inv.way.Apply(estimated, p.data); err != nil {
+			return nil, nil, err
+		}
 	}
-	slices.Reverse(inv.steps)
 	return p, inv, nil
 }
 
@@ -63,20 +61,9 @@ type Center struct {
 	BySite bool
 }
 
-func (c Center) apply(p *Panel) (undoer, error) {
+func (c Center) estimate(p *Panel) (transform.Step, error) {
 	means, _, err := estimate(p.data, c.BySite, func(x []float64) float64 { return stat.Mean(x, nil) })
-	if err != nil {
-		return nil, err
-	}
-	return centering(means).apply(p)
-}
-
-// centering is [Center] with its means, by site, already estimated.
-type centering []float64
-
-func (means centering) apply(p *Panel) (undoer, error) {
-	mapCells(p.data, func(x float64, site int) float64 { return x - means[site] })
-	return cellwise{means, func(y float64, site int) float64 { return y + means[site] }}, nil
+	return transform.Step{Kind: transform.Center, BySite: means}, err
 }
 
 // Scale divides by the standard deviation of the n cells that are present:
@@ -90,30 +77,24 @@ type Scale struct {
 	BySite bool
 }
 
-func (s Scale) apply(p *Panel) (undoer, error) {
+func (s Scale) estimate(p *Panel) (transform.Step, error) {
 	if slices.ContainsFunc(p.data.Values, series.IsFinite) {
 		if err := p.data.CheckVaries("the series"); err != nil {
-			return nil, err
+			return transform.Step{}, err
 		}
 	}
 	scales, borrowed, err := estimate(p.data, s.BySite, spread)
-	if err != nil {
-		return nil, err
-	}
 	if len(borrowed) > 0 {
 		p.warnings = append(p.warnings, report.Warningf(spacetime.Repaired,
 			"sites that do not vary were scaled by the overall standard deviation: %s", quoted(borrowed)))
 	}
-	return scaling(scales).apply(p)
+	return transform.Step{Kind: transform.Scale, BySite: scales}, err
 }
 
-// scaling is [Scale] with its standard deviations, by site, already estimated.
-type scaling []float64
+// estimated is a step that is repeated on another series.
+type estimated transform.Step
 
-func (scales scaling) apply(p *Panel) (undoer, error) {
-	mapCells(p.data, func(x float64, site int) float64 { return x / scales[site] })
-	return cellwise{scales, func(y float64, site int) float64 { return y * scales[site] }}, nil
-}
+func (e estimated) estimate(*Panel) (transform.Step, error) { return transform.Step(e), nil }
 
 // spread returns the standard deviation of x, or NaN if x does not vary.
 func spread(x []float64) float64 {
@@ -158,12 +139,8 @@ func estimate(d series.Data, bySite bool, statistic func([]float64) float64) (va
 // The way back is exact, so a forecast of a count near zero can lie between −1 and 0.
 type Log1p struct{}
 
-func (Log1p) apply(p *Panel) (undoer, error) {
-	if err := checkDomain(p.data, "above −1", func(x float64) bool { return x <= -1 }); err != nil {
-		return nil, err
-	}
-	mapCells(p.data, func(x float64, _ int) float64 { return math.Log1p(x) })
-	return cellwise{Log1p{}, func(y float64, _ int) float64 { return math.Expm1(y) }}, nil
+func (Log1p) estimate(*Panel) (transform.Step, error) {
+	return transform.Step{Kind: transform.Log1p}, nil
 }
 
 // Sqrt takes square roots:
@@ -173,12 +150,8 @@ func (Log1p) apply(p *Panel) (undoer, error) {
 // On the way back a negative y gives 0, not y², so that order is kept.
 type Sqrt struct{}
 
-func (Sqrt) apply(p *Panel) (undoer, error) {
-	if err := checkDomain(p.data, "0 or more", func(x float64) bool { return x < 0 }); err != nil {
-		return nil, err
-	}
-	mapCells(p.data, func(x float64, _ int) float64 { return math.Sqrt(x) })
-	return cellwise{Sqrt{}, func(y float64, _ int) float64 { return max(y, 0) * max(y, 0) }}, nil
+func (Sqrt) estimate(*Panel) (transform.Step, error) {
+	return transform.Step{Kind: transform.Sqrt}, nil
 }
 
 // BoxCox is the power transform, whose zero value is the logarithm:
@@ -192,37 +165,11 @@ type BoxCox struct {
 	Lambda float64
 }
 
-func (b BoxCox) apply(p *Panel) (undoer, error) {
+func (b BoxCox) estimate(*Panel) (transform.Step, error) {
 	if !series.IsFinite(b.Lambda) {
-		return nil, fmt.Errorf("%w: Lambda is %v", spacetime.ErrNotFinite, b.Lambda)
+		return transform.Step{}, fmt.Errorf("%w: Lambda is %v", spacetime.ErrNotFinite, b.Lambda)
 	}
-	outside := func(x float64) bool { return x < 0 || (x == 0 && b.Lambda <= 0) }
-	if err := checkDomain(p.data, "positive (0 is allowed if Lambda > 0, and by Log1p)", outside); err != nil {
-		return nil, err
-	}
-	// Below this size λ·log x may underflow, and the logarithm is exact to rounding.
-	if math.Abs(b.Lambda) < 1e-100 {
-		mapCells(p.data, func(x float64, _ int) float64 { return math.Log(x) })
-		return cellwise{b, func(y float64, _ int) float64 { return math.Exp(y) }}, nil
-	}
-	mapCells(p.data, func(x float64, _ int) float64 { return math.Expm1(b.Lambda*math.Log(x)) / b.Lambda })
-	return cellwise{b, func(y float64, _ int) float64 { return math.Exp(math.Log1p(max(b.Lambda*y, -1)) / b.Lambda) }}, nil
-}
-
-func checkDomain(d series.Data, domain string, outside func(x float64) bool) error {
-	if k := slices.IndexFunc(d.Values, outside); k >= 0 {
-		return fmt.Errorf("%w: the value at %s is %v and must be %s", spacetime.ErrInvalid, cellAt(d, k), d.Values[k], domain)
-	}
-	return nil
-}
-
-func mapCells(d series.Data, f func(x float64, site int) float64) {
-	for t := range d.Times {
-		row := d.Row(t)
-		for i, x := range row {
-			row[i] = f(x, i)
-		}
-	}
+	return transform.Step{Kind: transform.BoxCox, Lambda: b.Lambda}, nil
 }
 
 // Difference removes a trend or, with the length of the season as Lag, a seasonal pattern:
@@ -235,16 +182,9 @@ type Difference struct {
 	Lag int
 }
 
-func (diff Difference) apply(p *Panel) (undoer, error) {
-	levels, lag := p.data, max(diff.Lag, 1)
-	if diff.Lag < 0 {
-		return nil, fmt.Errorf("%w: Lag is %d", spacetime.ErrInvalid, diff.Lag)
+func (d Difference) estimate(*Panel) (transform.Step, error) {
+	if d.Lag < 0 {
+		return transform.Step{}, fmt.Errorf("%w: Lag is %d", spacetime.ErrInvalid, d.Lag)
 	}
-	if lag >= levels.Times {
-		return nil, fmt.Errorf("%w: a difference at lag %d needs more times than that, and there are %d",
-			spacetime.ErrTooFew, lag, levels.Times)
-	}
-	p.data = levels.Slice(lag, levels.Times)
-	p.data.Values = floats.SubTo(make([]float64, len(p.data.Values)), p.data.Values, levels.Slice(0, p.data.Times).Values)
-	return summation{levels: levels, lag: lag}, nil
+	return transform.Step{Kind: transform.Difference, Lag: max(d.Lag, 1)}, nil
 }

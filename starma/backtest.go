@@ -59,10 +59,9 @@ type Accuracy struct {
 //
 //	RMSE = √(Σ(z − mean)²/n)        MAE = Σ|z − mean|/n
 //
-// The origins run in parallel, and the first that fails is the error. On a large panel most fits start from the
-// one before, and agree with [Fit] to about a thousandth of a standard error; those between two origins, 16 apart,
-// whose warnings are of the same kinds are taken to have them too. Package forecast has
-// more scores, for any model, and keeps going past an origin that fails.
+// The origins run in parallel, and the first that fails is the error.
+//
+// Deprecated: Use forecast.Backtest, which has more scores, for any model, and keeps going past an origin that fails.
 func Backtest(ctx context.Context, z mat.Matrix, w weights.Set, order Order, horizon int, opts *BacktestOptions) (accuracy *Accuracy, err error) {
 	defer report.Wrap("starma", &err)
 	a, err := model.Backtest(ctx, z, w, order.order(), horizon, model.BacktestOptions(series.OrZero(opts)))

@@ -2,7 +2,6 @@ package starma_test
 
 import (
 	"math"
-	"runtime"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -71,46 +70,5 @@ func TestBacktestWaitsForAnIntervention(t *testing.T) {
 	}
 	if !testkit.Warns(with.Warnings, spacetime.Skipped) {
 		t.Errorf("warnings: %v", with.Warnings)
-	}
-}
-
-// On a large panel most origins start from the one before, and stop within about a thousandth of a
-// standard error of the optimum, as fits from nothing do.
-func TestALongBacktestEqualsFitsMadeOneByOne(t *testing.T) {
-	flu, w := fixture.Cases("flu", 1)
-	order := starma.Order{AR: []int{1}, MA: []int{1}, Intercept: true}
-	gaps := fixture.WithGaps(fixture.Rows(flu, 0, 335), 0.01, 1)
-	for name, c := range map[string]struct {
-		z    *mat.Dense
-		opts starma.BacktestOptions
-	}{
-		"an epidemic": {fixture.Rows(flu, 0, 335), starma.BacktestOptions{}},
-		"gaps, a transform and an intervention": {gaps, starma.BacktestOptions{
-			AllowMissing: true, Transforms: []panel.Transform{panel.Center{BySite: true}},
-			Covariates: []spacetime.Covariate{testkit.Must(starma.Step(335, 320))},
-		}},
-	} {
-		run := func(z mat.Matrix, first, step int) *starma.Accuracy {
-			c.opts.First, c.opts.Step = first, step
-			return testkit.Must(starma.Backtest(t.Context(), z, w, order, 2, &c.opts))
-		}
-		shared, alone := run(c.z, 312, 1), run(c.z, 312, 3) // eight origins are too few to share work
-		for i, want := range alone.Forecasts {
-			got := shared.Forecasts[3*i]
-			testkit.AllNear(t, name+": means", fixture.Cells(got.Mean), fixture.Cells(want.Mean), 5e-5)
-			testkit.AllNear(t, name+": standard deviations", fixture.Cells(got.StdDev), fixture.Cells(want.StdDev), 5e-6)
-		}
-		if mat.Equal(shared.Forecasts[3].Mean, alone.Forecasts[1].Mean) {
-			t.Errorf("%s: no work was shared", name)
-		}
-		floats.Scale(3, c.z.RawMatrix().Data[325*140:])
-		cores := runtime.GOMAXPROCS(3)
-		changed := run(c.z, 312, 1)
-		runtime.GOMAXPROCS(cores)
-		for i, origin := range shared.Origins {
-			if same := mat.Equal(shared.Forecasts[i].Upper, changed.Forecasts[i].Upper); same != (origin <= 325) {
-				t.Errorf("%s: from %d times, on other cores and with the data changed from row 325: unchanged is %v", name, origin, same)
-			}
-		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/bridge"
 	"github.com/spacetime-go/spacetime/internal/model"
 	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/internal/model/modelfile"
@@ -60,6 +61,8 @@ func (m Model) params() params {
 		SeasonalPhi: m.SeasonalPhi, SeasonalTheta: m.SeasonalTheta, Period: m.Period, Exact: m.Exact,
 	}
 }
+
+func init() { bridge.Register(Model.params) }
 
 func modelOf(p params) Model {
 	return Model{

@@ -1,6 +1,7 @@
 package stbl
 
 import (
+	"github.com/spacetime-go/spacetime/internal/bridge"
 	"github.com/spacetime-go/spacetime/internal/model"
 	"github.com/spacetime-go/spacetime/internal/model/innovation"
 	"github.com/spacetime-go/spacetime/starma"
@@ -46,6 +47,8 @@ func (m Model) params() model.Params {
 		Innovations: innovation.Params(m.Innovations), Uncertainty: (*model.Uncertainty)(m.Uncertainty),
 	}
 }
+
+func init() { bridge.Register(Model.params) }
 
 func modelOf(p model.Params) Model {
 	return Model{

@@ -94,6 +94,8 @@ func (r *Result) String() string {
 }
 
 // Backtest is [starma.Backtest] for a bilinear order.
+//
+// Deprecated: Use forecast.Backtest with a forecast.STBL.
 func Backtest(ctx context.Context, z mat.Matrix, w weights.Set, order Order, horizon int, opts *BacktestOptions) (accuracy *starma.Accuracy, err error) {
 	defer report.Wrap("stbl", &err)
 	a, err := model.Backtest(ctx, z, w, order.order(), horizon, model.BacktestOptions(series.OrZero(opts)))

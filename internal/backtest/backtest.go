@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
+	"sync"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
@@ -44,33 +45,53 @@ type Plan struct {
 	Cells int
 	// Workers is the most origins that run at once. 0 means one for each core.
 	Workers int
-	// Batch is how many adjacent origins one goroutine runs, in order. 0 means 1.
-	Batch    int
+	// Refit is how many origins share one fit, which is made at the first of them. 0 means 1.
+	Refit    int
 	Source   rand.Source
 	Progress spacetime.Progress
 }
 
-// Concurrency returns how many origins run at once.
-func (p Plan) Concurrency() int {
-	return parallel.Workers(min(len(p.Origins), cellsInFlight/max(1, p.Cells), cmp.Or(p.Workers, math.MaxInt)))
+// A Walk says what happens at the origins. S is a fit with its state at one of them, and must not be changed once made.
+type Walk[S any] struct {
+	// Fit sees the times before an origin.
+	Fit func(origin int) (S, error)
+	// Advance returns the state after the times from, …, to−1 too. It is needed only if origins share a fit.
+	Advance func(s S, from, to int) (S, error)
+	// Visit is given the i-th origin's state or else its failure, and a random stream of its own. Its error ends the walk.
+	Visit func(i int, s S, failure error, src rand.Source) error
 }
 
-// Run calls job for the index of each origin, in parallel and each with its own random
-// stream. It returns the error of the first origin that fails.
-func (p Plan) Run(ctx context.Context, job func(i int, src rand.Source) error) error {
+// Run visits the origins of a plan in parallel. Each state comes from that of the origin before it, so no time is
+// filtered twice, and the result does not depend on the number of cores. It returns the error of the first visit that fails.
+func (w Walk[S]) Run(ctx context.Context, p Plan) error {
 	n := len(p.Origins)
-	streams, count := random.Streams(random.OrFixed(p.Source), n), report.Counter(p.Progress, n)
-	batch := max(1, p.Batch)
-	return parallel.For(ctx, p.Concurrency(), (n+batch-1)/batch, func(_, b int) error {
-		for i := b * batch; i < min(n, (b+1)*batch) && ctx.Err() == nil; i++ {
-			if err := job(i, streams[i]); err != nil {
-				return fmt.Errorf("on the first %d times: %w", p.Origins[i], err)
-			}
-			if p.Cells > cellsInFlight {
-				runtime.GC() // left to itself, the collector would keep this origin's paths beside the next one's
-			}
-			count(1)
+	states := make([]func() (S, error), n)
+	for i, origin := range p.Origins {
+		if i%max(1, p.Refit) == 0 {
+			states[i] = sync.OnceValues(func() (S, error) { return w.Fit(origin) })
+			continue
 		}
+		previous := states[i-1]
+		states[i] = sync.OnceValues(func() (S, error) {
+			s, err := previous()
+			if err != nil {
+				return s, err
+			}
+			return w.Advance(s, p.Origins[i-1], origin)
+		})
+	}
+	streams, count := random.Streams(random.OrFixed(p.Source), n), report.Counter(p.Progress, n)
+	workers := parallel.Workers(min(n, cellsInFlight/max(1, p.Cells), cmp.Or(p.Workers, math.MaxInt)))
+	return parallel.For(ctx, workers, n, func(_, i int) error {
+		s, failure := states[i]()
+		states[i] = nil // so that a fit is freed with its last origin
+		if err := w.Visit(i, s, failure, streams[i]); err != nil {
+			return fmt.Errorf("on the first %d times: %w", p.Origins[i], err)
+		}
+		if p.Cells > cellsInFlight {
+			runtime.GC() // left to itself, the collector would keep this origin's paths beside the next one's
+		}
+		count(1)
 		return ctx.Err()
 	})
 }
@@ -88,7 +109,7 @@ func (p Plan) MergeWarnings(byOrigin [][]spacetime.Warning, sources string) []sp
 			}
 			seen[w.Kind] = true
 			if counts[w.Kind]++; counts[w.Kind] == 1 {
-				merged = append(merged, report.Warningf(w.Kind, "first on %d times: %s", p.Origins[i], w.Message))
+				merged = append(merged, report.Warningf(w.Kind, "first on %d times: %s", p.Origins[i], w))
 			}
 		}
 	}

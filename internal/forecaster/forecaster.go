@@ -6,6 +6,7 @@ package forecaster
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -75,9 +76,24 @@ func (a Ahead) Draw(ctx context.Context, newSampler func() paths.Sampler) (*spac
 	if err := a.CheckDraws(); err != nil {
 		return nil, err
 	}
-	f := a.NewForecast(series.Data{})
+	f := a.NewForecast()
 	if err := a.Run(ctx, f, 0, newSampler); err != nil {
 		return nil, err
+	}
+	return f, nil
+}
+
+// After returns the forecast of a state that has observed a history, with its ids and the labels that follow its own.
+func After(ctx context.Context, s State, history series.Data, ahead Ahead) (*spacetime.Forecast, error) {
+	f, err := s.Forecast(ctx, ahead)
+	if err != nil {
+		return nil, err
+	}
+	if history.IDs != nil {
+		f.Sites = slices.Clone(history.IDs)
+	}
+	if f.Times == nil {
+		f.Times = history.Next(ahead.Horizon)
 	}
 	return f, nil
 }

@@ -19,6 +19,9 @@ func (r *Ring[Cell]) Len() int { return min(r.Seen, len(r.Cells)/max(1, r.Width)
 
 // Push appends whole rows, and forgets the oldest.
 func (r *Ring[Cell]) Push(cells []Cell) {
+	if len(cells) == 0 {
+		return
+	}
 	dropped := max(0, len(cells)-len(r.Cells))
 	r.Seen += dropped / r.Width
 	for row := range slices.Chunk(cells[dropped:], r.Width) {

@@ -17,11 +17,13 @@ type Known struct {
 	Covariates series.Covariates
 	// Exposure has nil Values if there is none, and may have one row for all. Read it with Broadcast.
 	Exposure series.Data
+	// Later holds values that were supplied after the fit. A pipeline prefers them to its own tables.
+	Later []Table
 }
 
 // Slice returns what is known of the rows from, from+1, …, to−1, counted from the first of k.
 func (k Known) Slice(from, to int) Known {
-	part := Known{First: k.First + from, Exposure: k.Exposure}
+	part := Known{First: k.First + from, Exposure: k.Exposure, Later: k.Later}
 	if k.Exposure.Times > 1 {
 		part.Exposure = k.Exposure.Slice(from, to)
 	}
@@ -89,4 +91,41 @@ func (h History) Ahead(origin int, request paths.Request) Ahead {
 		ahead.Related[r.Name] = r.Before(ahead.First)
 	}
 	return ahead
+}
+
+// Last returns a copy, without labels, of the last n rows of a followed by b. a may be zero.
+func Last(n int, a, b Rows) Rows {
+	n = min(n, a.Times+b.Times)
+	join := func(x, y series.Data) series.Data {
+		joined := series.Data{Times: n, Sites: max(x.Sites, y.Sites)}
+		joined.Values = make([]float64, n*joined.Sites)
+		for t := range n {
+			from, row := y, b.Times-n+t
+			if row < 0 {
+				from, row = x, row+a.Times
+			}
+			values := joined.Row(t)
+			for i := copy(values, from.Row(min(row, from.Times-1))); i < len(values); i++ {
+				values[i] = values[0]
+			}
+		}
+		return joined
+	}
+	last := Rows{join(a.Data, b.Data), Known{First: b.First + b.Times - n, Covariates: series.Covariates{}}}
+	for name, x := range b.Covariates {
+		last.Covariates[name] = join(a.Covariates[name], x)
+	}
+	if b.Exposure.Values != nil {
+		last.Exposure = join(a.Exposure, b.Exposure)
+	}
+	return last
+}
+
+// FirstFill returns the values that stand in for gaps in the first row of a history. They are those of the fitted
+// series if the row is its own, since values that a stream has yet to see must not decide them.
+func FirstFill(rows Rows, fitted []float64, estimate func(series.Data) []float64) []float64 {
+	if slices.EqualFunc(rows.Row(0), fitted, func(v, fill float64) bool { return v == fill || math.IsNaN(v) }) {
+		return fitted
+	}
+	return estimate(rows.Data)
 }

@@ -9,12 +9,14 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/backtest"
-	"github.com/spacetime-go/spacetime/internal/backtest/pipeline"
+	"github.com/spacetime-go/spacetime/internal/forecaster"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/paths"
+	"github.com/spacetime-go/spacetime/internal/pipeline"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/series/orders"
+	"github.com/spacetime-go/spacetime/internal/transform"
 	"github.com/spacetime-go/spacetime/panel"
 	"github.com/spacetime-go/spacetime/weights"
 )
@@ -39,10 +41,7 @@ type refitter struct {
 	order   Order
 	terms   []recursion.Term
 	request paths.Request
-	// z is the series, of which each origin takes a slice.
-	z *panel.Panel
-	// full holds the fits that other origins start from, or is nil if they share no work.
-	full []fullFit
+	known   forecaster.Known
 }
 
 // Backtest refits the order at each origin, on the times before it alone, and
@@ -61,17 +60,17 @@ func Backtest(ctx context.Context, z mat.Matrix, w weights.Set, order Order, hor
 		return nil, err
 	}
 	plan := backtest.Plan{Origins: a.Origins, Cells: b.cells(), Source: opts.Source, Progress: opts.Progress}
-	if err := b.fitAnchors(ctx, plan); err != nil {
-		return nil, err
-	}
-	if b.full != nil {
-		plan.Batch = anchorSpacing
-	}
 	warnings := make([][]spacetime.Warning, len(a.Origins))
-	err = plan.Run(ctx, func(i int, src rand.Source) (err error) {
-		a.Forecasts[i], warnings[i], err = b.forecast(ctx, a.Origins, i, src)
-		return err
-	})
+	err = backtest.Walk[*pipeline.Pipeline]{
+		Fit: func(origin int) (*pipeline.Pipeline, error) { return b.fit(ctx, origin) },
+		Visit: func(i int, p *pipeline.Pipeline, err error, src rand.Source) error {
+			if err == nil {
+				warnings[i] = slices.Concat(p.Warnings, p.Estimate.Warnings)
+				a.Forecasts[i], err = b.forecast(ctx, p, a.Origins[i], src)
+			}
+			return err
+		},
+	}.Run(ctx, plan)
 	if err != nil {
 		return nil, err
 	}
@@ -94,10 +93,7 @@ func (b *refitter) prepare(z mat.Matrix, horizon int) (*backtest.Accuracy, error
 	if b.Input, err = series.Read("z", z, w[0], b.AllowMissing); err != nil {
 		return nil, err
 	}
-	if _, err := series.ReadCovariates(b.Covariates, w[0], b.Times, "the times of z"); err != nil {
-		return nil, err
-	}
-	if b.z, err = panel.New(b.Dense(), nil, nil); err != nil {
+	if b.known.Covariates, err = series.ReadCovariates(b.Covariates, w[0], b.Times, "the times of z"); err != nil {
 		return nil, err
 	}
 	a := &backtest.Accuracy{Level: b.request.Level}
@@ -121,50 +117,45 @@ func (b *refitter) cells() int {
 	return cells
 }
 
-// An originProblem is the fit of the times before an origin, with the way to its scale and back.
-type originProblem struct {
-	*Problem
-	steps    *pipeline.Pipeline
-	training pipeline.Input
+// fit sees the times before an origin. The estimate's model is a [Forecaster].
+func (b *refitter) fit(ctx context.Context, origin int) (*pipeline.Pipeline, error) {
+	training := forecaster.History{Rows: forecaster.Rows{Data: b.Data, Known: b.known}.Slice(0, origin)}
+	estimator := func(ctx context.Context, h forecaster.History) (pipeline.Estimate, error) {
+		covariates := pipeline.Listed(h.Covariates, pipeline.Names(b.Covariates))
+		p, err := b.order.Problem(h.Matrix(), b.w, FitOptions{AllowMissing: b.AllowMissing, Covariates: covariates})
+		if err != nil {
+			return pipeline.Estimate{}, err
+		}
+		fit, err := p.Fit(ctx)
+		if err != nil {
+			return pipeline.Estimate{}, err
+		}
+		return pipeline.Estimate{Model: fit.Model.Forecaster(h.Data, ForecastOptions{}), Warnings: fit.Warnings}, nil
+	}
+	return pipeline.Spec{Transforms: b.Transforms}.Fit(ctx, training, estimator)
 }
 
-func (b *refitter) problem(origin int) (p originProblem, err error) {
-	z, err := b.z.Slice(0, origin)
+// forecast sees the times before an origin, and the covariates up to the horizon. It undoes the transforms as
+// [panel.Inverse.Forecast] does, with no paths unless one is a difference.
+func (b *refitter) forecast(ctx context.Context, p *pipeline.Pipeline, origin int, src rand.Source) (*spacetime.Forecast, error) {
+	z, inverse, err := panel.Apply(b.Slice(0, origin).Matrix(), b.Transforms...)
 	if err != nil {
-		return p, err
+		return nil, err
 	}
-	if p.steps, p.training, err = pipeline.New(z, 0, b.Transforms, b.Covariates); err != nil {
-		return p, err
-	}
-	p.Problem, err = b.order.Problem(p.training.Z, b.w, FitOptions{AllowMissing: b.AllowMissing, Covariates: p.training.Covariates})
-	return p, err
-}
-
-// forecast sees the times before the i-th origin, and the covariates up to the horizon.
-func (b *refitter) forecast(ctx context.Context, origins []int, i int, src rand.Source) (*spacetime.Forecast, []spacetime.Warning, error) {
-	p, err := b.problem(origins[i])
+	h := forecaster.History{Rows: forecaster.Rows{Data: b.Data, Known: b.known}}
+	rows, ahead := h.Rows.Slice(transform.Dropped(p.Steps), origin), h.Ahead(origin, b.request)
+	rows.Values, ahead.Source, ahead.KeepPaths = z.RawMatrix().Data, src, inverse.NeedsPaths()
+	s, err := p.Estimate.Model.Start(ctx, rows)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	m, warnings, err := b.estimate(ctx, p.Problem, i, len(origins))
-	if err != nil {
-		return nil, nil, err
-	}
-	history, err := p.steps.Extend(p.training, b.request.Horizon)
-	if err != nil {
-		return nil, nil, err
-	}
-	f, err := m.Forecast(ctx, history.Z, b.request.Horizon, ForecastOptions{
-		Level: b.Level, AllowMissing: b.AllowMissing, Covariates: history.Covariates,
-		Paths: b.Paths, Source: src, KeepPaths: history.NeedsPaths(),
-	})
-	if err == nil {
-		f, err = history.Undo(ctx, f)
+	f, err := s.Forecast(ctx, ahead)
+	if err == nil && len(p.Steps) > 0 {
+		f, err = inverse.Forecast(f)
 	}
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	f.Paths, f.Sites = nil, slices.Clone(b.IDs)
-	f.Times = slices.Clone(b.Slice(origins[i], origins[i]+b.request.Horizon).Labels)
-	return f, slices.Concat(p.steps.Warnings, warnings), nil
+	f.Paths, f.Sites, f.Times = nil, slices.Clone(b.IDs), slices.Clone(b.Slice(origin, origin+ahead.Horizon).Labels)
+	return f, nil
 }

@@ -243,9 +243,6 @@ func checkCovariateNames(terms []recursion.Term) error {
 	return nil
 }
 
-// law returns the distribution of the innovations that follow past, which may be empty.
-func (m *Model) law(past series.Data) innovation.Law { return m.Innovations.Law(m.Sigma2, m.W, past) }
-
 // layOut returns the structure of the model's terms and site coefficients.
 func (m *Model) layOut(covariates series.Covariates) *recursion.Structure {
 	return recursion.New(m.W, m.Terms, covariates).WithSites(m.Site)

@@ -157,7 +157,7 @@ func (m *Model) simulationLaw(g mat.Symmetric) (innovation.Law, error) {
 		if m.Sigma2 == 0 {
 			return nil, fmt.Errorf("%w: Sigma2 is 0; set it to the variance of the innovations", spacetime.ErrInvalid)
 		}
-		return m.law(series.Data{}), nil
+		return m.Innovations.Law(m.Sigma2, m.W, innovation.Memory{}), nil
 	}
 	values, err := series.View("Covariance", g)
 	if err != nil {

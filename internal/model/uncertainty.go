@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/forecaster"
 	"github.com/spacetime-go/spacetime/internal/model/recursion"
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/series"
@@ -160,7 +161,7 @@ type scenario struct {
 }
 
 // shifted returns the scenario whose coefficients are the model's plus length times an error.
-func (f *forecaster) shifted(shared []float64, site recursion.SiteCoefs, length float64, past recursion.State) scenario {
+func (f *projection) shifted(shared []float64, site recursion.SiteCoefs, length float64, past recursion.State) scenario {
 	var with recursion.SiteCoefs
 	for _, term := range f.Terms {
 		if values := slices.Clone(f.Site.Of(term)); values != nil {
@@ -176,16 +177,16 @@ func (f *forecaster) shifted(shared []float64, site recursion.SiteCoefs, length 
 
 // scenarios returns the coefficients that the paths are spread over: the model's own, or
 // opposite pairs of draws about them.
-func (f *forecaster) scenarios(ctx context.Context, own scenario, rng *rand.Rand) ([]scenario, error) {
+func (f *projection) scenarios(ctx context.Context, own scenario, rows forecaster.Rows, rng *rand.Rand) ([]scenario, error) {
 	if len(f.Uncertainty.Terms()) == 0 {
 		return []scenario{own}, nil
 	}
-	recent, err := f.newRecentFilter(ctx, own)
+	recent, err := f.newRecentFilter(ctx, own, rows)
 	if err != nil {
 		return nil, err
 	}
-	count := min(max(2, f.request.Paths/pathsPerScenario), maxScenarios, max(2,
-		series.MaxCells/8/(len(own.past.E)+(len(f.Site.Phi)+1)*f.history.Sites)))
+	count := min(max(2, f.Paths/pathsPerScenario), maxScenarios, max(2,
+		series.MaxCells/8/(len(own.past.E)+(len(f.Site.Phi)+1)*f.Sites)))
 	var drawn []scenario
 	for len(drawn) < count {
 		shared, site := f.drawError(rng)
@@ -209,28 +210,24 @@ func (f *forecaster) scenarios(ctx context.Context, own scenario, rng *rand.Rand
 // A recentFilter finds the last residuals under other coefficients, from the difference that
 // they make over the last times. The zero value serves a model with no term in e.
 type recentFilter struct {
-	sample recursion.Sample
-	from   int
+	sample     recursion.Sample
+	covariates series.Covariates
 	// last and sumSquares are those of the model's own coefficients.
 	last       []float64
 	sumSquares float64
 }
 
-func (f *forecaster) newRecentFilter(ctx context.Context, own scenario) (r recentFilter, err error) {
+func (f *projection) newRecentFilter(ctx context.Context, own scenario, rows forecaster.Rows) (r recentFilter, err error) {
 	if len(own.past.E) == 0 {
 		return r, nil
 	}
-	r.from = max(0, f.history.Times-f.begin-len(own.past.E)/f.history.Sites-stateWindow)
-	r.sample = recursion.Sample{Data: f.history.Slice(r.from, f.history.Times), Begin: f.begin, Start: f.begin}
-	if f.history.Fill != nil {
-		r.sample.Values = f.history.Filled(f.history.Times)[r.from*f.history.Sites:]
-	}
+	r.sample, r.covariates = recursion.Sample{Data: rows.Data, Begin: f.begin, Start: f.begin}, rows.Covariates
 	r.last, r.sumSquares, err = r.run(ctx, own)
 	return r, err
 }
 
 func (r recentFilter) run(ctx context.Context, s scenario) (last []float64, sumSquares float64, err error) {
-	filter := s.structure.From(r.from).NewFilter(r.sample)
+	filter := s.structure.WithCovariates(r.covariates).NewFilter(r.sample)
 	if sumSquares, err = filter.SumSquares(ctx, s.coefs); err != nil || math.IsInf(sumSquares, 1) {
 		return nil, sumSquares, err
 	}

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
 )
@@ -76,12 +78,19 @@ func CheckHorizon(horizon, sites int) error {
 	return series.CheckSize(ForecastMatrices*horizon, sites)
 }
 
-// NewForecast returns the forecast of zeros that follows history, and continues its time labels.
-func (r Request) NewForecast(history series.Data) *spacetime.Forecast {
+// NewForecast returns a forecast of zeros, without ids or labels.
+func (r Request) NewForecast() *spacetime.Forecast {
 	if r.PathsOnly {
 		return &spacetime.Forecast{Level: r.Level}
 	}
-	f := NewForecast(r.Horizon, r.Sites, r.Level, history.IDs)
-	f.Times = history.Next(r.Horizon)
-	return f
+	return NewForecast(r.Horizon, r.Sites, r.Level, nil)
+}
+
+// Matrices returns futures as the Paths of a forecast, which share their values.
+func (r Request) Matrices(futures [][]float64) []*mat.Dense {
+	matrices := make([]*mat.Dense, len(futures))
+	for k, future := range futures {
+		matrices[k] = mat.NewDense(r.Horizon, r.Sites, future)
+	}
+	return matrices
 }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/numeric/sample"
-	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
 )
 
@@ -31,7 +30,7 @@ func TestBlocksGiveTheSummaryOfTheKeptPaths(t *testing.T) {
 			Horizon: horizon, Sites: sites, Paths: paths, KeepPaths: keep, Level: 0.8,
 			Progress: func(done, _ int) { calls, last = calls+1, done },
 		}.Check())
-		out := r.NewForecast(series.Data{})
+		out := r.NewForecast()
 		if err := r.run(t.Context(), out, skip, noise, blockDraws); err != nil || calls != paths || last != paths {
 			t.Fatalf("error %v after %d reports, the last of %d paths", err, calls, last)
 		}
@@ -69,7 +68,7 @@ func TestTooManyKeptPathsAreRefusedByTheCheck(t *testing.T) {
 func BenchmarkRun(b *testing.B) {
 	r := testkit.Must(Request{Horizon: 4, Sites: 400}.Check())
 	for b.Loop() {
-		if err := r.Run(b.Context(), r.NewForecast(series.Data{}), 0, noise); err != nil {
+		if err := r.Run(b.Context(), r.NewForecast(), 0, noise); err != nil {
 			b.Fatal(err)
 		}
 	}

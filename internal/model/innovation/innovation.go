@@ -24,9 +24,33 @@ type Law interface {
 	Variance() float64
 }
 
-// Law returns the law of checked parameters. past holds the innovations so far, with NaN
-// for a gap. It matters only to a moving variance, and may be empty.
-func (p Params) Law(sigma2 float64, w orders.Set, past series.Data) Law {
+// A Memory is what a moving variance keeps of the innovations so far. It is zero before the first.
+type Memory struct {
+	// H is the relative variance at the next time, and Largest the largest |e|.
+	H       []float64
+	Largest float64
+}
+
+// Remember returns the memory after more innovations, which have NaN for a gap.
+func (p Params) Remember(past Memory, sigma2 float64, w orders.Set, e series.Data) Memory {
+	if e.Times == 0 || sigma2 == 0 {
+		return past
+	}
+	variance, scales := newMoving(p, neighborMeans(w)), inverses(p.siteSDs(sigma2, w.Sites()))
+	copy(variance.h, past.H)
+	for t := range e.Times {
+		variance.observe(e.Row(t), scales)
+	}
+	for _, v := range e.Values {
+		if math.Abs(v) > past.Largest {
+			past.Largest = math.Abs(v)
+		}
+	}
+	return Memory{variance.h, past.Largest}
+}
+
+// Law returns the law of checked parameters. past matters only to a moving variance.
+func (p Params) Law(sigma2 float64, w orders.Set, past Memory) Law {
 	if p.Features() == 0 {
 		return NewNormal(sigma2)
 	}
@@ -38,10 +62,7 @@ func (p Params) Law(sigma2 float64, w orders.Set, past series.Data) Law {
 	if p.Features().Has(MovingVariance) && sigma2 > 0 {
 		g.limits = pathLimits(past, g.sd)
 		g.start = newMoving(p, neighborMeans(w))
-		scales := inverses(g.sd)
-		for t := range past.Times {
-			g.start.observe(past.Row(t), scales)
-		}
+		copy(g.start.h, past.H)
 	}
 	return g
 }
@@ -49,20 +70,14 @@ func (p Params) Law(sigma2 float64, w orders.Set, past series.Data) Law {
 // pathLimits returns the bounds on |r| that keep |e| within the largest in the past, or within
 // a few times s if that is more. A large u belongs to a quiet time, and drawn at a large h it
 // would feed on itself. With no past there is no bound.
-func pathLimits(past series.Data, sd []float64) []float64 {
+func pathLimits(past Memory, sd []float64) []float64 {
 	const leastLimit = 6
-	largest := 0.0
-	for _, e := range past.Values {
-		if math.Abs(e) > largest {
-			largest = math.Abs(e)
-		}
-	}
-	if past.Times == 0 {
-		largest = math.Inf(1)
+	if past.H == nil {
+		past.Largest = math.Inf(1)
 	}
 	limits := make([]float64, len(sd))
 	for i, s := range sd {
-		limits[i] = max(leastLimit, largest/s)
+		limits[i] = max(leastLimit, past.Largest/s)
 	}
 	return limits
 }

@@ -78,7 +78,7 @@ func TestDiagnosisFindsNeighborsAndIgnoresHeavyTails(t *testing.T) {
 	small := testkit.Must(orders.Check(fixture.OneWay(8)))
 	rate := testkit.Rate(t, 400, func(seed int) bool {
 		e := series.Data{Times: 25, Sites: 8, Values: make([]float64, 200)}
-		Params{DF: 4}.Law(1, small, series.Data{}).Shocks(rand.New(fixture.Seed(seed)))(0, e.Values)
+		Params{DF: 4}.Law(1, small, Memory{}).Shocks(rand.New(fixture.Seed(seed)))(0, e.Values)
 		return Diagnose(e, small) != Diagnosis{}
 	})
 	testkit.Between(t, "false alarms in short, heavy-tailed panels", rate, 0, 0.05)

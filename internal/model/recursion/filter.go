@@ -22,6 +22,8 @@ type Sample struct {
 	// gap at the first time. Other gaps before Begin repeat the value before them,
 	// and a later one takes its one-step prediction, with e = 0.
 	Fill []float64
+	// Past is zero, or the state before a sample with a Fill and a Begin of 0.
+	Past State
 	// Center is subtracted from each regressor that is a lag of z alone. In a model
 	// with an intercept that is a change of basis, which keeps the normal equations
 	// well conditioned when z is far from zero.
@@ -184,8 +186,13 @@ func (f *Filter) begin(p pass) {
 	for _, h := range f.moving {
 		h.reset(f.sample.Begin, nil)
 	}
+	f.es.reset(f.sample.Begin, f.sample.Past.E)
 	if f.sample.Fill != nil {
-		f.zs.reset(f.sample.Begin, f.sample.Filled(f.sample.Begin)[(f.sample.Begin-f.z.depth)*f.sites:])
+		past := f.sample.Past.Z
+		if past == nil {
+			past = f.sample.Filled(f.sample.Begin)[(f.sample.Begin-f.z.depth)*f.sites:]
+		}
+		f.zs.reset(f.sample.Begin, past)
 		f.moving = append(f.moving, f.zs)
 	}
 	for _, gram := range f.sums {

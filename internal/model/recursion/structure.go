@@ -106,16 +106,14 @@ func (s *side) add(term int, lag spacetime.Lag) {
 	s.of = append(s.of, i)
 }
 
-// From returns the structure for a series that starts at the given time of this one's.
-func (s *Structure) From(time int) *Structure {
-	later := *s
-	later.covariates = slices.Clone(s.covariates)
-	for k, c := range s.covariates {
-		if c.Values != nil {
-			later.covariates[k] = c.Slice(time, c.Times)
-		}
+// WithCovariates returns the structure with other values of its covariates.
+func (s *Structure) WithCovariates(covariates series.Covariates) *Structure {
+	with := *s
+	with.covariates = make([]series.Data, len(s.covariates))
+	for k, term := range s.terms {
+		with.covariates[k] = covariates[term.Covariate]
 	}
-	return &later
+	return &with
 }
 
 // Depths returns the longest time lags on z and on e, with seasonal factors multiplied out.

@@ -14,7 +14,9 @@ const (
 	// Errors are followed from errorLags longest lags before the last runs of gaps began,
 	// or over errorCells cells if that is further.
 	errorLags, errorCells = 16, 1 << 12
-	// They are summed in at least leastProbes vectors, and in more while that takes under probeCells cells.
+	// A state remembers a run of gaps for at least errorRun times.
+	errorRun = 256
+	// Errors are summed in at least leastProbes vectors, and in more while that takes under probeCells cells.
 	leastProbes, mostProbes, probeCells = 128, 1024, 1 << 22
 )
 
@@ -75,6 +77,9 @@ func (s System) FillErrors(ctx context.Context, z series.Data) (*Origin, error) 
 	}
 	return o, ctx.Err()
 }
+
+// ErrorTimes returns how many of the last times a state keeps for [System.FillErrors].
+func ErrorTimes(depth, sites int) int { return errorRun + max(errorLags*depth, errorCells/sites) }
 
 // longestFinalRun returns the most times, back from the end, over which some site never has
 // depth values in a row.

@@ -15,5 +15,6 @@ func (g good) auto() []call {
 	return []call{
 		do(forecast.Auto.Fit, auto, g.ctx, short), do(forecast.Auto.String, auto),
 		do((*forecast.Choice).Forecast, choice, g.ctx, g.z, 2, &forecast.Options{Paths: 5}), do((*forecast.Choice).String, choice),
+		do((*forecast.Choice).Sites, choice),
 	}
 }

@@ -1,4 +1,4 @@
-package forecast
+package ensemble
 
 import (
 	"cmp"
@@ -15,32 +15,33 @@ import (
 	"github.com/spacetime-go/spacetime/internal/numeric/random"
 	"github.com/spacetime-go/spacetime/internal/numeric/sample"
 	"github.com/spacetime-go/spacetime/internal/paths"
+	"github.com/spacetime-go/spacetime/internal/prediction"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
-// combine returns the forecast that follows history and averages the quantiles of members, as [Ensemble]
-// describes. The weights sum to 1, a member of weight 0 is not read, and the request has been checked.
-func combine(
-	ctx context.Context, history series.Data, members []*spacetime.Forecast, weights []float64, request paths.Request,
+// Combine returns the forecast that averages the quantiles of members. The weights sum to 1, a member of weight 0 is
+// not read, and the request has been checked.
+func Combine(
+	ctx context.Context, members []*spacetime.Forecast, weights []float64, request paths.Request,
 ) (*spacetime.Forecast, error) {
 	if err := request.CheckDraws(); err != nil {
 		return nil, err
 	}
 	c := &combination{whole: true, seed: random.OrFixed(request.Source).Uint64()}
-	f := request.NewForecast(history)
+	f := request.NewForecast()
 	for m, member := range members {
 		if weights[m] == 0 {
 			continue
 		}
-		p, err := readForecast(member, request.Horizon, sitesOf(history))
+		p, err := prediction.Read(member, request.Horizon, series.SiteList{Count: request.Sites}, nil)
 		if err != nil {
-			return nil, within(fmt.Sprint("member ", m), err)
+			return nil, report.Within(fmt.Sprint("member ", m), err)
 		}
-		p.level = cmp.Or(member.Level, request.Level)
-		c.members, c.weights, c.whole = append(c.members, p), append(c.weights, weights[m]), c.whole && p.isWhole()
+		p.Level = cmp.Or(member.Level, request.Level)
+		c.members, c.weights, c.whole = append(c.members, p), append(c.weights, weights[m]), c.whole && p.IsWhole()
 		for _, w := range member.Warnings {
-			f.Warnings = append(f.Warnings, report.Warningf(w.Kind, "member %d: %s", m, w.Message))
+			f.Warnings = append(f.Warnings, report.Warningf(w.Kind, "member %d: %s", m, w))
 		}
 		if f.Sites == nil {
 			f.Sites = slices.Clone(member.Sites)
@@ -55,7 +56,7 @@ func combine(
 		drawn[k] = mat.NewDense(request.Horizon, request.Sites, nil)
 		c.paths = append(c.paths, drawn[k].RawMatrix().Data)
 	}
-	if err := forCells(ctx, request.Horizon*request.Sites, c.newVisitor); err != nil {
+	if err := prediction.ForCells(ctx, request.Horizon*request.Sites, c.newVisitor); err != nil {
 		return nil, err
 	}
 	if request.KeepPaths {
@@ -69,7 +70,7 @@ func combine(
 
 // A combination writes the paths of an ensemble, cell by cell.
 type combination struct {
-	members []*prediction
+	members []*prediction.Prediction
 	weights []float64
 	// whole says that all members draw whole numbers.
 	whole bool
@@ -84,7 +85,7 @@ type combination struct {
 func (c *combination) chooseTemplates(n int) {
 	shares := make([]float64, len(c.members))
 	for m, member := range c.members {
-		if len(member.paths) > 1 {
+		if len(member.Paths) > 1 {
 			shares[m] = c.weights[m]
 		}
 	}
@@ -116,14 +117,14 @@ func (c *combination) newVisitor() func(cell int) {
 		clear(average)
 		order = order[:0]
 		for m, member := range c.members {
-			if member.paths == nil {
-				d := member.splitNormal(cell)
+			if member.Paths == nil {
+				d := member.SplitNormal(cell)
 				for k := range average {
 					average[k] += c.weights[m] * d.Quantile((float64(k)+0.5)/float64(n))
 				}
 				continue
 			}
-			draws = member.draws(draws, cell)
+			draws = member.Draws(draws, cell)
 			sample.Sort(draws)
 			for k := range average {
 				average[k] += c.weights[m] * draws[(2*int64(k)+1)*int64(len(draws))/int64(2*n)]
@@ -132,7 +133,7 @@ func (c *combination) newVisitor() func(cell int) {
 				continue
 			}
 			for k := range c.templates[m] {
-				under, upTo := sample.Sorted(draws).Below(member.paths[k%len(draws)][cell])
+				under, upTo := sample.Sorted(draws).Below(member.Paths[k%len(draws)][cell])
 				order = append(order, rankedPath{under + rng.Float64()*(upTo-under), len(order)})
 			}
 		}

@@ -1,0 +1,226 @@
+package methods
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/forecaster"
+	"github.com/spacetime-go/spacetime/internal/paths"
+	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/archive"
+	"github.com/spacetime-go/spacetime/internal/text/report"
+)
+
+// A lastValue is the model of forecast.LastValue, which takes its errors from the last Times rows.
+type lastValue struct {
+	Period, Times int
+	Sites         series.SiteList
+}
+
+type lastValueState struct {
+	Of     *lastValue
+	Recent forecaster.Ring[float64]
+	// Last has a row for each of the next Period steps, with the latest value at that point of the season, or NaN.
+	// Stale counts the periods of gaps since each.
+	Last        forecaster.Ring[float64]
+	Stale       forecaster.Ring[int]
+	HasNegative bool
+}
+
+func init() {
+	archive.Register[*lastValue]("last value")
+	archive.Register[*lastValueState]("last value state")
+}
+
+// LastValue returns the method of forecast.LastValue, for a period of 1 or more.
+func LastValue(period int) forecaster.Method {
+	// The errors come from twice the fitted times, within these bounds.
+	const leastCells, mostCells, leastPeriods, leastTimes = 1 << 15, 1 << 22, 4, 256
+	return func(_ context.Context, h forecaster.History) (forecaster.Model, error) {
+		m := &lastValue{Period: period, Sites: h.SiteList()}
+		if err := m.checkLength(h.Times); err != nil {
+			return nil, err
+		}
+		m.Times = min(max(2*h.Times, leastCells/h.Sites), max(mostCells/h.Sites, leastPeriods*period, leastTimes))
+		return m, nil
+	}
+}
+
+// Restore implements [archive.Restorer].
+func (m *lastValue) Restore() error {
+	return cmp.Or(m.checkLength(m.Times), series.CheckSize(m.Times, m.Sites.Count))
+}
+
+func (m *lastValue) checkLength(times int) error {
+	if times <= m.Period {
+		return fmt.Errorf("%w: z has %d times, and past errors need more than %d", spacetime.ErrTooFew, times, m.Period)
+	}
+	return nil
+}
+
+func (m *lastValue) String() string { return LastValueName(m.Period) }
+
+// LastValueName names the baseline of a period.
+func LastValueName(period int) string {
+	if period > 1 {
+		return fmt.Sprintf("last value at period %d", period)
+	}
+	return "last value"
+}
+
+func (m *lastValue) Start(ctx context.Context, rows forecaster.Rows) (forecaster.State, error) {
+	if err := m.checkLength(rows.Times); err != nil {
+		return nil, err
+	}
+	s := &lastValueState{
+		Of: m, Recent: forecaster.NewRing[float64](m.Times, rows.Sites),
+		Last: forecaster.NewRing[float64](m.Period, rows.Sites), Stale: forecaster.NewRing[int](m.Period, rows.Sites),
+	}
+	s.Last.Push(slices.Repeat([]float64{math.NaN()}, len(s.Last.Cells)))
+	s.Stale.Seen = m.Period
+	return s, s.Observe(ctx, rows)
+}
+
+func (s *lastValueState) Observe(_ context.Context, rows forecaster.Rows) error {
+	s.Recent.Push(rows.Values)
+	for t := range rows.Times {
+		last, stale := s.Last.Back(s.Of.Period), s.Stale.Back(s.Of.Period)
+		s.Last.Seen, s.Stale.Seen = s.Last.Seen+1, s.Stale.Seen+1
+		for i, v := range rows.Row(t) {
+			if math.IsNaN(v) {
+				stale[i] = min(stale[i]+1, s.Of.Times)
+			} else {
+				last[i], stale[i], s.HasNegative = v, 0, s.HasNegative || v < 0
+			}
+		}
+	}
+	return nil
+}
+
+func (s *lastValueState) Clone() forecaster.State {
+	return &lastValueState{s.Of, s.Recent.Clone(), s.Last.Clone(), s.Stale.Clone(), s.HasNegative}
+}
+
+func (s *lastValueState) Forecast(ctx context.Context, ahead forecaster.Ahead) (*spacetime.Forecast, error) {
+	walk, err := s.newRandomWalk()
+	if err != nil {
+		return nil, err
+	}
+	f, err := ahead.Draw(ctx, func() paths.Sampler { return walk.sample })
+	if err != nil {
+		return nil, err
+	}
+	f.Warnings = walk.warnings
+	if ahead.PathsOnly {
+		return f, nil
+	}
+	if !series.IsFinite(mat.Sum(f.StdDev)) {
+		return nil, fmt.Errorf("%w: the squares of the changes in z overflow; rescale it", spacetime.ErrNotFinite)
+	}
+	mean, lower, upper := f.Mean.RawMatrix().Data, f.Lower.RawMatrix().Data, f.Upper.RawMatrix().Data
+	for k := range mean {
+		mean[k] = walk.last[k%len(walk.last)]
+		lower[k], upper[k] = min(lower[k], mean[k]), max(upper[k], mean[k])
+	}
+	f.Median.Copy(f.Mean)
+	return f, nil
+}
+
+// A randomWalk continues a history by its own past changes over one period.
+type randomWalk struct {
+	// changes holds z(t) − z(t − period). spare holds, for each site with a gap, the changes
+	// that may stand in for a missing one.
+	changes series.Data
+	spare   [][]float64
+	// last and stale are as in the state, but a mean stands in for NaN.
+	last  []float64
+	stale []int
+	// floor is 0 if no value is negative, and otherwise −Inf.
+	floor    float64
+	warnings []spacetime.Warning
+}
+
+func (s *lastValueState) newRandomWalk() (*randomWalk, error) {
+	z, period := series.Data{Times: s.Recent.Len(), Sites: s.Recent.Width, Values: s.Recent.Values()}, s.Of.Period
+	w := &randomWalk{changes: z.Slice(period, z.Times), last: s.Last.Values(), stale: s.Stale.Values()}
+	w.changes.Values = floats.SubTo(make([]float64, len(w.changes.Values)), w.changes.Values, z.Slice(0, z.Times-period).Values)
+	if s.HasNegative {
+		w.floor = math.Inf(-1)
+	}
+	_, missing, err := w.changes.Scan(fmt.Sprintf("the change in z at lag %d", period), series.Gaps{Allow: true})
+	if err != nil || missing == 0 {
+		return w, err
+	}
+	w.collectSpare()
+	if unseen := slices.IndexFunc(w.last, math.IsNaN); unseen >= 0 {
+		w.warnings = append(w.warnings, report.Warningf(spacetime.MissingCells,
+			"there is no value to repeat at some sites, such as %q; the site's mean stands in, or else that of all sites",
+			s.Of.Sites.Name(unseen%z.Sites)))
+		mean, _, _ := z.Scan("z", series.Gaps{Allow: true})
+		means := z.SiteMeans(mean)
+		for k, v := range w.last {
+			if math.IsNaN(v) {
+				w.last[k] = means[k%z.Sites]
+			}
+		}
+	}
+	return w, nil
+}
+
+// collectSpare gives each site its own changes that are present, or those of all sites if it has none.
+func (w *randomWalk) collectSpare() {
+	all := slices.DeleteFunc(slices.Clone(w.changes.Values), math.IsNaN)
+	w.spare = make([][]float64, w.changes.Sites)
+	for i := range w.spare {
+		if w.spare[i] = slices.DeleteFunc(mat.Col(nil, i, w.changes.Dense()), math.IsNaN); len(w.spare[i]) == 0 {
+			w.spare[i] = all
+		}
+	}
+}
+
+// sample is a [paths.Sampler]. Signs alternate between paths, which balances them.
+func (w *randomWalk) sample(path int, rng *rand.Rand, dst []float64) error {
+	sites, sign := w.changes.Sites, float64(1-2*(path%2))
+	horizon := len(dst) / sites
+	run := min(horizon, (w.changes.Times+1)/2)
+	var past int
+	for h := range horizon {
+		if h%run == 0 {
+			past = rng.IntN(w.changes.Times - run + 1)
+			if h > 0 {
+				sign = float64(1 - 2*rng.IntN(2))
+			}
+		}
+		for i, change := range w.changes.Row(past + h%run) {
+			if math.IsNaN(change) {
+				change = w.spareChange(i, rng)
+			}
+			k := h*sites + i
+			if dst[k] = sign * change; k >= len(w.last) {
+				dst[k] += dst[k-len(w.last)]
+				continue
+			}
+			dst[k] += w.last[k]
+			for range w.stale[k] {
+				dst[k] += w.spareChange(i, rng)
+			}
+		}
+	}
+	for k, v := range dst {
+		dst[k] = max(v, w.floor)
+	}
+	return nil
+}
+
+// spareChange draws a change for a site, with a random sign.
+func (w *randomWalk) spareChange(site int, rng *rand.Rand) float64 {
+	return float64(1-2*rng.IntN(2)) * w.spare[site][rng.IntN(len(w.spare[site]))]
+}
