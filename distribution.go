@@ -28,8 +28,11 @@ type Forecast struct {
 	// if the series has none, or none that can be continued.
 	Times []string
 	// Paths holds simulated futures, when the KeepPaths option asked for them.
-	Paths    []*mat.Dense
-	Warnings []Warning
+	Paths []*mat.Dense
+	// Aggregates lists the sites that are sums of others, and Closed those that no longer report.
+	// The method forecast.Coherent finds them, and [Forecast.SumSites] leaves them out.
+	Aggregates, Closed []string `json:",omitempty"`
+	Warnings           []Warning
 }
 
 // String returns a table of the first five sites, a row per site and step.

@@ -39,11 +39,7 @@ func (f *Forecast) WriteCSV(w io.Writer, levels ...float64) (err error) {
 	}
 	return writeRows(w, header, sites*steps, func(row int) []string {
 		i, h := row/steps, row%steps
-		record := slices.Repeat([]string{"NA"}, len(header))
-		record[0], record[1] = csvout.Text(f.siteName(i)), strconv.Itoa(h+1)
-		if f.Times != nil {
-			record[2] = csvout.Text(f.Times[h])
-		}
+		record := append(f.cellKey(h, i), slices.Repeat([]string{"NA"}, len(columns))...)
 		for k, m := range columns {
 			if m != nil {
 				record[3+k] = csvout.Number(m.At(h, i))
@@ -51,6 +47,36 @@ func (f *Forecast) WriteCSV(w io.Writer, levels ...float64) (err error) {
 		}
 		return record
 	})
+}
+
+// WritePathsCSV writes the Paths of f with a row for each site, step and path, under the header
+//
+//	site,step,time,path,value
+//
+// Steps and paths count from 1. The rows of one path are one future, so they can be added over sites and steps.
+func (f *Forecast) WritePathsCSV(w io.Writer) (err error) {
+	defer prefix(&err)
+	steps, sites, err := f.dims()
+	if err != nil {
+		return err
+	}
+	if err := f.checkPaths("files of paths"); err != nil {
+		return err
+	}
+	n := len(f.Paths)
+	return writeRows(w, []string{"site", "step", "time", "path", "value"}, sites*steps*n, func(row int) []string {
+		i, h, k := row/(steps*n), row/n%steps, row%n
+		return append(f.cellKey(h, i), strconv.Itoa(k+1), csvout.Number(f.Paths[k].At(h, i)))
+	})
+}
+
+// cellKey returns the site, step and time that open a row of a file.
+func (f *Forecast) cellKey(h, i int) []string {
+	label := "NA"
+	if f.Times != nil {
+		label = csvout.Text(f.Times[h])
+	}
+	return []string{csvout.Text(f.siteName(i)), strconv.Itoa(h + 1), label}
 }
 
 func writeRows(w io.Writer, header []string, rows int, record func(row int) []string) error {

@@ -17,6 +17,7 @@ import (
 // SumSites returns the forecast of sums over groups of sites. groups lists the ids of each by its
 // name, and they may overlap. Sites without ids are "0", "1" and so on. The result has a column for each
 // group, in the order of the names. With no groups it has one, named "total", for all sites.
+// No sum holds a Closed site, and one of the Aggregates counts only in a group that has nothing else.
 //
 // The ends of intervals cannot be added up, so it sums the Paths of f, and keeps those sums.
 func (f *Forecast) SumSites(groups map[string][]string) (sums *Forecast, err error) {
@@ -50,7 +51,7 @@ func (f *Forecast) locate(groups map[string][]string, sites int) (names []string
 		all[i], columnOf[f.siteName(i)] = i, i
 	}
 	if len(groups) == 0 {
-		return []string{"total"}, [][]int{all}, nil
+		return []string{"total"}, [][]int{f.counted(all)}, nil
 	}
 	if len(columnOf) < sites {
 		return nil, nil, fmt.Errorf("%w: the forecast repeats an id", ErrIDs)
@@ -68,9 +69,18 @@ func (f *Forecast) locate(groups map[string][]string, sites int) (names []string
 			}
 			columns, seen[id] = append(columns, i), true
 		}
-		members = append(members, columns)
+		members = append(members, f.counted(columns))
 	}
 	return names, members, nil
+}
+
+// counted returns those columns of a group that its sum holds.
+func (f *Forecast) counted(columns []int) []int {
+	isAggregate := func(i int) bool { return slices.Contains(f.Aggregates, f.siteName(i)) }
+	if slices.ContainsFunc(columns, func(i int) bool { return !isAggregate(i) }) {
+		columns = slices.DeleteFunc(columns, isAggregate)
+	}
+	return slices.DeleteFunc(columns, func(i int) bool { return slices.Contains(f.Closed, f.siteName(i)) })
 }
 
 // SumSteps returns the forecast of each site's sum over the rows from, from+1, …, to−1, so that
@@ -89,13 +99,17 @@ func (f *Forecast) SumSteps(from, to int) (sums *Forecast, err error) {
 	if f.Times != nil {
 		label = []string{strings.Join(slices.Compact([]string{f.Times[from], f.Times[to-1]}), "/")}
 	}
-	return f.sum(slices.Clone(f.Sites), label, func(m *mat.Dense) *mat.Dense {
+	sums, err = f.sum(slices.Clone(f.Sites), label, func(m *mat.Dense) *mat.Dense {
 		total := make([]float64, sites)
 		for h := from; h < to; h++ {
 			floats.Add(total, m.RawRowView(h))
 		}
 		return mat.NewDense(1, sites, total)
 	})
+	if err == nil {
+		sums.Aggregates, sums.Closed = slices.Clone(f.Aggregates), slices.Clone(f.Closed)
+	}
+	return sums, err
 }
 
 // sum returns the forecast whose paths are those of f added up by add.

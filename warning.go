@@ -33,6 +33,8 @@ const (
 	CorrelatedSites                        // residuals are correlated across sites, and the result assumes they are not
 	UnequalSites                           // residuals differ in size between sites, and the result assumes they do not
 	ShortPanel                             // terms that each site has for itself bias an estimate, for want of times
+	AggregateSite                          // a site is the sum of others
+	ClosedSite                             // a site no longer reports
 )
 
 var warningNames = [...]string{
@@ -51,6 +53,8 @@ var warningNames = [...]string{
 	CorrelatedSites: "CorrelatedSites",
 	UnequalSites:    "UnequalSites",
 	ShortPanel:      "ShortPanel",
+	AggregateSite:   "AggregateSite",
+	ClosedSite:      "ClosedSite",
 }
 
 // String returns the name of the constant, such as "NotConverged".
