@@ -19,14 +19,21 @@ import (
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/progress"
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/wording"
 	"github.com/spacetime-go/spacetime/forecast"
+	"github.com/spacetime-go/spacetime/internal/recipe"
 	"github.com/spacetime-go/spacetime/internal/text/csvout"
+	"github.com/spacetime-go/spacetime/internal/text/table"
 )
 
 const scoresFile = "scores.csv"
 
-const scoresKey = `Below 1 is better than the last value. WIS and CRPS score the whole distribution, and RMSE
-and MAE the mean. p tests for equal WIS. The last column is the share of values in their interval.
-`
+// The keys to the table of scores.
+const (
+	relativeKey = "Below 1 is better than the last value, and p tests for equal WIS.\n"
+	absoluteKey = "The values never changed in the times tested, so the last value made no error, and no score\n" +
+		"can be relative to it. Check that the table is still being updated. Lower is better.\n"
+	scoresKey = "WIS and CRPS score the whole distribution, and RMSE and MAE the mean. The last column is\n" +
+		"the share of values in their interval.\n"
+)
 
 type backtestFlags struct {
 	input         input.Flags
@@ -53,7 +60,7 @@ func (c console) backtestCommand() *cobra.Command {
 			return f.simulation.check()
 		},
 		RunE: func(command *cobra.Command, args []string) error {
-			return c.do(command.Context(), job{args, f.out, ifWanted(f.out, scoresFile), f.backtest})
+			return c.do(command.Context(), job{paths: args, out: f.out, outputs: ifWanted(f.out, scoresFile), work: f.backtest})
 		},
 	}
 	s := pflag.NewFlagSet("Backtest", pflag.ContinueOnError)
@@ -67,7 +74,7 @@ func (c console) backtestCommand() *cobra.Command {
 	s.IntVar(&f.first, "first", 0, "forecast from every origin after this `number` of times")
 	s.IntVar(&f.refit, "refit", 0, "the `number` of forecasts that share one fit (default a quarter of them)")
 	s.IntVar(&f.window, "window", 0, "the `number` of latest times that a fit sees (default all)")
-	addFlags(command, s, f.input.KnownFlags(), f.input.TableFlags(), f.input.MapFlags())
+	addFlags(command, s, f.input.KnownFlags(), f.input.AutoFlags(), f.input.TableFlags(), f.input.MapFlags())
 	return command
 }
 
@@ -79,13 +86,16 @@ func (f *backtestFlags) backtest(ctx context.Context, paths []string, line *prog
 	}
 	times, sites := d.Series.Dims()
 	horizon := f.simulation.horizon
-	first := cmp.Or(f.first, firstOrigin(times, horizon))
+	first := cmp.Or(f.first, recipe.FirstOrigin(times, horizon))
 	if first > times-horizon {
 		return fmt.Errorf("%s has %s, too few to fit on %d and then forecast %d; lower --horizon or --first",
 			d.TablePath, wording.Count(times, "time"), first, horizon)
 	}
 	if f.first > 0 && f.simulation.origins == 0 {
 		f.simulation.origins = times
+	}
+	if err := f.simulation.choosePaths(horizon, sites, r); err != nil {
+		return err
 	}
 	options := f.simulation.backtestOptions(times, sites, first, horizon)
 	origins := (times-horizon-options.First)/options.Step + 1
@@ -94,24 +104,25 @@ func (f *backtestFlags) backtest(ctx context.Context, paths []string, line *prog
 	if err != nil {
 		return err
 	}
-	comparison, err := forecast.Compare(ctx, methods, d.Series, horizon, options)
+	comparison, err := forecast.Compare(ctx, methods, d.History(), horizon, options)
 	if err != nil {
 		return wording.Model.Error(err)
 	}
 	r.takeWarnings(comparison)
 	labels := d.Series.Times()
-	fmt.Fprintf(&r.text, "Forecasts of %s, from data up to %s through %s\n\n%s\n%s", wording.Count(horizon, "step"),
-		labels[options.First-1], labels[times-horizon-1], comparison, scoresKey)
-	return r.addFile(scoresFile, func(w io.Writer) error { return writeScores(w, comparison) })
+	fmt.Fprintf(&r.text, "Forecasts of %s, from data up to %s through %s\n\n%s", wording.Count(horizon, "step"),
+		labels[options.First-1], labels[times-horizon-1], describe(comparison))
+	r.addFile(scoresFile, func(w io.Writer) error { return writeScores(w, comparison) })
+	return nil
 }
 
 // methods returns the last value, last season's if the shortest history holds one, auto and the named models.
 func (f *backtestFlags) methods(d *input.Data, history int) (methods []forecast.Method, err error) {
-	specs := []model.Spec{{Family: model.LastValue}}
-	if d.Period >= 2 && math.Round(d.Period) < float64(history) {
-		specs = append(specs, model.Spec{Family: model.LastSeason})
+	specs := []model.Spec{model.Of(recipe.LastValue)}
+	if lag := d.SeasonWithin(history); lag > 0 {
+		specs = append(specs, model.LastSeason(lag))
 	}
-	specs = append(specs, model.Spec{Family: model.Auto})
+	specs = append(specs, model.Of(recipe.Auto))
 	for _, spec := range f.models {
 		if !slices.ContainsFunc(specs, func(s model.Spec) bool { return s.String() == spec.String() }) {
 			specs = append(specs, spec)
@@ -119,7 +130,7 @@ func (f *backtestFlags) methods(d *input.Data, history int) (methods []forecast.
 	}
 	methods = make([]forecast.Method, len(specs))
 	for i, spec := range specs {
-		if methods[i], err = spec.Method(d, 0, nil); err != nil {
+		if methods[i], err = spec.Method(d, f.simulation.horizon, nil); err != nil {
 			return nil, err
 		}
 	}
@@ -128,14 +139,29 @@ func (f *backtestFlags) methods(d *input.Data, history int) (methods []forecast.
 
 // takeWarnings moves the warnings out of a comparison, which then prints its table alone.
 func (r *result) takeWarnings(c *forecast.Comparison) {
-	r.warnings, c.Warnings = append(r.warnings, wording.Model.Warnings(c.Warnings)...), nil
+	r.warn(c.Warnings...)
+	c.Warnings = nil
 	for _, s := range c.Scores {
-		for _, w := range wording.Model.Warnings(s.Warnings) {
+		for _, w := range s.Warnings {
 			w.Message = s.Method + ": " + w.Message
-			r.warnings = append(r.warnings, w)
+			r.warn(w)
 		}
 		s.Warnings = nil
 	}
+}
+
+// describe prints a comparison with its key. If the last value made no error, no score can be divided by its own.
+func describe(c *forecast.Comparison) string {
+	if !slices.ContainsFunc(c.Relative, func(r forecast.Relative) bool { return math.IsInf(r.RMSE+r.MAE+r.WIS+r.CRPS, 1) }) {
+		return c.String() + "\n" + relativeKey + scoresKey
+	}
+	t := table.New("method", "RMSE", "MAE", "CRPS", "WIS", fmt.Sprintf("in %.4g%%", 100*c.Scores[0].Level))
+	for _, s := range c.Scores {
+		o := s.Overall
+		t.Add(s.Method, table.Number(o.RMSE), table.Number(o.MAE), table.Number(o.CRPS), table.Number(o.WIS),
+			table.Number(o.Coverage))
+	}
+	return fmt.Sprintf("Absolute scores, over %d origins\n%s\n%s%s", len(c.Origins), t, absoluteKey, scoresKey)
 }
 
 func writeScores(w io.Writer, c *forecast.Comparison) error {

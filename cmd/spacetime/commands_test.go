@@ -34,18 +34,6 @@ func TestBacktestComparesBaselinesAutoAndNamedModels(t *testing.T) {
 	testkit.Between(t, "relative WIS", wis["starma:ar=0"]/wis["last-value"], 0, 0.05)
 }
 
-func TestOriginsAreBoundedAndReachTheEnd(t *testing.T) {
-	for times := 8; times < 700; times += 7 {
-		for _, most := range []int{1, 2, 12, 52} {
-			first := firstOrigin(times, 4)
-			o := (&simulation{origins: most}).backtestOptions(times, 10, first, 4)
-			if span := times - 4 - o.First; o.First < first || span < 0 || span%o.Step != 0 || span/o.Step+1 != min(most, times-3-first) {
-				t.Errorf("%d times and %d origins: first %d, step %d", times, most, o.First, o.Step)
-			}
-		}
-	}
-}
-
 func TestFitSavesAModelThatLoads(t *testing.T) {
 	inFolder(t, "measles.csv", "measles.gal")
 	write("t.csv", monthly(60, 0, "a", "b", "c"))
@@ -176,7 +164,7 @@ func TestTheManualAndTheHelpHaveTheSameFlags(t *testing.T) {
 		return slices.Compact(slices.Sorted(slices.Values(regexp.MustCompile(`--[a-z][a-z-]*`).FindAllString(text, -1))))
 	}
 	help := "--help"
-	for _, command := range []string{"forecast", "backtest", "fit", "inspect"} {
+	for _, command := range []string{"forecast", "score", "backtest", "fit", "inspect"} {
 		help += " " + succeed(t, command+" --help").stdout
 	}
 	if manual := flags(read("../../docs/command.md")); !slices.Equal(manual, flags(help)) {

@@ -25,13 +25,13 @@ func (c console) fitCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "fit TABLE [MAP]",
 		Short: "Estimate a named or searched model, print it and save it",
-		Long: "Estimate a starma or counts model, print its coefficients, and save it. With no --model,\n" +
-			"it searches counts if the values are counts, and otherwise starma.\n\n" + model.Help,
+		Long: "Estimate a starma, stbl or counts model, print its coefficients, and save it. With no\n" +
+			"--model, it searches counts if the values are counts, and otherwise starma.\n\n" + model.Help,
 		Example: "  spacetime fit flu.csv flu.gal --model counts:ar=1:harmonics=2 --out results\n" +
 			"  spacetime fit wind.csv stations.csv --model starma:ar=1,1,1:transform=sqrt --search",
 		Args: tableAndMap,
 		RunE: func(command *cobra.Command, args []string) error {
-			return c.do(command.Context(), job{args, f.out, ifWanted(f.out, modelFile), f.fit})
+			return c.do(command.Context(), job{paths: args, out: f.out, outputs: ifWanted(f.out, modelFile), work: f.fit})
 		},
 	}
 	s := pflag.NewFlagSet("Fit", pflag.ContinueOnError)
@@ -47,16 +47,12 @@ func (f *fitFlags) fit(ctx context.Context, paths []string, line *progress.Line,
 	if err != nil {
 		return err
 	}
-	if f.model.Family == "" {
-		if f.model.Family, f.search = model.STARMA, true; d.AreCounts() {
-			f.model.Family = model.Counts
-		}
-	}
-	estimate, err := f.model.Fit(ctx, d, f.search, line.Stage("Fitting"))
+	estimate, err := f.model.Estimate(ctx, &d.Data, f.search, line.Stage("Fitting"))
 	if err != nil {
-		return err
+		return f.model.Error(err)
 	}
 	r.text.WriteString(estimate.Summary)
-	r.warnings = append(r.warnings, estimate.Warnings...)
-	return f.model.Error(r.addFile(modelFile, estimate.Save))
+	r.warn(estimate.Warnings...)
+	r.addFile(modelFile, estimate.Save)
+	return nil
 }

@@ -17,65 +17,87 @@ import (
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/progress"
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/wording"
 	"github.com/spacetime-go/spacetime/forecast"
+	"github.com/spacetime-go/spacetime/internal/hierarchy"
+	"github.com/spacetime-go/spacetime/internal/recipe"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
-const forecastFile, reportFile = "forecast.csv", "report.html"
+// The files of a forecast.
+const forecastFile, totalsFile, pathsFile, reportFile = "forecast.csv", "totals.csv", "paths.csv", "report.html"
 
 type forecastFlags struct {
-	input      input.Flags
-	simulation simulation
-	model      model.Spec
-	out        string
-	noBacktest bool
-	quantiles  []float64
-	hub        bool
-	hubOptions spacetime.HubOptions
+	input                  input.Flags
+	simulation             simulation
+	hub                    hubFlags
+	model                  model.Spec
+	out, title, total      string
+	save, load             string
+	noBacktest, writePaths bool
+	quantiles              []float64
 }
 
 func (c console) forecastCommand() *cobra.Command {
-	f := &forecastFlags{model: model.Spec{Family: model.Auto}}
+	f := &forecastFlags{model: model.Of(recipe.Auto)}
 	command := &cobra.Command{
 		Use:   "forecast TABLE [MAP]",
-		Short: "Forecast every site, and write forecast.csv and report.html",
-		Long: "Forecast every site, and write forecast.csv and report.html. By default several models\n" +
-			"are tried on the table's own past, and blended.\n\n" + model.Help,
+		Short: "Forecast every site, and write forecast.csv, totals.csv and report.html",
+		Long: "Forecast every site, and write forecast.csv, totals.csv and report.html. By default several\n" +
+			"models are tried on the table's own past, and blended.\n\n" + model.Help,
 		Example: "  spacetime forecast flu.csv flu.gal --horizon 4 --period 52 --out results\n" +
 			"  spacetime forecast mumps.csv --value cases --exposure population --hub",
 		Args:    tableAndMap,
 		PreRunE: func(command *cobra.Command, _ []string) error { return f.check(command.Flags()) },
 		RunE: func(command *cobra.Command, args []string) error {
-			return c.do(command.Context(), job{args, f.out, []string{forecastFile, reportFile}, f.forecast})
+			j := job{paths: args, inputs: f.input.Files(), out: f.out, save: f.save, work: f.forecast}
+			j.outputs = []string{forecastFile, totalsFile, reportFile}
+			if f.writePaths {
+				j.outputs = append(j.outputs, pathsFile)
+			}
+			return c.do(command.Context(), j)
 		},
 	}
 	s := pflag.NewFlagSet("Forecast", pflag.ContinueOnError)
 	s.StringVar(&f.out, "out", "forecast", "the `folder` to write in")
 	f.simulation.addTo(s)
 	s.Var(&f.model, "model", "the `model` to forecast with")
+	s.StringVar(&f.save, "save", "", "a `file` in which to keep the fitted forecaster")
+	s.StringVar(&f.load, "load", "", "forecast with the forecaster in this `file`, and fit nothing")
 	s.BoolVar(&f.noBacktest, "no-backtest", false, "leave the backtest out of the report, which is quicker")
 	s.Float64SliceVar(&f.quantiles, "quantiles", nil,
 		"more `levels` of quantiles to write, such as 0.1,0.9; with --hub, in place of the usual 23")
 	s.Lookup("quantiles").DefValue = ""
-	s.BoolVar(&f.hub, "hub", false, "write forecast.csv in the layout of the forecast hubs")
-	s.StringVar(&f.hubOptions.Target, "hub-target", "", "the hub's `name` for what is forecast")
-	s.IntVar(&f.hubOptions.FirstHorizon, "hub-first-horizon", 0, "the hub's `number` for the first step")
-	s.StringVar(&f.hubOptions.ReferenceDate, "hub-reference-date", "", "the `date` of the round (default the time at horizon 0)")
-	addFlags(command, s, f.input.KnownFlags(), f.input.TableFlags(), f.input.MapFlags())
+	s.BoolVar(&f.writePaths, "write-paths", false, "write the simulated futures in "+pathsFile)
+	s.StringVar(&f.total, "total", "", "how totals combine sites, as a `word`: sum or mean (default sum for counts)")
+	s.StringVar(&f.title, "title", "", "the `text` that heads the report")
+	in := &f.input
+	addFlags(command, s, f.hub.flagSet(), in.LabelFlags(), in.KnownFlags(), in.AutoFlags(), in.TableFlags(), in.MapFlags())
 	return command
 }
 
+// steps returns the number of steps to forecast: any incomplete times, and then the horizon.
+func (f *forecastFlags) steps() int { return f.input.IncompleteTimes() + f.simulation.horizon }
+
 func (f *forecastFlags) check(flags *pflag.FlagSet) error {
-	flags.Visit(func(flag *pflag.Flag) { f.hub = f.hub || strings.HasPrefix(flag.Name, "hub-") })
 	for k, level := range f.quantiles {
 		if !(level > 0 && level < 1) || k > 0 && level <= f.quantiles[k-1] {
 			return errors.New("--quantiles must rise, and lie between 0 and 1")
 		}
 	}
-	first := f.hubOptions.FirstHorizon
-	if f.hubOptions.ReferenceDate == "" && (first > 0 || first < 0 && first <= -f.simulation.horizon) {
-		return errors.New("with this --hub-first-horizon no step has horizon 0, so set --hub-reference-date")
+	f.hub.options.Levels = f.quantiles
+	switch {
+	case f.total != "" && f.total != "sum" && f.total != "mean":
+		return errors.New("--total must be sum or mean")
+	case f.load != "" && flags.Changed("model"):
+		return errors.New("--load gives the model, so leave out --model")
+	case flags.Changed("range") && f.model.Family != recipe.Auto:
+		return errors.New("--range goes with the model auto")
+	case flags.Changed("related") && f.model.Family != recipe.Auto && f.model.Family != recipe.Trees:
+		return errors.New("--related goes with the models auto and trees")
 	}
-	return f.simulation.check()
+	if err := f.simulation.check(); err != nil {
+		return err
+	}
+	return f.hub.check(f.input.IncompleteTimes(), f.steps())
 }
 
 func (f *forecastFlags) forecast(ctx context.Context, paths []string, line *progress.Line, r *result) error {
@@ -83,86 +105,95 @@ func (f *forecastFlags) forecast(ctx context.Context, paths []string, line *prog
 	if err != nil {
 		return err
 	}
-	times, sites := d.Series.Dims()
-	switch {
-	case times < 2:
-		return fmt.Errorf("%s has values at only one time, and a forecast needs at least 2", d.TablePath)
-	case f.hub && d.Series.NextTimes(1) == nil:
-		return errors.New("--hub needs the date of each step, but the table's times cannot be continued")
-	case times < model.MinAutoTimes && f.model.Family == model.Auto:
-		f.model = model.Spec{Family: model.LastValue}
-		r.warnings = append(r.warnings, report.Warningf(spacetime.Unreliable,
-			"%d times are too few to choose a model, so the forecast repeats the last value, "+
-				"and its intervals mean little", times))
-	}
-	p := &page.Report{Data: d, Model: f.model.String()}
-	if err := f.predict(ctx, p, line); err != nil {
+	if err := f.prepare(d, r); err != nil {
 		return err
 	}
-	r.warnings = append(r.warnings, wording.Model.Warnings(p.Forecast.Warnings)...)
-	if err := r.addFile(forecastFile, func(w io.Writer) error { return f.writeCSV(w, p.Forecast) }); err != nil {
-		return wording.Model.Error(err)
+	p := &page.Report{Data: d, Title: f.title, Names: d.Names, Model: f.model.String(), Incomplete: d.Incomplete}
+	if err := f.predict(ctx, p, line, r); err != nil {
+		return err
+	}
+	if err := f.addTotals(p); err != nil {
+		return err
 	}
 	f.backtest(ctx, p, line)
+	p.Warnings = divide(r.warnings)
 
-	line.Stage("Writing the report")
-	for _, w := range r.warnings {
-		p.Warnings = append(p.Warnings, page.Warning{Kind: w.Kind, Message: w.Message})
-	}
+	times, sites := d.Series.Dims()
 	verdict := p.Verdict()
 	fmt.Fprintf(&r.text, "Forecast %s of %s from %s, with the model %s.\nDid it hold up? %s.\n  %s\n",
-		wording.Count(f.simulation.horizon, "step"), wording.Count(sites, "site"), wording.Count(times, "time"),
-		f.model, verdict.Headline, strings.Join(verdict.Reasons, "\n  "))
-	return wording.Model.Error(r.addFile(reportFile, p.Write))
+		wording.Count(f.steps(), "step"), wording.Count(sites, "site"), wording.Count(times, "time"),
+		p.Model, verdict.Headline, strings.Join(verdict.Reasons, "\n  "))
+	r.addFile(forecastFile, f.csvOf(p.Forecast, false))
+	r.addFile(totalsFile, f.csvOf(p.Totals.Forecast, p.Totals.Averaged))
+	if f.writePaths {
+		r.addFile(pathsFile, p.Forecast.WritePathsCSV)
+	}
+	r.addFile(reportFile, p.Write)
+	return nil
 }
 
-// predict fits the model to the whole series, and gives the report its forecast.
-func (f *forecastFlags) predict(ctx context.Context, p *page.Report, line *progress.Line) error {
-	s := f.simulation
-	method, err := f.model.Method(p.Data, s.horizon, line.Stage("Fitting"))
+// prepare settles what depends on the data, and refuses at once what cannot work.
+func (f *forecastFlags) prepare(d *input.Data, r *result) error {
+	times, sites := d.Series.Dims()
+	switch {
+	case f.load != "":
+	case times < 2:
+		return fmt.Errorf("%s has values at only one time, and a forecast needs at least 2", d.TablePath)
+	case times < recipe.MinAutoTimes && f.model.Family == recipe.Auto:
+		f.model = model.Of(recipe.LastValue)
+		r.warn(report.Warningf(spacetime.Unreliable, "%d times are too few to choose a model, so the forecast "+
+			"repeats the last value, and its intervals mean little", times))
+	}
+	if err := f.simulation.choosePaths(f.steps(), sites, r); err != nil || !f.hub.wanted {
+		return err
+	}
+	return f.hub.prepare(d, f.steps(), f.simulation.paths)
+}
+
+// predict gives the report its forecast.
+func (f *forecastFlags) predict(ctx context.Context, p *page.Report, line *progress.Line, r *result) error {
+	method, err := f.model.Method(p.Data, f.steps(), line.Stage("Fitting"))
 	if err != nil {
 		return err
 	}
-	fitted, err := method.Fit(ctx, p.Data.Series)
+	fitted, err := method.Fit(ctx, p.Data.History())
 	if err != nil {
 		return f.model.Error(err)
 	}
 	p.Choice, _ = fitted.(*forecast.Choice)
 	line.Stage("Forecasting")
+	s := f.simulation
 	options := &forecast.Options{Level: s.level, Paths: s.paths, KeepPaths: true, Source: s.source()}
-	p.Forecast, err = fitted.Forecast(ctx, p.Data.Series, s.horizon, options)
-	return f.model.Error(err)
+	if p.Forecast, err = fitted.Forecast(ctx, p.Data.History(), f.steps(), options); err != nil {
+		return f.model.Error(err)
+	}
+	for _, w := range p.Forecast.Warnings {
+		if w.Kind != spacetime.TimeGap { // The reader has said so, with the flag that mends it.
+			r.warn(w)
+		}
+	}
+	return nil
 }
 
-func (f *forecastFlags) writeCSV(w io.Writer, prediction *spacetime.Forecast) error {
-	if f.hubOptions.Levels = f.quantiles; f.hub {
-		return prediction.WriteHubCSV(w, &f.hubOptions)
-	}
-	return prediction.WriteCSV(w, f.quantiles...)
+// addTotals gives the report the forecast of all sites together, and of each group.
+func (f *forecastFlags) addTotals(p *page.Report) (err error) {
+	t := &p.Totals
+	t.Aggregates, t.Closed = p.Forecast.Aggregates, p.Forecast.Closed
+	t.Averaged = f.total == "mean" || f.total == "" && !p.Data.Adds(p.Forecast)
+	t.Forecast, t.Members, err = hierarchy.Totals(p.Forecast, p.Data.Groups, t.Averaged)
+	return wording.Error(err)
 }
 
-// backtest gives the report a test of the model, fitted once to the earlier part of the series alone, or else the
-// reason why there is none. A short series is tested on fewer steps than the horizon.
-func (f *forecastFlags) backtest(ctx context.Context, p *page.Report, line *progress.Line) {
-	const mostPaths = 400
-	times, sites := p.Data.Series.Dims()
-	first := firstOrigin(times, f.simulation.horizon)
-	steps := min(f.simulation.horizon, (times-first+1)/2)
-	switch {
-	case f.noBacktest:
-		p.Untested.Message = "The backtest was left out, as --no-backtest asked."
-		return
-	case steps < 1:
-		p.Untested.Message = fmt.Sprintf("With only %d times, none can be held back for a test.", times)
-		return
-	}
-	options := f.simulation.backtestOptions(times, sites, first, steps)
-	options.Refit, options.Paths, options.Progress = -1, min(options.Paths, mostPaths), line.Stage("Testing on past data")
-	method, err := f.model.Method(p.Data, 0, nil)
-	if err == nil {
-		p.Backtest, err = forecast.Compare(ctx, []forecast.Method{forecast.LastValue{}, method}, p.Data.Series, steps, options)
-	}
-	if err != nil {
-		p.Untested.Message = fmt.Sprintf("The backtest failed: %v.", wording.Model.Error(err))
+// csvOf returns what writes a forecast in the layout that was asked for.
+func (f *forecastFlags) csvOf(prediction *spacetime.Forecast, averaged bool) func(io.Writer) error {
+	return func(w io.Writer) error {
+		if !f.hub.wanted {
+			return wording.Error(prediction.WriteCSV(w, f.quantiles...))
+		}
+		options := f.hub.options
+		if averaged && options.Domain == spacetime.HubCounts {
+			options.Domain = spacetime.HubNonNegative
+		}
+		return wording.Error(prediction.WriteHubCSV(w, &options))
 	}
 }

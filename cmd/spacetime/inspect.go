@@ -27,7 +27,7 @@ func (c console) inspectCommand() *cobra.Command {
 			return c.do(command.Context(), job{paths: args, work: inspector{flags}.inspect})
 		},
 	}
-	addFlags(command, flags.KnownFlags(), flags.TableFlags(), flags.MapFlags())
+	addFlags(command, flags.LabelFlags(), flags.KnownFlags(), flags.AutoFlags(), flags.TableFlags(), flags.MapFlags())
 	return command
 }
 

@@ -5,11 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"os"
-
-	"gonum.org/v1/gonum/mat"
+	"slices"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/wording"
+	"github.com/spacetime-go/spacetime/internal/recipe"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/panel"
 	"github.com/spacetime-go/spacetime/weights"
@@ -21,21 +21,17 @@ type Data struct {
 	TablePath, MapPath string
 	// Value names the column that is modelled. It is empty unless the table is long.
 	Value string
-	// Series ends at the last time that has a value.
-	Series *panel.Panel
-	// Period is the length of a season in rows, or 0.
-	Period float64
+	// Series ends at the last time that has a value and is complete.
+	recipe.Data
+	// Incomplete holds the times after it that --incomplete leaves out, or is nil.
+	Incomplete *panel.Panel
+	// Names and Groups give sites their names and their groups, by id.
+	Names, Groups map[string]string
 
 	// WholeMap is the map as it was read, and Map the part that has data. Both are nil without a map.
 	WholeMap, Map *geo.Map
 	// TableOnly and MapOnly list the sites that the other side lacks.
 	TableOnly, MapOnly []string
-	// W has order 0 alone without a map.
-	W weights.Set
-
-	// Covariates and Exposure have a row for each time of Series, and then for each step ahead.
-	Covariates []spacetime.Covariate
-	Exposure   mat.Matrix
 
 	// Warnings are in the command's wording.
 	Warnings []spacetime.Warning
@@ -47,20 +43,67 @@ type Data struct {
 	neighbors            *weights.Matrix
 }
 
-// Read reads a table, its map if paths has a second element, and what is known through the given steps ahead.
-// If only the later parts fail, the data hold the table.
+// Read reads a table, its map if paths has a second element, and what is known through the given steps after the
+// table's end. If only the later parts fail, the data hold the table.
 func (f *Flags) Read(paths []string, steps int) (d *Data, err error) {
 	d = &Data{TablePath: paths[0], flags: f}
 	if err := d.readTable(); err != nil {
 		return nil, inFile(d.TablePath, err)
 	}
+	d.findSeasons()
 	if len(paths) > 1 {
+		table := d.Series
 		d.MapPath = paths[1]
 		if err := d.readMap(); err != nil {
 			return d, inFile(d.MapPath, err)
 		}
+		// The total is left out after all if another file lacks it.
+		if whole := d.withTotal(table); whole != nil && whole.readRest(steps) == nil {
+			return whole, nil
+		}
 	}
-	return d, d.readKnown(steps)
+	return d, d.readRest(steps)
+}
+
+// readRest reads all but the table and the map.
+func (d *Data) readRest(steps int) error {
+	d.Range = d.flags.bounds
+	if err := d.cutIncomplete(); err != nil {
+		return err
+	}
+	if err := d.readKnown(d.flags.incomplete + steps); err != nil {
+		return err
+	}
+	if err := d.readRelated(); err != nil {
+		return err
+	}
+	return d.readLabels()
+}
+
+// findSeasons takes the seasons from --period, or else from the time labels.
+func (d *Data) findSeasons() {
+	d.Period, d.Periods = d.Series.Period(), d.Series.Periods()
+	if given := d.flags.periods; given != nil {
+		d.Period, d.Periods = given[0], slices.DeleteFunc(slices.Clone(given), func(period float64) bool { return period == 0 })
+	}
+}
+
+// cutIncomplete moves the last times from Series to Incomplete.
+func (d *Data) cutIncomplete() (err error) {
+	times, _ := d.Series.Dims()
+	end := times - d.flags.incomplete
+	switch {
+	case end == times:
+		return nil
+	case end < 1:
+		return fmt.Errorf("--incomplete %d leaves none of the %s", d.flags.incomplete, wording.Count(times, "time"))
+	}
+	if d.Incomplete, err = d.Series.Slice(end, times); err != nil {
+		return err
+	}
+	d.laterTimes = append(d.Incomplete.Times(), d.laterTimes...)
+	d.Series, err = d.Series.Slice(0, end)
+	return err
 }
 
 func (d *Data) warnf(kind spacetime.WarningKind, format string, args ...any) {

@@ -36,6 +36,19 @@ func (d *Data) Facts() []Fact {
 		facts = append(facts, Fact{"Variables", siteids.Quote(slices.Sorted(maps.Keys(d.variables)), 20)})
 	}
 	facts = append(facts, Fact{"Values", d.describeValues()}, Fact{"Season", d.describeSeason()})
+	if ids := aggregatesOf(d.Series); ids != nil {
+		facts = append(facts, Fact{"Totals", "of other sites: " + siteids.Quote(ids, 12)})
+	}
+	if d.Incomplete != nil {
+		facts = append(facts, Fact{"Incomplete", "left out: " + siteids.Quote(d.Incomplete.Times(), 5)})
+	}
+	if d.Groups != nil {
+		groups := slices.Compact(slices.Sorted(maps.Values(d.Groups)))
+		facts = append(facts, Fact{"Groups", fmt.Sprintf("%d: %s", len(groups), siteids.Quote(groups, 5))})
+	}
+	if d.Related != nil {
+		facts = append(facts, Fact{"Related", siteids.Quote(slices.Sorted(maps.Keys(d.Related)), 20)})
+	}
 	if d.Exposure != nil {
 		facts = append(facts, Fact{"Exposure", filepath.Base(d.flags.exposure)})
 	}
@@ -54,7 +67,7 @@ func (d *Data) Facts() []Fact {
 		Fact{"Map", fmt.Sprintf("%s holds %s; %s", filepath.Base(d.MapPath), read["holds"], wording.Map.Say(read["source"]))},
 		Fact{"Neighbours", fmt.Sprintf("each site has %s; the links number %s", linked["neighbours"], linked["links"])},
 		Fact{"Matched", fmt.Sprintf("%s; %d only in the table, and %d only in the map",
-			wording.Count(len(sites), "site"), len(d.TableOnly), len(d.MapOnly))})
+			wording.Count(len(d.Map.IDs()), "site"), len(d.TableOnly), len(d.MapOnly))})
 }
 
 func place(columns []string) string {
@@ -79,11 +92,6 @@ func fields(s fmt.Stringer) map[string]string {
 	return found
 }
 
-// AreCounts reports whether every value is a whole number from 0.
-func (d *Data) AreCounts() bool {
-	return !slices.ContainsFunc(d.Series.RawMatrix().Data, func(v float64) bool { return v < 0 || v > math.Floor(v) })
-}
-
 func (d *Data) describeValues() string {
 	cells := d.Series.RawMatrix().Data
 	present := slices.DeleteFunc(slices.Clone(cells), math.IsNaN)
@@ -103,13 +111,17 @@ func (d *Data) describeValues() string {
 }
 
 func (d *Data) describeSeason() string {
-	switch {
-	case d.flags.period != nil && d.Period == 0:
+	var lengths []string
+	for _, period := range d.Periods {
+		lengths = append(lengths, fmt.Sprintf("%.5g", period))
+	}
+	switch given := d.flags.periods != nil; {
+	case given && lengths == nil:
 		return "none, as --period says"
-	case d.flags.period != nil:
-		return fmt.Sprintf("%.5g times, as --period says", d.Period)
-	case d.Period == 0:
+	case given:
+		return strings.Join(lengths, " and ") + " times, as --period says"
+	case lengths == nil:
 		return "none follows from the time labels; --period can give one"
 	}
-	return fmt.Sprintf("%.5g times, from the time labels", d.Period)
+	return strings.Join(lengths, " and ") + " times, from the time labels"
 }

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -26,6 +27,7 @@ type Flags struct {
 	table      workbook.Options
 	cumulative bool
 	sumTimes   panel.Interval
+	incomplete int
 
 	geo          geo.Options
 	idsFile      string
@@ -34,9 +36,15 @@ type Flags struct {
 	snap, within float64
 	nearest      int
 
-	period     *float64
+	periods    []float64
+	bounds     *[2]float64
+	related    []string
 	exposure   string
 	covariates []string
+
+	names, groups string
+	// labelled says that the command shows the names of sites.
+	labelled bool
 }
 
 // TableFlags returns the flags that say how to read a table.
@@ -48,7 +56,7 @@ func (f *Flags) TableFlags() *pflag.FlagSet {
 	choice(s, &o.Layout, "layout", "the layout, where it is not detected",
 		map[string]panel.Layout{"long": panel.Long, "sites-in-rows": panel.SitesInRows})
 	s.StringVar(&o.Sheet, "sheet", "", "the `name` of the sheet of a workbook")
-	s.Func("where", "keep only the rows with `column=value`; may be repeated", f.addWhere)
+	s.Func("where", "keep only the rows with `column=value`, or leave them out with column!=value; may be repeated", f.addWhere)
 	choice(s, &o.Repeats, "repeats", "what to do with rows of the same site and time",
 		map[string]panel.Repeats{"refuse": panel.RefuseRepeats, "sum": panel.SumRows, "count": panel.CountRows})
 	s.BoolVar(&o.SkipBlankIDs, "skip-blank-ids", false, "leave out the rows that have no id")
@@ -68,6 +76,17 @@ func (f *Flags) TableFlags() *pflag.FlagSet {
 	choice(s, &f.sumTimes, "sum-times", "add up the times within each interval", map[string]panel.Interval{
 		"day": panel.Days, "week": panel.Weeks, "month": panel.Months, "quarter": panel.Quarters, "year": panel.Years,
 	})
+	s.Func("incomplete", "the `number` of newest times that are not yet fully reported, and are left out", f.setIncomplete)
+	return s
+}
+
+// LabelFlags returns the flags that give sites their names and groups.
+func (f *Flags) LabelFlags() *pflag.FlagSet {
+	const from = ": a `column` of the table, a field of the map, FILE or FILE:COLUMN"
+	s := pflag.NewFlagSet("Name and group", pflag.ContinueOnError)
+	s.StringVar(&f.groups, "groups", "", "the region of each site, for totals"+from)
+	s.StringVar(&f.names, "names", "", "the name of each site, for the report"+from)
+	f.labelled = true
 	return s
 }
 
@@ -97,12 +116,25 @@ func (f *Flags) MapFlags() *pflag.FlagSet {
 // KnownFlags returns the flags for what is known in advance: the season, the exposure and the covariates.
 func (f *Flags) KnownFlags() *pflag.FlagSet {
 	s := pflag.NewFlagSet("Season and covariate", pflag.ContinueOnError)
-	s.Func("period", "the `number` of times in a season, or 0 for none (default from the time labels)", f.setPeriod)
+	s.Func("period", "the `numbers` of time steps in seasons, such as 24,168, or 0 for none (default from the time labels)",
+		f.setPeriods)
 	s.StringVar(&f.exposure, "exposure", "", "the `column` or file with the population at risk of counts")
 	s.StringArrayVar(&f.covariates, "covariate", nil, "a `column` or file whose values are known in advance; may be repeated")
 	s.StringArrayVar(&f.table.Factors, "factor", nil, "a `column` of categories to use as a covariate; may be repeated")
 	return s
 }
+
+// AutoFlags returns the flags for what auto can use beside the series.
+func (f *Flags) AutoFlags() *pflag.FlagSet {
+	s := pflag.NewFlagSet("Auto", pflag.ContinueOnError)
+	s.Func("range", "the `bounds` that no value can pass, such as 0,100; leave one blank for none", f.setRange)
+	s.StringArrayVar(&f.related, "related", nil,
+		"a `file`, or FILE:COLUMN, with another series of the same sites to learn from; may be repeated")
+	return s
+}
+
+// IncompleteTimes returns the number that --incomplete gave.
+func (f *Flags) IncompleteTimes() int { return f.incomplete }
 
 // choice adds a flag that takes one of a few words.
 func choice[T any](s *pflag.FlagSet, target *T, name, usage string, values map[string]T) {
@@ -133,13 +165,28 @@ func codePage(s *pflag.FlagSet, target *encoding.Encoding, name string) {
 
 func (f *Flags) addWhere(condition string) error {
 	column, value, ok := strings.Cut(condition, "=")
-	if !ok {
-		return errors.New("it must have the form column=value")
+	column, negated := strings.CutSuffix(column, "!")
+	if !ok || strings.HasSuffix(column, "<") || strings.HasSuffix(column, ">") {
+		return errors.New("it must have the form column=value or column!=value")
 	}
-	if f.table.Where == nil {
-		f.table.Where = map[string][]string{}
+	conditions := &f.table.Where
+	if negated {
+		conditions = &f.table.Except
 	}
-	f.table.Where[column] = append(f.table.Where[column], value)
+	if *conditions == nil {
+		*conditions = map[string][]string{}
+	}
+	column = strings.TrimSpace(column)
+	(*conditions)[column] = append((*conditions)[column], strings.TrimSpace(value))
+	return nil
+}
+
+func (f *Flags) setIncomplete(word string) error {
+	times, err := strconv.ParseUint(word, 10, 13)
+	if err != nil {
+		return errors.New("it must be a number of times, such as 1")
+	}
+	f.incomplete = int(times)
 	return nil
 }
 
@@ -161,11 +208,27 @@ func (f *Flags) setDecimal(word string) error {
 	return nil
 }
 
-func (f *Flags) setPeriod(word string) error {
-	period, err := strconv.ParseFloat(word, 64)
-	if err != nil || !(period >= 0 && period < math.MaxInt32) {
-		return errors.New("it must be a number of times, such as 52, or 0 for no season")
+func (f *Flags) setPeriods(list string) error {
+	f.periods = nil
+	for word := range strings.SplitSeq(list, ",") {
+		period, err := strconv.ParseFloat(strings.TrimSpace(word), 64)
+		if err != nil || !(period >= 0 && period < math.MaxInt32) || period == 0 && word != list {
+			return errors.New("it must list numbers of time steps, such as 52 or 24,168, or be 0 for no season")
+		}
+		if !slices.Contains(f.periods, period) {
+			f.periods = append(f.periods, period)
+		}
 	}
-	f.period = &period
+	return nil
+}
+
+func (f *Flags) setRange(list string) error {
+	low, high, both := strings.Cut(list, ",")
+	least, lowErr := strconv.ParseFloat(cmp.Or(strings.TrimSpace(low), "-Inf"), 64)
+	most, highErr := strconv.ParseFloat(cmp.Or(strings.TrimSpace(high), "Inf"), 64)
+	if !both || lowErr != nil || highErr != nil || !(least < most) {
+		return errors.New("it must be the least and the greatest value, such as 0,100")
+	}
+	f.bounds = &[2]float64{least, most}
 	return nil
 }

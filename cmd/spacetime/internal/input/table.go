@@ -49,9 +49,6 @@ func (d *Data) readTable() (err error) {
 	if err := d.cutEmptyEnd(); err != nil {
 		return err
 	}
-	if d.Period = d.Series.Period(); d.flags.period != nil {
-		d.Period = *d.flags.period
-	}
 	d.tableIDs = d.Series.Sites()
 	d.W, err = weights.Identity(d.tableIDs)
 	return wording.Table.Error(err)
@@ -79,7 +76,7 @@ func (f *Flags) tableOptions() *workbook.Options {
 
 // chooseValue returns the key of the variable to model.
 func (d *Data) chooseValue() (string, error) {
-	known := d.flags.knownColumns()
+	known := append(d.flags.knownColumns(), d.flags.groups)
 	names := slices.DeleteFunc(slices.Sorted(maps.Keys(d.variables)), func(name string) bool {
 		factor, _, _ := strings.Cut(name, "=")
 		return slices.Contains(known, name) || slices.Contains(known, factor)

@@ -1,4 +1,4 @@
-// Package model turns the text of --model into the library's methods and fits.
+// Package model turns the text of --model into the library's methods.
 package model
 
 import (
@@ -9,63 +9,59 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/input"
+	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/wording"
+	"github.com/spacetime-go/spacetime/forecast"
+	"github.com/spacetime-go/spacetime/internal/recipe"
 	"github.com/spacetime-go/spacetime/panel"
 )
 
-// A Family is the first word of a model's name.
-type Family string
-
-// The families.
-const (
-	Auto       Family = "auto"
-	LastValue  Family = "last-value"
-	LastSeason Family = "last-season"
-	STARMA     Family = "starma"
-	Counts     Family = "counts"
-)
-
 // Help describes the names of models.
-const Help = `A model is auto, last-value, last-season, starma or counts. The last two take
-settings after colons, as in starma:ar=1,0:ma=0:transform=log1p.
+const Help = `A model is auto, last-value, last-season, smoothing, trees, starma, stbl or counts.
+The last three take settings after colons, as in starma:ar=1,0:ma=0:transform=log1p.
 
   ar=1,0       the highest spatial order at each time lag: 0 for the site alone,
                1 or 2 for its neighbours too, and -1 to skip the lag
   harmonics=2  pairs of seasonal waves
-  ma=0         starma: moving-average terms, given like ar
-  transform=   starma: log, log1p or sqrt
-  diff=1       starma: model the changes over this many times
+  ma=0         starma, stbl: moving-average terms, given like ar
+  transform=   starma, stbl: log, log1p or sqrt
+  diff=1       starma, stbl: model the changes over this many time steps
+  bilinear=0   stbl: products of past values and past errors, given like ar
   memory=0     counts: fading memories of earlier counts, given like ar
   poisson      counts: Poisson in place of negative binomial`
 
 // settings lists what may follow the name of each family.
-var settings = map[Family][]string{
-	Auto: nil, LastValue: nil, LastSeason: nil,
-	STARMA: {"ar", "ma", "harmonics", "transform", "diff"},
-	Counts: {"ar", "memory", "harmonics", "poisson"},
+var settings = map[recipe.Family][]string{
+	recipe.Auto: nil, recipe.LastValue: nil, recipe.LastSeason: nil, recipe.Smoothing: nil, recipe.Trees: nil,
+	recipe.STARMA: {"ar", "ma", "harmonics", "transform", "diff"},
+	recipe.STBL:   {"ar", "ma", "bilinear", "harmonics", "transform", "diff"},
+	recipe.Counts: {"ar", "memory", "harmonics", "poisson"},
 }
 
 var transforms = map[string]panel.Transform{"log": panel.BoxCox{}, "log1p": panel.Log1p{}, "sqrt": panel.Sqrt{}}
 
 // A Spec is a model as the command line names it.
 type Spec struct {
-	Family Family
-	text   string
+	recipe.Recipe
+	text string
+}
 
-	ar, ma, memory []int
-	// harmonics is nil if it is left to the length of the series.
-	harmonics  *int
-	transform  panel.Transform
-	difference int
-	poisson    bool
+// Of returns the model of a family with no settings.
+func Of(family recipe.Family) Spec { return Spec{Recipe: recipe.Recipe{Family: family}} }
+
+// LastSeason returns the model that repeats the values of some time steps before.
+func LastSeason(lag int) Spec {
+	return Spec{Recipe: recipe.Recipe{Family: recipe.LastSeason, Season: lag}}
 }
 
 // Parse reads a name such as "starma:ar=1,0:ma=0".
 func Parse(text string) (s Spec, err error) {
 	words := strings.Split(strings.ToLower(text), ":")
-	s = Spec{Family: Family(words[0]), text: text}
+	s = Spec{recipe.Recipe{Family: recipe.Family(words[0])}, text}
 	allowed, ok := settings[s.Family]
 	if !ok {
-		return s, errors.New("it must start with auto, last-value, last-season, starma or counts")
+		return s, errors.New("it must start with auto, last-value, last-season, smoothing, trees, starma, stbl or counts")
 	}
 	for _, word := range words[1:] {
 		key, value, _ := strings.Cut(word, "=")
@@ -82,22 +78,26 @@ func Parse(text string) (s Spec, err error) {
 func (s *Spec) set(key, value string) (err error) {
 	switch key {
 	case "ar":
-		s.ar, err = parseOrders(value)
+		s.AR, err = parseOrders(value)
 	case "ma":
-		s.ma, err = parseOrders(value)
+		s.MA, err = parseOrders(value)
+	case "bilinear":
+		s.Bilinear, err = parseOrders(value)
 	case "memory":
-		s.memory, err = parseOrders(value)
+		s.Memory, err = parseOrders(value)
 	case "harmonics":
-		s.harmonics = new(int)
-		*s.harmonics, err = parseCount(value)
+		s.Harmonics = new(int)
+		*s.Harmonics, err = parseCount(value)
 	case "diff":
-		s.difference, err = parseCount(value)
+		s.Difference, err = parseCount(value)
 	case "transform":
-		if s.transform = transforms[value]; s.transform == nil {
+		s.Transform = transforms[value]
+		if s.Transform == nil {
 			return errors.New("must be log, log1p or sqrt")
 		}
 	case "poisson":
-		if s.poisson = true; value != "" {
+		s.Poisson = true
+		if value != "" {
 			return errors.New("takes no value")
 		}
 	}
@@ -134,3 +134,28 @@ func (s *Spec) Set(text string) (err error) {
 
 // Type names the value of such a flag.
 func (*Spec) Type() string { return "model" }
+
+// named is a method that tables call by its name on the command line.
+type named struct {
+	forecast.Method
+	name string
+}
+
+func (n named) String() string { return n.name }
+
+// Method returns the method that forecasts some steps of the data.
+func (s Spec) Method(d *input.Data, horizon int, progress spacetime.Progress) (forecast.Method, error) {
+	m, err := s.Recipe.Method(&d.Data, horizon, progress)
+	if err != nil {
+		return nil, s.Error(err)
+	}
+	return named{m, s.String()}, nil
+}
+
+// Error puts an error of this model in the command's terms.
+func (s Spec) Error(err error) error {
+	if s.Family == recipe.Auto || s.Family == "" || err == nil {
+		return wording.Model.Error(err)
+	}
+	return fmt.Errorf("--model %s: %w", s, wording.Model.Error(err))
+}

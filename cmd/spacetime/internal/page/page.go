@@ -77,9 +77,6 @@ type step struct {
 
 // Write writes the page.
 func (r *Report) Write(w io.Writer) error {
-	if err := r.totalAllSites(); err != nil {
-		return err
-	}
 	v := &view{
 		Report: r, Title: cmp.Or(r.Title, "Forecast of "+cmp.Or(r.Data.Value, stem(r.Data.TablePath))),
 		Level: r.level(), Counted: r.Data.AreCounts(), Verdict: r.Verdict(), Members: members(r.Choice),

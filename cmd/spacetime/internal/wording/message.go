@@ -41,6 +41,9 @@ func Warnings(warnings []spacetime.Warning) []spacetime.Warning {
 	return said
 }
 
+// NamesFlag reports whether a message has a flag outside its quotes.
+func NamesFlag(message string) bool { return flagsIn(message) != nil }
+
 // flagsIn returns the flags in a message, outside its quotes.
 func flagsIn(message string) (found []string) {
 	for i, part := range splitQuoted(message) {
