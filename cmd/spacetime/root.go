@@ -36,9 +36,9 @@ func (c console) run(ctx context.Context, args []string) int {
 		Short: "Forecast data that were measured at many places over time",
 		Long: `Forecast data that were measured at many places over time.
 
-TABLE is a CSV or Excel file with a row per time, a row per site, or a row per site
-and time. MAP is GeoJSON, TopoJSON, a shapefile, a CSV of points, or a file of
-neighbours such as GAL. It may be left out.`,
+TABLE is a CSV, Excel, Parquet or JSON file with a row per time, a row per site, or
+a row per site and time. MAP is GeoJSON, TopoJSON, a shapefile, a CSV of points, or a
+file of neighbours such as GAL. It may be left out.`,
 		Example: "  spacetime inspect cases.csv counties.geojson\n" +
 			"  spacetime forecast cases.csv counties.geojson --horizon 4 --out results",
 		Version:       version(),

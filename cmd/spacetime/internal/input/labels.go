@@ -1,7 +1,6 @@
 package input
 
 import (
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"os"
@@ -13,6 +12,8 @@ import (
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text/csvout"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
+	"github.com/spacetime-go/spacetime/panel"
+	"github.com/spacetime-go/spacetime/panel/workbook"
 )
 
 // nameFields are the headings that mark the names of sites, in order of preference.
@@ -138,7 +139,7 @@ func (d *Data) tableLabels(source labelSource) (map[string]string, error) {
 	if site == nil {
 		return nil, errNoColumn
 	}
-	rows, err := csvRows(d.TablePath)
+	rows, err := readCells(d.TablePath, &d.flags.table)
 	if err != nil {
 		return nil, reword(wording.Table, err)
 	}
@@ -164,7 +165,7 @@ func (d *Data) tableLabels(source labelSource) (map[string]string, error) {
 
 // fileLabels reads a file with a row for each site. Its ids are in the column that matches the most sites.
 func (d *Data) fileLabels(path string, source labelSource) (map[string]string, error) {
-	rows, err := csvRows(path)
+	rows, err := readCells(path, &workbook.Options{CSVOptions: panel.CSVOptions{Encoding: d.flags.table.Encoding}})
 	if err != nil {
 		return nil, reword(wording.Table, err)
 	}
@@ -221,16 +222,4 @@ func (d *Data) collect(rows []sheet.Row, keys []int, column int, fixed bool) (ma
 		}
 	}
 	return labels, nil
-}
-
-func csvRows(path string) (rows []sheet.Row, err error) {
-	content, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	records, err := csv.NewReader(strings.NewReader(string(content))).ReadAll()
-	for k, record := range records {
-		rows = append(rows, sheet.Row{Line: k + 1, Cells: record})
-	}
-	return rows, err
 }

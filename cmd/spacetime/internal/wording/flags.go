@@ -11,7 +11,6 @@ var flags = map[string]string{
 	"Decimal":      "--decimal",
 	"Encoding":     "--encoding",
 	"Except":       "--where",
-	"Except":       "--where",
 	"Factors":      "--factor",
 	"FillGaps":     "--fill-gaps",
 	"KeepOrder":    "--keep-order",
