@@ -31,7 +31,7 @@ func openTable(path string, opts *workbook.Options) (map[string]*panel.Panel, er
 	return parquet.Read(bytes.NewBuffer(data), &opts.CSVOptions)
 }
 
-// readCells returns the rows of a file in any format, with its header and any titles. Only opts.Encoding is used.
+// readCells returns the rows of a file in any format, with its header and any titles. It uses only Encoding and Sheet.
 func readCells(path string, opts *workbook.Options) ([]sheet.Row, error) {
 	data, err := load(path)
 	if err != nil {
@@ -39,7 +39,7 @@ func readCells(path string, opts *workbook.Options) ([]sheet.Row, error) {
 	}
 	var table *sheet.Table
 	if files, _ := text.ListZip(data, sheet.MaxBytes); text.IsWorkbook(files) { // load has reported any error.
-		table, err = onlySheet(files)
+		table, err = readSheet(files, opts.Sheet)
 	} else if text.IsParquet(data) {
 		table, err = parquetfile.Parse(data)
 	} else {
@@ -51,12 +51,12 @@ func readCells(path string, opts *workbook.Options) ([]sheet.Row, error) {
 	return table.Rows, nil
 }
 
-func onlySheet(files []text.File) (*sheet.Table, error) {
+func readSheet(files []text.File, name string) (*sheet.Table, error) {
 	book, err := xlsx.Open(files)
 	if err != nil {
 		return nil, err
 	}
-	_, table, err := book.Sheet("")
+	_, table, err := book.Sheet(name)
 	return table, err
 }
 
