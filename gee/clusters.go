@@ -22,6 +22,7 @@ const (
 	sitesPerCoef       = 5
 	enoughEffective    = 10
 	correctedEffective = 5
+	effectiveTolerance = 1e-6
 )
 
 var oneSiteWarning = report.Warningf(spacetime.FewClusters,
@@ -70,7 +71,7 @@ func fewSites(names []string, effective []float64, sites int, corrected bool) st
 	order := make([]int, k)
 	floats.ArgsortStable(slices.Clone(effective), order)
 	for _, j := range order {
-		if effective[j] < needed-1e-6 {
+		if effective[j] < needed-effectiveTolerance {
 			weak = append(weak, fmt.Sprintf("%.1f for %s", effective[j], names[j]))
 		}
 	}
@@ -105,7 +106,10 @@ func (s *scorer) clusterWarnings(covariance Covariance, sites int) []spacetime.W
 	if _, independent := p.correlation.(Independence); independent && p.periods > 1 && !p.siteEffects {
 		remedy += ", with the Exchangeable correlation if sites differ in level"
 	}
-	if fewSites(p.names, effective, sites, true) == "" {
+	if slices.Min(effective) >= correctedEffective-effectiveTolerance {
+		if covariance == ManclDeRouen { // Nothing does better.
+			return []spacetime.Warning{report.Warningf(spacetime.FewClusters, "%s", reason)}
+		}
 		if _, err := s.deletionInfluences(); err == nil {
 			remedy = "ManclDeRouen"
 		}

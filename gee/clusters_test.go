@@ -1,8 +1,11 @@
 package gee
 
 import (
+	"errors"
 	"fmt"
+	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -11,6 +14,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/test/fixture"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
+	"github.com/spacetime-go/spacetime/weights"
 )
 
 // marked returns 60 sites of Poisson counts, and a covariate without effect that marks the first few.
@@ -74,6 +78,64 @@ func TestAdvisedCovarianceHoldsItsSize(t *testing.T) {
 		t.Logf("%d marked sites: the default rejects %.3f", count, byDefault/float64(seeds))
 		nearRate(t, fmt.Sprint("size after the advice for ", count), advised, seeds, 0.05, 0.025)
 	}
+}
+
+// papersSize returns a panel of the size of Melo, Mateu and Melo's: 32 sites, 7 years and 50 coefficients.
+func papersSize(seed int) (Model, Data, Parameters) {
+	w := testkit.Must(weights.Grid(4, 8, 1))[1]
+	model := Model{Family: Poisson{}, Lag: w, Error: w, LagPerPeriod: true, ErrorPerPeriod: true}
+	yearly := func(v float64) []float64 { return slices.Repeat([]float64{v}, 7) }
+	truth := Parameters{Beta: []float64{2.1}, Pi: yearly(0.3), Psi: yearly(0.3), Sigma2: 0.09}
+	var data Data
+	for j, slope := range []float64{0.2, -0.2, 0.2, -0.2, 0.2, -0.2} {
+		data.X = append(data.X, Covariate{Name: fmt.Sprint("x", j), Values: fixture.Noise(10*seed+j, 7, 32), PerPeriod: true})
+		truth.Beta = append(truth.Beta, yearly(slope)...)
+	}
+	data.Y = testkit.Must(Simulate(model, data, truth, fixture.Seed(-1-seed)))
+	return model, data, truth
+}
+
+func TestManclDeRouenIsAdvisedAndCoversAtThePapersSize(t *testing.T) {
+	seeds := replicates(t, 8, 200)
+	slopes, lags, fits := map[Covariance]float64{}, map[Covariance]float64{}, 0.0
+	for seed := range seeds {
+		model, data, truth := papersSize(seed)
+		s, err := solveGEE(t.Context(), model, data, Options{})
+		if errors.Is(err, spacetime.ErrDiverged) {
+			continue
+		}
+		testkit.Must(s, err)
+		results := map[Covariance]*Result{}
+		for _, c := range []Covariance{Sandwich, ModelBased, ManclDeRouen} {
+			results[c] = testkit.Must(s.result(model, data, Options{Covariance: c}))
+		}
+		if seed == 0 {
+			mustWarn(t, results[Sandwich], spacetime.FewClusters, "use ManclDeRouen")
+			mustWarn(t, results[ManclDeRouen], spacetime.FewClusters, "32 sites are few for 50 coefficients")
+		}
+		if !results[Sandwich].Converged {
+			continue
+		}
+		fits++
+		for c, r := range results {
+			covered := func(coefs []spacetime.Coef, values []float64) (share float64) {
+				for j, v := range values {
+					if math.Abs(coefs[j].Estimate-v) < 1.96*coefs[j].StdErr {
+						share += 1 / float64(len(values))
+					}
+				}
+				return share
+			}
+			slopes[c] += covered(r.Coefs[1:], truth.Beta[1:])
+			lags[c] += covered(r.Coefs[len(truth.Beta):], truth.Pi)
+		}
+	}
+	testkit.Between(t, "share of fits that converge", fits/float64(seeds), 0.85, 1)
+	t.Logf("π is covered in %.3f by default, %.3f model-based and %.3f corrected",
+		lags[Sandwich]/fits, lags[ModelBased]/fits, lags[ManclDeRouen]/fits)
+	testkit.Between(t, "slopes covered by default", slopes[Sandwich]/fits, 0.7, 0.88)
+	testkit.Between(t, "slopes covered, model-based", slopes[ModelBased]/fits, 0.8, slopes[ManclDeRouen]/fits)
+	testkit.Between(t, "slopes covered, corrected", slopes[ManclDeRouen]/fits, 0.9, 0.98)
 }
 
 func TestWarningsNameOnlyOptionsOfTheirCall(t *testing.T) {
