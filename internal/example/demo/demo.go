@@ -1,5 +1,5 @@
 // Package demo holds what the example programs share: their main function, the -out
-// flag that saves their figures, and a progress line.
+// flag that saves their figures, the flags for a user's own data, and a progress line.
 package demo
 
 import (
