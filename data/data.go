@@ -7,5 +7,5 @@ import "embed"
 
 // Files holds the data by file name, such as "measles.csv" and "measles.gal".
 //
-//go:embed *.csv *.gal *.GWT nc.*
+//go:embed *.csv *.gal *.GWT *.geojson nc.dbf nc.sh?
 var Files embed.FS

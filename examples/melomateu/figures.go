@@ -3,6 +3,9 @@ package main
 import (
 	"context"
 	"errors"
+	"maps"
+	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -11,34 +14,91 @@ import (
 	"github.com/spacetime-go/spacetime/stplot"
 )
 
-// draw saves this panel's versions of the paper's Figures 1 to 8.
-func (c *crime) draw(ctx context.Context, env demo.Env) error {
-	maps := func(values mat.Matrix, options stplot.ChoroplethOptions) func() (*stplot.Figure, error) {
-		options.Min, options.Max = mat.Min(values), mat.Max(values) // one scale for all years
-		if options.Diverging {
-			options.Max = max(options.Max, -options.Min)
-			options.Min = -options.Max
-		}
-		return c.byYear(2, func(year int) (*stplot.Figure, error) {
-			return c.choropleth(mat.Row(nil, year, values), options)
-		})
+// draw saves this panel's versions of the paper's Figures 1 to 8. The maps need polygons.
+func (a *analysis) draw(ctx context.Context, env demo.Env) error {
+	figures := map[string]func() (*stplot.Figure, error){"moran": a.byYear(3, a.moranScatter)}
+	if a.fit != nil {
+		figures["diagnostics"] = a.diagnostics
 	}
-	return errors.Join(
-		env.Save("rates", maps(c.rates, stplot.ChoroplethOptions{Label: "Crimes per 1,000"})),
-		env.Save("moran", c.byYear(3, c.moranScatter)),
-		env.Save("local", c.byYear(2, func(year int) (*stplot.Figure, error) { return c.localMoran(ctx, year) })),
-		env.Save("fitted", maps(c.fit.Fitted, stplot.ChoroplethOptions{Label: "Fitted rate"})),
-		env.Save("pearson", maps(c.fit.Pearson, stplot.ChoroplethOptions{Label: "Pearson residual", Diverging: true})),
-		env.Save("deviance", maps(c.fit.SignedDeviance, stplot.ChoroplethOptions{Label: "Deviance residual", Diverging: true})),
-		env.Save("diagnostics", c.diagnostics),
-	)
+	if a.outlines != nil {
+		figures["rates"] = a.maps(a.rates, stplot.ChoroplethOptions{Label: "Rate"})
+		figures["quintiles"] = a.byYear(2, a.quintiles)
+		figures["quadrants"] = a.byYear(2, a.quadrants(false))
+		figures["influential"] = a.byYear(2, a.quadrants(true))
+		figures["local"] = a.byYear(2, func(year int) (*stplot.Figure, error) { return a.localMoran(ctx, year) })
+	}
+	if a.outlines != nil && a.fit != nil {
+		var fitted mat.Dense
+		fitted.DivElem(a.fit.Fitted, a.exposure)
+		figures["fitted"] = a.maps(&fitted, stplot.ChoroplethOptions{Label: "Fitted rate"})
+		figures["pearson"] = a.maps(a.fit.Pearson, stplot.ChoroplethOptions{Label: "Pearson residual", Diverging: true})
+		figures["deviance"] = a.maps(a.fit.SignedDeviance,
+			stplot.ChoroplethOptions{Label: "Deviance residual", Diverging: true})
+	}
+	var errs []error
+	for _, name := range slices.Sorted(maps.Keys(figures)) {
+		errs = append(errs, env.Save(name, figures[name]))
+	}
+	return errors.Join(errs...)
+}
+
+// maps returns a function that draws a map of each year, all on one scale.
+func (a *analysis) maps(values mat.Matrix, scale stplot.ChoroplethOptions) func() (*stplot.Figure, error) {
+	scale.Min, scale.Max = bounds(values)
+	if scale.Diverging {
+		scale.Max = max(scale.Max, -scale.Min)
+		scale.Min = -scale.Max
+	}
+	return a.byYear(2, func(year int) (*stplot.Figure, error) { return a.choropleth(mat.Row(nil, year, values), scale) })
+}
+
+// quintiles is Figure 1: the fifth of that year's sites that each rate falls in.
+func (a *analysis) quintiles(year int) (*stplot.Figure, error) {
+	return a.choropleth(quintilesOf(mat.Row(nil, year, a.rates)), stplot.ChoroplethOptions{Label: "Quintile", Min: 1, Max: 5})
+}
+
+// quintilesOf numbers the fifths from 1. Equal values share the lowest fifth that they reach, and NaN stays.
+func quintilesOf(values []float64) []float64 {
+	sorted := slices.Sorted(slices.Values(slices.DeleteFunc(slices.Clone(values), math.IsNaN)))
+	quintiles := slices.Clone(values)
+	for i, v := range values {
+		if below, present := slices.BinarySearch(sorted, v); present {
+			quintiles[i] = float64(1 + 5*below/len(sorted))
+		}
+	}
+	return quintiles
+}
+
+// quadrants maps where the sites lie in the Moran scatter. Figure 3 shows the influential ones alone.
+func (a *analysis) quadrants(influentialOnly bool) func(year int) (*stplot.Figure, error) {
+	codes := map[acf.Quadrant]float64{acf.LowLow: -2, acf.LowHigh: -1, acf.HighLow: 1, acf.HighHigh: 2}
+	return func(year int) (*stplot.Figure, error) {
+		scatter, err := acf.MoranScatter(a.rates, a.model.Lag, year, gaps)
+		if err != nil {
+			return nil, err
+		}
+		values := a.blank()
+		for _, point := range scatter.Points {
+			values[point.Site] = 0
+			if point.Influential || !influentialOnly {
+				values[point.Site] = codes[point.Quadrant]
+			}
+		}
+		const label = "−2 LL, −1 LH, 1 HL, 2 HH"
+		return a.choropleth(values, stplot.ChoroplethOptions{Label: label, Diverging: true, Min: -2, Max: 2})
+	}
+}
+
+// blank returns NaN for each site.
+func (a *analysis) blank() []float64 {
+	return slices.Repeat([]float64{math.NaN()}, len(a.rates.Sites()))
 }
 
 // byYear returns a function that draws a grid with a panel for each year.
-func (c *crime) byYear(columns int, draw func(year int) (*stplot.Figure, error)) func() (*stplot.Figure, error) {
+func (a *analysis) byYear(columns int, draw func(year int) (*stplot.Figure, error)) func() (*stplot.Figure, error) {
 	return func() (*stplot.Figure, error) {
 		var panels []*stplot.Figure
-		for year, label := range c.rates.Times() {
+		for year, label := range a.rates.Times() {
 			figure, err := demo.Titled(label, "")(draw(year))
 			if err != nil {
 				return nil, err
@@ -49,36 +109,36 @@ func (c *crime) byYear(columns int, draw func(year int) (*stplot.Figure, error))
 	}
 }
 
-func (c *crime) choropleth(values []float64, options stplot.ChoroplethOptions) (*stplot.Figure, error) {
-	return stplot.Choropleth(c.state, c.rates.Sites(), values, &options)
+func (a *analysis) choropleth(values []float64, scale stplot.ChoroplethOptions) (*stplot.Figure, error) {
+	return stplot.Choropleth(a.outlines, a.rates.Sites(), values, &scale)
 }
 
-func (c *crime) moranScatter(year int) (*stplot.Figure, error) {
-	scatter, err := acf.MoranScatter(c.rates, c.model.Lag, year, nil)
+func (a *analysis) moranScatter(year int) (*stplot.Figure, error) {
+	scatter, err := acf.MoranScatter(a.rates, a.model.Lag, year, gaps)
 	if err != nil {
 		return nil, err
 	}
 	return stplot.MoranScatter(scatter)
 }
 
-func (c *crime) localMoran(ctx context.Context, year int) (*stplot.Figure, error) {
-	local, err := acf.LocalMoran(ctx, c.rates, c.model.Lag, year, nil)
+func (a *analysis) localMoran(ctx context.Context, year int) (*stplot.Figure, error) {
+	local, err := acf.LocalMoran(ctx, a.rates, a.model.Lag, year, gaps)
 	if err != nil {
 		return nil, err
 	}
-	var values []float64
+	values := a.blank()
 	for _, site := range local.Sites {
-		values = append(values, site.I)
+		values[site.Site] = site.I
 	}
-	return c.choropleth(values, stplot.ChoroplethOptions{Label: "Local Moran's I", Diverging: true, Min: -3, Max: 3})
+	return a.choropleth(values, stplot.ChoroplethOptions{Label: "Local Moran's I", Diverging: true, Min: -3, Max: 3})
 }
 
-func (c *crime) diagnostics() (*stplot.Figure, error) {
-	overTime, err := demo.Titled("Whitened residuals", "")(stplot.Residuals(c.fit.Whitened, c.rates.Times()))
+func (a *analysis) diagnostics() (*stplot.Figure, error) {
+	overTime, err := demo.Titled("Whitened residuals", "")(stplot.Residuals(a.fit.Whitened, a.rates.Times()))
 	if err != nil {
 		return nil, err
 	}
-	normal, err := demo.Titled("Against the normal", "")(stplot.QQ(c.fit.Whitened))
+	normal, err := demo.Titled("Against the normal", "")(stplot.QQ(a.fit.Whitened))
 	if err != nil {
 		return nil, err
 	}

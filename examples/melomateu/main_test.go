@@ -2,8 +2,12 @@ package main
 
 import (
 	"context"
+	"flag"
+	"fmt"
 	"log"
+	"math"
 	"os"
+	"strings"
 	"testing"
 
 	"github.com/spacetime-go/spacetime/internal/example/demo"
@@ -12,207 +16,274 @@ import (
 )
 
 func Example() {
-	if err := run(context.Background(), os.Stdout, demo.Env{}); err != nil {
+	if err := new(settings).run(context.Background(), os.Stdout, demo.Env{}); err != nil {
 		log.Fatal(err)
 	}
 	// Output:
 	// Moran's I of the rates
-	// year        I      p  influential counties
-	// 1981    0.085  0.190  37051 HL, 37063 HH, 37081 HH, 37119 HH, 37129 HL
-	// 1982    0.066  0.290  37039 LL, 37063 HH, 37079 LH, 37109 LH, 37119 HH, 37129 HL
-	// 1983    0.061  0.321  37019 LH, 37053 LH, 37063 HH, 37119 HH, 37129 HH, 37133 HH, 37141 HL
-	// 1984    0.066  0.292  37019 LH, 37053 LH, 37063 HH, 37119 HH, 37129 HH, 37141 HL
-	// 1985    0.045  0.442  37019 LH, 37051 HL, 37053 LH, 37063 HH, 37065 HL, 37119 HH, 37129 HH, 37141 HH
-	// 1986    0.070  0.236  37019 LH, 37053 LH, 37119 HH, 37129 HH, 37133 HH, 37141 HH
-	// 1987   -0.011  0.997  37051 HL, 37053 LH, 37055 HL, 37065 HH, 37119 HH, 37129 HL, 37181 HL
+	// year        I      p  influential sites
+	// 1982    0.392  0.000  WY HH, UT LH, OK HH, NM HH
+	// 1983    0.415  0.000  MT HH, WY HH, UT LH, NM HH
+	// 1984    0.453  0.000  CT LL, RI LL, UT LH, DE HL, NM HH
+	// 1985    0.408  0.000  UT LH, NM HH, SC HH
+	// 1986    0.443  0.000  WY HH, UT LH, SC HH
+	// 1987    0.348  0.000  UT LH, NM HL, SC HH
+	// 1988    0.294  0.001  VT HL
 	//
 	// Working correlation
 	// form             QSTIC  deviance
-	// independence    2654.2    2419.9
-	//   warning: the effective number of sites is only 7.4 for density, 9.0 for police, so the sandwich standard errors may be too small; use ManclDeRouen
-	// 1-dependence    2981.6    2610.2
-	//   warning: the effective number of sites is only 6.7 for density, so the sandwich standard errors may be too small; use ManclDeRouen
-	//   warning: the estimated banded correlation was singular or not positive definite, and was shrunk towards independence
-	// exchangeable    3037.0    2758.8
-	//   warning: the effective number of sites is only 4.9 for police, 6.2 for density, 6.4 for arrest, so the sandwich standard errors may be too small; use ModelBased
-	// AR(1)           3290.3    2978.0
-	//   warning: the effective number of sites is only 3.1 for arrest, 5.1 for police, 6.1 for density, 9.6 for pi, so the sandwich standard errors may be too small; use ModelBased
-	// unstructured    3029.7    2795.3
-	//   warning: the effective number of sites is only 3.6 for police, 5.8 for density, 6.8 for pi, 7.5 for arrest, 7.8 for intercept, so the sandwich standard errors may be too small; use ModelBased
-	//   warning: the estimated unstructured correlation was singular or not positive definite, and was shrunk towards independence
+	// independence   11800.6    9789.4
+	// 1-dependence    9764.0    8463.3
+	// warning: the estimated banded correlation was singular or not positive definite, and was shrunk towards independence
+	// exchangeable   19194.7   16629.1
+	// warning: the effective number of sites is only 4.0 for beer_tax, so the sandwich standard errors may be too small; use ModelBased
+	// AR(1)          13103.0   11332.4
+	// unstructured   13296.7   10642.0
+	// warning: the estimated unstructured correlation was singular or not positive definite, and was shrunk towards independence
 	//
-	// Table 1: the spatial error
-	//                plug-in                          reduced form
-	// term           estimate  std err   Wald      p  estimate  std err   Wald      p
-	// psi[1981]         0.649    0.161   16.2  0.000     0.426    0.114   13.9  0.000
-	// psi[1982]         0.506    0.166    9.3  0.002     0.411    0.115   12.8  0.000
-	// psi[1983]         0.554    0.161   11.8  0.001     0.285    0.120    5.7  0.017
-	// psi[1984]         0.342    0.190    3.3  0.071     0.308    0.124    6.1  0.013
-	// psi[1985]         0.214    0.190    1.3  0.260     0.131    0.137    0.9  0.340
-	// psi[1986]         0.427    0.185    5.4  0.021     0.234    0.138    2.9  0.090
-	// psi[1987]         0.405    0.165    6.0  0.014     0.243    0.129    3.5  0.060
+	// Tables 1 and 2, with the paper's 0/1 weights
+	// The column "paper" is of other data, unless you gave its own: Colombia, from 2003 to 2009.
+	// term                plug-in  std err  Wald       p  reduced form  std err   Wald        p    paper
+	// psi[1982]            0.0160   0.0578   0.1  0.7818        0.1579   0.0151  109.2  <0.0001   0.1932
+	// psi[1983]            0.0547   0.0584   0.9  0.3494        0.1434   0.0214   44.9  <0.0001   0.1839
+	// psi[1984]            0.0589   0.0595   1.0  0.3225        0.1555   0.0174   79.6  <0.0001   0.1897
+	// psi[1985]            0.0484   0.0536   0.8  0.3671        0.1508   0.0190   63.1  <0.0001   0.1917
+	// psi[1986]            0.0400   0.0581   0.5  0.4905        0.1514   0.0186   66.4  <0.0001   0.1659
+	// psi[1987]            0.0281   0.0613   0.2  0.6464        0.1630   0.0139  137.0  <0.0001   0.1980
+	// psi[1988]           -0.0223   0.0637   0.1  0.7263        0.1366   0.0234   34.1  <0.0001   0.1737
+	// intercept            1.4735   0.9168   2.6  0.1080        1.6425   0.6276    6.8   0.0089  -0.8480
+	// beer_tax[1982]       0.0620   0.1930   0.1  0.7479       -0.0957   0.1602    0.4   0.5504
+	// beer_tax[1983]       0.0812   0.1588   0.3  0.6088       -0.0154   0.1324    0.0   0.9077
+	// beer_tax[1984]       0.1075   0.1545   0.5  0.4867       -0.0351   0.1633    0.0   0.8300
+	// beer_tax[1985]       0.1118   0.1451   0.6  0.4408       -0.0509   0.1785    0.1   0.7755
+	// beer_tax[1986]       0.1339   0.1351   1.0  0.3219       -0.0166   0.1820    0.0   0.9273
+	// beer_tax[1987]       0.1330   0.0992   1.8  0.1802       -0.1370   0.3085    0.2   0.6569
+	// beer_tax[1988]       0.1612   0.0868   3.4  0.0635        0.0053   0.2423    0.0   0.9826
+	// unemployment[1982]  -0.0349   0.0266   1.7  0.1889       -0.0386   0.0340    1.3   0.2561
+	// unemployment[1983]  -0.0162   0.0197   0.7  0.4120       -0.0133   0.0192    0.5   0.4886
+	// unemployment[1984]  -0.0215   0.0265   0.7  0.4169       -0.0217   0.0263    0.7   0.4095
+	// unemployment[1985]  -0.0167   0.0315   0.3  0.5971       -0.0164   0.0275    0.4   0.5515
+	// unemployment[1986]  -0.0112   0.0271   0.2  0.6785       -0.0169   0.0283    0.4   0.5496
+	// unemployment[1987]  -0.0122   0.0372   0.1  0.7430       -0.0110   0.0334    0.1   0.7406
+	// unemployment[1988]  -0.0053   0.0425   0.0  0.9000       -0.0028   0.0358    0.0   0.9386
+	// income[1982]        -0.0510   0.0466   1.2  0.2731       -0.0393   0.0338    1.4   0.2452
+	// income[1983]        -0.0625   0.0467   1.8  0.1808       -0.0605   0.0319    3.6   0.0575
+	// income[1984]        -0.0562   0.0451   1.6  0.2131       -0.0512   0.0319    2.6   0.1080
+	// income[1985]        -0.0571   0.0414   1.9  0.1680       -0.0528   0.0276    3.7   0.0560
+	// income[1986]        -0.0589   0.0437   1.8  0.1775       -0.0551   0.0293    3.5   0.0605
+	// income[1987]        -0.0558   0.0432   1.7  0.1969       -0.0557   0.0297    3.5   0.0610
+	// income[1988]        -0.0564   0.0398   2.0  0.1559       -0.0563   0.0268    4.4   0.0361
+	// pi[1982]             0.0537   0.0514   1.1  0.2954       -0.0901   0.0849    1.1   0.2884   0.0428
+	// pi[1983]             0.0351   0.0605   0.3  0.5618       -0.0514   0.0752    0.5   0.4945   0.0119
+	// pi[1984]             0.0242   0.0540   0.2  0.6535       -0.0649   0.0819    0.6   0.4284   0.0211
+	// pi[1985]             0.0133   0.0516   0.1  0.7968       -0.0758   0.0808    0.9   0.3485  -0.0100
+	// pi[1986]             0.0222   0.0369   0.4  0.5461       -0.0442   0.0798    0.3   0.5796  -0.0293
+	// pi[1987]             0.0129   0.0328   0.2  0.6938       -0.0674   0.0955    0.5   0.4803  -0.0449
+	// pi[1988]             0.0057   0.0341   0.0  0.8666       -0.0601   0.0890    0.5   0.4995   0.0188
+	// scale               34.7481                              61.7498                            0.6150
+	// pseudo-R²            0.3867                               0.1272                            0.6985
+	// converged              true                                 true
+	// warning, plug-in: the effective number of sites is only 3.6 for beer_tax[1982], 4.3 for beer_tax[1983], 4.7 for beer_tax[1984], so the sandwich standard errors may be too small; use ModelBased, with the Exchangeable correlation if sites differ in level
+	// warning, reduced form: the effective number of sites is only 3.8 for beer_tax[1983], 4.3 for beer_tax[1982], 4.4 for beer_tax[1986], 4.4 for beer_tax[1984], 4.9 for beer_tax[1985], so the sandwich standard errors may be too small; use ModelBased, with the Exchangeable correlation if sites differ in level
 	//
-	// Table 2: the mean
-	//                plug-in                          reduced form
-	// term           estimate  std err   Wald      p  estimate  std err   Wald      p
-	// intercept         4.912    0.558   77.6  0.000     5.115    0.548   87.1  0.000
-	// arrest[1981]     -1.052    0.533    3.9  0.048    -1.092    0.528    4.3  0.039
-	// arrest[1982]     -1.337    0.421   10.1  0.001    -1.385    0.392   12.5  0.000
-	// arrest[1983]     -1.563    0.469   11.1  0.001    -1.570    0.534    8.7  0.003
-	// arrest[1984]     -1.629    0.417   15.2  0.000    -1.654    0.407   16.5  0.000
-	// arrest[1985]     -1.553    0.461   11.4  0.001    -1.184    0.489    5.9  0.015
-	// arrest[1986]     -1.266    1.108    1.3  0.253    -1.265    1.031    1.5  0.220
-	// arrest[1987]     -1.345    0.541    6.2  0.013    -1.367    0.445    9.4  0.002
-	// police[1981]      0.057    0.139    0.2  0.684     0.047    0.134    0.1  0.727
-	// police[1982]      0.199    0.174    1.3  0.255     0.214    0.140    2.3  0.126
-	// police[1983]      0.461    0.171    7.3  0.007     0.411    0.214    3.7  0.055
-	// police[1984]      0.357    0.178    4.0  0.045     0.351    0.159    4.9  0.027
-	// police[1985]      0.154    0.185    0.7  0.405     0.167    0.152    1.2  0.270
-	// police[1986]      0.461    0.252    3.4  0.067     0.436    0.250    3.0  0.081
-	// police[1987]      0.451    0.191    5.6  0.018     0.440    0.181    5.9  0.015
-	// density[1981]     0.184    0.037   24.5  0.000     0.181    0.035   26.4  0.000
-	// density[1982]     0.168    0.037   20.3  0.000     0.169    0.032   27.5  0.000
-	// density[1983]     0.138    0.024   32.5  0.000     0.137    0.025   28.9  0.000
-	// density[1984]     0.146    0.030   23.2  0.000     0.147    0.023   39.8  0.000
-	// density[1985]     0.159    0.033   22.7  0.000     0.164    0.028   33.7  0.000
-	// density[1986]     0.143    0.035   16.7  0.000     0.141    0.031   20.3  0.000
-	// density[1987]     0.133    0.029   21.0  0.000     0.133    0.029   21.4  0.000
-	// pi[1981]         -0.430    0.150    8.2  0.004    -0.480    0.166    8.3  0.004
-	// pi[1982]         -0.412    0.143    8.3  0.004    -0.469    0.162    8.3  0.004
-	// pi[1983]         -0.445    0.159    7.8  0.005    -0.487    0.184    7.0  0.008
-	// pi[1984]         -0.448    0.152    8.7  0.003    -0.509    0.172    8.7  0.003
-	// pi[1985]         -0.432    0.161    7.2  0.007    -0.524    0.175    8.9  0.003
-	// pi[1986]         -0.469    0.184    6.5  0.011    -0.518    0.190    7.5  0.006
-	// pi[1987]         -0.435    0.159    7.4  0.006    -0.489    0.158    9.6  0.002
-	// scale             4.543                            3.715
-	// pseudo-R²         0.444                            0.542
-	// converged          true                             true
-	//   warning: the effective number of sites is only 4.0 for police[1986], 4.9 for police[1984], 5.0 for police[1985], so the sandwich standard errors may be too small; use ModelBased, with the Exchangeable correlation if sites differ in level
-	//   warning: the effective number of sites is only 3.7 for police[1986], so the sandwich standard errors may be too small; use ModelBased, with the Exchangeable correlation if sites differ in level
+	// Tables 1 and 2, with row-standardised weights
+	// term                plug-in  std err   Wald        p  reduced form  std err   Wald        p
+	// psi[1982]           -1.2977   0.2764   22.0  <0.0001        0.4780   0.1501   10.1   0.0015
+	// psi[1983]           -0.9831   0.3041   10.4   0.0012        0.4962   0.1477   11.3   0.0008
+	// psi[1984]           -1.3014   0.2846   20.9  <0.0001        0.5392   0.1398   14.9   0.0001
+	// psi[1985]           -1.0899   0.2808   15.1   0.0001        0.5164   0.1403   13.5   0.0002
+	// psi[1986]           -0.8320   0.3101    7.2   0.0073        0.5821   0.1297   20.2  <0.0001
+	// psi[1987]           -0.8778   0.3171    7.7   0.0056        0.4346   0.1591    7.5   0.0063
+	// psi[1988]           -0.7973   0.2884    7.6   0.0057        0.1918   0.1861    1.1   0.3028
+	// intercept            0.8677   0.2096   17.1  <0.0001        0.5158   0.5069    1.0   0.3089
+	// beer_tax[1982]      -0.0099   0.0370    0.1   0.7888        0.0042   0.0319    0.0   0.8959
+	// beer_tax[1983]       0.0167   0.0302    0.3   0.5815        0.0122   0.0242    0.3   0.6156
+	// beer_tax[1984]       0.0288   0.0274    1.1   0.2935        0.0187   0.0210    0.8   0.3743
+	// beer_tax[1985]       0.0253   0.0316    0.6   0.4239        0.0153   0.0292    0.3   0.6005
+	// beer_tax[1986]       0.0141   0.0318    0.2   0.6570        0.0230   0.0492    0.2   0.6402
+	// beer_tax[1987]       0.0218   0.0367    0.4   0.5514        0.0224   0.0732    0.1   0.7593
+	// beer_tax[1988]       0.0714   0.0320    5.0   0.0257        0.0640   0.0700    0.8   0.3612
+	// unemployment[1982]  -0.0179   0.0090    3.9   0.0475       -0.0150   0.0099    2.3   0.1303
+	// unemployment[1983]  -0.0161   0.0069    5.5   0.0194       -0.0110   0.0081    1.9   0.1730
+	// unemployment[1984]  -0.0258   0.0127    4.1   0.0427       -0.0141   0.0099    2.0   0.1552
+	// unemployment[1985]  -0.0219   0.0109    4.1   0.0440       -0.0142   0.0114    1.5   0.2147
+	// unemployment[1986]  -0.0231   0.0115    4.1   0.0439       -0.0115   0.0129    0.8   0.3709
+	// unemployment[1987]  -0.0270   0.0145    3.5   0.0627       -0.0146   0.0196    0.6   0.4576
+	// unemployment[1988]  -0.0194   0.0144    1.8   0.1789       -0.0063   0.0185    0.1   0.7322
+	// income[1982]        -0.0513   0.0115   20.0  <0.0001       -0.0269   0.0285    0.9   0.3452
+	// income[1983]        -0.0502   0.0105   22.9  <0.0001       -0.0288   0.0289    1.0   0.3186
+	// income[1984]        -0.0459   0.0106   18.6  <0.0001       -0.0279   0.0280    1.0   0.3189
+	// income[1985]        -0.0466   0.0106   19.3  <0.0001       -0.0274   0.0272    1.0   0.3137
+	// income[1986]        -0.0459   0.0098   22.1  <0.0001       -0.0272   0.0264    1.1   0.3013
+	// income[1987]        -0.0428   0.0096   20.0  <0.0001       -0.0250   0.0237    1.1   0.2908
+	// income[1988]        -0.0408   0.0095   18.4  <0.0001       -0.0241   0.0221    1.2   0.2750
+	// pi[1982]             0.9234   0.0593  242.5  <0.0001        0.9491   0.0842  127.0  <0.0001
+	// pi[1983]             0.8631   0.0596  210.0  <0.0001        0.9247   0.1281   52.1  <0.0001
+	// pi[1984]             0.8826   0.0634  194.0  <0.0001        0.9263   0.1263   53.8  <0.0001
+	// pi[1985]             0.8544   0.0752  128.9  <0.0001        0.9229   0.1524   36.7  <0.0001
+	// pi[1986]             0.8767   0.0900   94.8  <0.0001        0.8966   0.2185   16.8  <0.0001
+	// pi[1987]             0.8392   0.0921   83.0  <0.0001        0.8827   0.3119    8.0   0.0047
+	// pi[1988]             0.7005   0.0886   62.5  <0.0001        0.7643   0.2948    6.7   0.0095
+	// scale               21.4267                                25.4264
+	// pseudo-R²            0.4641                                 0.4301
+	// converged              true                                   true
 	//
 	// Is a coefficient of the reduced form the same in all years?
-	// pi       Wald =   1.9 on 6 df, p = 0.928
-	// psi      Wald =   4.1 on 6 df, p = 0.663
-	// arrest   Wald =   5.3 on 6 df, p = 0.511
-	// police   Wald =  11.9 on 6 df, p = 0.064
-	// density  Wald =   6.4 on 6 df, p = 0.381
+	// pi             Wald =   4.6 on 6 df, p = 0.594
+	// psi            Wald =   3.4 on 6 df, p = 0.764
+	// beer_tax       Wald =   6.1 on 6 df, p = 0.407
+	// unemployment   Wald =   4.7 on 6 df, p = 0.587
+	// income         Wald =   1.0 on 6 df, p = 0.985
 	//
 	// Coefficients common to all years: Poisson family, log link, independence correlation
-	// reduced-form GEE with sandwich standard errors
-	// 630 observations at 90 sites
+	// reduced-form GEE with Mancl-DeRouen standard errors
+	// 336 observations at 48 sites
 	//
-	// term       estimate  std err        p
-	// intercept    5.2485   0.4315  <0.0001
-	// arrest      -1.2809   0.2470  <0.0001
-	// police       0.2798   0.0947   0.0031
-	// density      0.1527   0.0177  <0.0001
-	// pi          -0.5388   0.1284  <0.0001
-	// psi          0.2730   0.0470  <0.0001
+	// term          estimate  std err        p
+	// intercept       0.4559   0.4182   0.2756
+	// beer_tax        0.0270   0.0296   0.3624
+	// unemployment   -0.0115   0.0098   0.2388
+	// income         -0.0239   0.0207   0.2486
+	// pi              0.9058   0.1180  <0.0001
+	// psi             0.6254   0.0445  <0.0001
 	//
-	// scale 3.9352, QSTIC 2654.24, pseudo-R² 0.5113
-	// warning: the effective number of sites is only 7.4 for density, 9.0 for police, so the sandwich standard errors may be too small; use ManclDeRouen
+	// scale 32.5225, QSTIC 11800.59, pseudo-R² 0.9486
 	//
 	// Whitened residuals
-	// test          statistic        p
-	// Shapiro-Wilk     0.9502  <0.0001
-	// Bartlett        16.9785   0.0094
-	// Levene           0.9971   0.4262
-	// Moran[1981]      0.0138   0.7290
-	// Moran[1982]      0.0638   0.3032
-	// Moran[1983]     -0.0200   0.9033
-	// Moran[1984]     -0.0165   0.9425
-	// Moran[1985]     -0.0972   0.2320
-	// Moran[1986]     -0.0623   0.4733
-	// Moran[1987]     -0.0763   0.3734
-	// Random against fixed county effects: statistic = 19.4219, df = 3, p = 0.0002
-	//
-	// With county and year effects
 	// test          statistic       p
-	// error            1.3161  0.2513
-	// lag              1.7204  0.1896
-	// robust error     0.0026  0.9591
-	// robust lag       0.4070  0.5235
-	// both             1.7231  0.4225
+	// Shapiro-Wilk     0.9921  0.0721
+	// Bartlett         3.4314  0.7531
+	// Levene           0.7220  0.6322
+	// Moran[1982]     -0.0698  0.6193
+	// Moran[1983]     -0.0882  0.4931
+	// Moran[1984]     -0.1566  0.1659
+	// Moran[1985]     -0.1402  0.2194
+	// Moran[1986]     -0.0712  0.6055
+	// Moran[1987]     -0.0745  0.5816
+	// Moran[1988]     -0.0993  0.4255
+	// For Colombia the paper has p = 0.70 (Shapiro-Wilk), 0.59 (Bartlett) and 0.65 (Levene).
+	// Random against fixed site effects: statistic = 1.2944, df = 3, p = 0.7305
+	//
+	// With site and year effects
+	// test          statistic       p
+	// error            2.5159  0.1127
+	// lag              2.1007  0.1472
+	// robust error     0.4390  0.5076
+	// robust lag       0.0238  0.8774
+	// both             2.5397  0.2809
 	//
 	// Poisson family, log link, independence correlation
-	// reduced-form GEE with sandwich standard errors
-	// 630 observations at 90 sites with fixed effects
+	// reduced-form GEE with Mancl-DeRouen standard errors
+	// 336 observations at 48 sites with fixed effects
 	//
-	// term         estimate  std err        p
-	// arrest        -0.1715   0.3160   0.5872
-	// police         0.2706   0.1081   0.0123
-	// density        0.0616   0.0978   0.5285
-	// period=1982    0.0008   0.0221   0.9725
-	// period=1983   -0.0899   0.0250   0.0003
-	// period=1984   -0.1473   0.0324  <0.0001
-	// period=1985   -0.1471   0.0451   0.0011
-	// period=1986   -0.0598   0.0368   0.1043
-	// period=1987   -0.0197   0.0347   0.5702
-	// pi            -0.0720   0.1411   0.6096
-	// psi           -0.0582   0.0561   0.2995
+	// term          estimate  std err        p
+	// beer_tax       -0.2313   0.2077   0.2655
+	// unemployment   -0.0351   0.0075  <0.0001
+	// income          0.0404   0.0354   0.2548
+	// period=1983    -0.0462   0.0191   0.0154
+	// period=1984    -0.1140   0.0380   0.0027
+	// period=1985    -0.1570   0.0533   0.0032
+	// period=1986    -0.1410   0.0531   0.0079
+	// period=1987    -0.1910   0.0783   0.0148
+	// period=1988    -0.2302   0.0877   0.0087
+	// pi              0.0439   0.3352   0.8959
+	// psi             0.1429   0.0791   0.0710
 	//
-	// scale 0.7350, QSTIC 435.54, pseudo-R² 0.9330
-	// warning: the effective number of sites is only 2.0 for police, 3.9 for density, 4.6 for pi, so the sandwich standard errors may be too small; use ModelBased
+	// scale 2.7339, QSTIC 862.78, pseudo-R² 0.9947
 	//
 	// Impacts on the log rate
-	// term              estimate  std err       p
-	// direct arrest      -0.1718   0.3166  0.5874
-	// direct police       0.2710   0.1083  0.0123
-	// direct density      0.0617   0.0979  0.5287
-	// indirect arrest     0.0117   0.0338  0.7281
-	// indirect police    -0.0185   0.0353  0.5999
-	// indirect density   -0.0042   0.0111  0.7045
-	// total arrest       -0.1600   0.2912  0.5826
-	// total police        0.2525   0.1061  0.0174
-	// total density       0.0575   0.0903  0.5242
-	// warning: the effective number of sites is only 2.0 for police, 3.9 for density, 4.6 for pi, so the sandwich standard errors may be too small
+	// term                   estimate  std err        p
+	// direct beer_tax         -0.2314   0.2073   0.2642
+	// direct unemployment     -0.0351   0.0075  <0.0001
+	// direct income            0.0404   0.0353   0.2526
+	// indirect beer_tax       -0.0105   0.0805   0.8961
+	// indirect unemployment   -0.0016   0.0125   0.8984
+	// indirect income          0.0018   0.0137   0.8933
+	// total beer_tax          -0.2419   0.2046   0.2372
+	// total unemployment      -0.0367   0.0119   0.0021
+	// total income             0.0422   0.0312   0.1758
 	//
-	// Held-out counties in 1987
-	// county  actual predicted  95% interval
-	// 37001     35.6      36.8  17.3 to  63.7
-	// 37021     43.7      43.1  21.6 to  72.1
-	// 37047     31.4      32.4  14.1 to  58.2
-	// 37067     61.4      75.3  45.1 to 113.4
-	// 37091     38.4      33.5  14.8 to  59.7
-	// 37115      5.5      14.4   3.0 to  36.1
-	// 37137     12.7      27.2  10.7 to  51.4
-	// 37157     30.6      28.3  11.6 to  52.5
-	// 37179     31.9      20.1   6.9 to  40.4
-	// Over all years the intervals hold 58 of 63 rates.
+	// Held-out sites in 1988
+	// site    actual predicted  95% interval
+	// WA       778.0    1034.3   642.0 to 1575.7
+	// OR       677.0     620.3   395.7 to  922.9
+	// IN      1101.0    1015.0   662.1 to 1486.0
+	// KY       838.0     753.2   490.7 to 1102.8
+	// AL      1023.0    1114.8   737.4 to 1614.3
+	// Over all years the intervals hold 35 of 35 values.
 	//
 	// Mean: Poisson family, log link, independence correlation
-	// reduced-form GEE with sandwich standard errors
-	// 630 observations at 90 sites
+	// reduced-form GEE with Mancl-DeRouen standard errors
+	// 336 observations at 48 sites
 	//
-	// term       estimate  std err        p
-	// intercept    5.1056   0.5525  <0.0001
-	// arrest      -1.1835   0.2073  <0.0001
-	// police       0.2737   0.0963   0.0045
-	// density      0.1385   0.0145  <0.0001
-	// pi          -0.4859   0.1493   0.0011
-	// psi          0.2847   0.0484  <0.0001
+	// term          estimate  std err        p
+	// intercept       0.5891   0.3861   0.1271
+	// beer_tax        0.0215   0.0276   0.4363
+	// unemployment   -0.0149   0.0096   0.1220
+	// income         -0.0302   0.0188   0.1088
+	// pi              0.8774   0.0982  <0.0001
+	// psi             0.5965   0.0469  <0.0001
 	//
-	// scale 1.0439, QSTIC 685.76, pseudo-R² 0.5068
-	// warning: the effective number of sites is only 8.5 for density, so the sandwich standard errors may be too small; use ManclDeRouen
+	// scale 1.1046, QSTIC 412.00, pseudo-R² 0.9474
 	//
 	// Dispersion: gamma family, log link, independence correlation
-	// GEE with sandwich standard errors
-	// 630 observations at 90 sites
+	// GEE with Mancl-DeRouen standard errors
+	// 336 observations at 48 sites
 	//
-	// term       estimate  std err        p
-	// intercept    1.7087   0.2554  <0.0001
-	// arrest      -1.0402   0.9245   0.2605
-	// police       0.4758   0.4051   0.2402
-	// density     -0.2590   0.0764   0.0007
+	// term          estimate  std err       p
+	// intercept       2.0603   1.6017  0.1983
+	// beer_tax       -0.4236   0.2746  0.1230
+	// unemployment    0.0507   0.0489  0.2997
+	// income          0.0782   0.0892  0.3805
 	//
-	// scale 3.5613, QSTIC 1729.73, pseudo-R² 0.0598
-	// warning: the effective number of sites is only 6.2 for arrest, 9.8 for density, so the sandwich standard errors may be too small; use ManclDeRouen
+	// scale 2.1614, QSTIC 752.42, pseudo-R² 0.0142
 	//
-	// extended quasi-likelihood -2319.92
-	// with a constant dispersion -2356.88
+	// extended quasi-likelihood -2111.18
+	// with a constant dispersion -2123.07
 }
 
 func TestFigures(t *testing.T) {
 	testkit.MonteCarlo(t)
-	demotest.Figures(t, run, "rates", "moran", "local", "fitted", "pearson", "deviance", "diagnostics")
+	demotest.Figures(t, new(settings).run, "rates", "quintiles", "moran", "quadrants", "influential", "local",
+		"fitted", "pearson", "deviance", "diagnostics")
+}
+
+func TestQuintilesShareTiesAndKeepGaps(t *testing.T) {
+	got := quintilesOf([]float64{9, 0, 0, 0, 4, 5, math.NaN(), 6, 7, 8, 3})
+	if want := "[5 1 1 1 3 3 NaN 4 4 5 2]"; fmt.Sprint(got) != want {
+		t.Errorf("got %v, want %s", got, want)
+	}
+}
+
+func parse(args string) *settings {
+	s, flags := new(settings), flag.NewFlagSet("melomateu", flag.ContinueOnError)
+	s.define(flags)
+	testkit.Must(0, flags.Parse(strings.Fields(args)))
+	return s
+}
+
+func TestOwnTableAndMap(t *testing.T) {
+	t.Chdir("../../data")
+	const crime = "-csv nc_crime.csv -map nc.geojson -site fips "
+	var out strings.Builder
+	a := testkit.Must(parse(crime + "-y crimes_per_1000 -x arrest,density").load(&out))
+	testkit.Must(0, a.explore(t.Context(), &out))
+	// The table lacks ten of the map's counties.
+	for _, phrase := range []string{"10 of the map's 100", "1981    0.085  0.190", "1987   -0.011  0.997"} {
+		if !strings.Contains(out.String(), phrase) || a.outlines == nil {
+			t.Errorf("no %q, or no outlines, in\n%s", phrase, &out)
+		}
+	}
+	for args, phrase := range map[string]string{
+		"-map nc.geojson":             "go together",
+		crime + "-x arrest":           "-y must name one of the table's variables: arrest,",
+		crime + "-y arrest":           "-x must",
+		crime + "-y arrest -x height": "height",
+		"-per -1":                     "must be positive",
+		"-csv nc_crime.csv -map us48.gal -site fips": "id",
+	} {
+		if _, err := parse(args).load(&out); err == nil || !strings.Contains(err.Error(), phrase) {
+			t.Errorf("%s gives %v, want %q", args, err, phrase)
+		}
+	}
 }
