@@ -7,6 +7,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/panel/internal/guess"
 )
@@ -64,11 +65,11 @@ func absentSites(absent, extra []string) error {
 	if len(extra) > 0 {
 		detail += " and has the extra " + quoted(extra)
 	}
-	advice := "call Join to keep the common sites"
 	if pair := alikePair(extra, absent); pair != "" {
-		advice = pair + " differ only in spelling; call Join with JoinOptions.Loose to match such ids"
+		return option.Errorf("%w: %s; %s differ only in spelling; call Join with {JoinOptions.Loose} to match such ids",
+			spacetime.ErrIDs, detail, pair)
 	}
-	return fmt.Errorf("%w: %s; %s", spacetime.ErrIDs, detail, advice)
+	return fmt.Errorf("%w: %s; call Join to keep the common sites", spacetime.ErrIDs, detail)
 }
 
 // without returns the elements of a that are not in b.

@@ -10,7 +10,7 @@ import (
 	"unicode"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
@@ -30,12 +30,8 @@ func (f *file) blankPanels(n int, axis timeline.Axis, ids []string) ([]*Panel, e
 	}
 	f.source.Calendar = Calendar(axis.Calendar)
 	panels := make([]*Panel, n)
-	times := series.Data{Times: len(axis.Times), Labels: axis.Times}.Settle(axis.Calendar)
-	if f.opts.KeepOrder && !times.Calendar().Known() {
-		times = times.WithTimes(times.Labels, timeline.Line{}) // The order is the user's, and needs no warning.
-	}
 	for k := range panels {
-		panels[k] = newPanel(newData(times, ids), f.source, nil)
+		panels[k] = newPanel(newData(timesOf(axis), ids), f.source, nil)
 		if !f.opts.AbsentAsZero && f.opts.Repeats != CountRows {
 			setMissing(panels[k].data.Values)
 		}
@@ -59,13 +55,13 @@ func (f *file) checkEncoding(ids []string) error {
 		return nil
 	}
 	if i := slices.IndexFunc(ids, garbled.MatchString); i >= 0 {
-		return fmt.Errorf("%w: the file is not UTF-8, and as Windows-1252 it has the unlikely site id %.60q; "+
-			"save it as UTF-8 or set Encoding", spacetime.ErrAmbiguous, ids[i])
+		return option.Errorf("%w: the file is not UTF-8, and as Windows-1252 it has the unlikely site id %.60q; "+
+			"save it as UTF-8 or set {Encoding}", spacetime.ErrAmbiguous, ids[i])
 	}
 	for _, id := range ids {
 		if strings.ContainsFunc(id, func(r rune) bool { return r > unicode.MaxASCII }) {
 			f.table.Warnf(spacetime.Unreliable, "the file is not UTF-8 and was read as Windows-1252; "+
-				"if %.60q is misspelt, set Encoding", id)
+				"if %.60q is misspelt, set {Encoding}", id)
 			break
 		}
 	}
@@ -119,7 +115,7 @@ func (f *file) reportFlags(columns []int) {
 func (f *file) finish(p *Panel, absent bool) error {
 	missing := p.missingCells()
 	if missing != nil && absent && !f.opts.AbsentAsZero {
-		missing[0].Message += "; set AbsentAsZero if a blank or absent value means 0"
+		missing[0] = report.Warningf(missing[0].Kind, "%s; set {AbsentAsZero} if a blank or absent value means 0", missing[0])
 	}
 	p.warnings = slices.Concat(f.table.Warnings, missing)
 	return checkNoInf("the sum", p.data)

@@ -123,15 +123,18 @@ func (f *file) detectLayout(rows []sheet.Row, separator rune) (Layout, error) {
 
 func (f *file) newTable(rows []sheet.Row, separator rune) (*guess.Table, error) {
 	o := f.opts
-	return guess.NewTable(rows, guess.Stated{
+	t, err := guess.NewTable(rows, guess.Stated{
 		Layout: guess.Layout(o.Layout),
 		Format: sheet.Format{
 			Separator: separator, Decimal: o.Decimal, Missing: o.Missing, StripFlags: o.StripFlags, BlankIsZero: o.AbsentAsZero,
 		},
 		Time: keyNames(o.Time, o.TimeColumns), Site: keyNames(o.Site, o.SiteColumns),
-		Where: o.Where, Except: o.Except,
 		KeepOrder: o.KeepOrder, Repeats: o.Repeats != RefuseRepeats, SkipBlankIDs: o.SkipBlankIDs,
 	})
+	if err != nil {
+		return nil, err
+	}
+	return t, o.filter(t)
 }
 
 // valueColumns returns the columns that the option Values names or, without it, those that hold values.
@@ -146,16 +149,4 @@ func (f *file) valueColumns(key guess.TimeKey, taken []int) ([]int, error) {
 		return nil, fmt.Errorf("%w: Values names %q, which identifies the rows", spacetime.ErrInvalid, f.opts.Values[k])
 	}
 	return columns, err
-}
-
-// explainRepeat says where two rows with one key are, how they differ, and what to do. time is their label, if any.
-func (f *file) explainRepeat(a, b sheet.Row, time, advice string) string {
-	where := fmt.Sprintf("on lines %d and %d", a.Line, b.Line)
-	if differ := f.table.Differences(a, b); differ != nil {
-		where += ", which differ in " + f.table.Describe(differ...)
-	}
-	if guess.MayEndSummerTime(time) {
-		advice = "if daylight saving time ended then, give the times in UTC or with offsets such as +01:00; otherwise " + advice
-	}
-	return where + "; " + advice
 }

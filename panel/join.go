@@ -9,6 +9,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -115,8 +116,8 @@ func (j *Joined[M]) warnings(common []string) (warnings []spacetime.Warning) {
 func matchExactly(panelIDs, mapIDs []string) (partners map[string]string, err error) {
 	mapOnly := without(mapIDs, panelIDs)
 	if pair := alikePair(without(panelIDs, mapIDs), mapOnly); pair != "" {
-		return nil, fmt.Errorf("%w: %s, of the panel and the map, differ only in spelling; "+
-			"set JoinOptions.Loose to match such ids", spacetime.ErrIDs, pair)
+		return nil, option.Errorf("%w: %s, of the panel and the map, differ only in spelling; "+
+			"set {JoinOptions.Loose} to match such ids", spacetime.ErrIDs, pair)
 	}
 	partners = map[string]string{}
 	for _, id := range without(mapIDs, mapOnly) {
@@ -157,7 +158,7 @@ func matchLoosely(panelIDs, mapIDs []string) (partners map[string]string, err er
 				partners[same] = same
 			}
 		default:
-			return nil, fmt.Errorf("%w: with JoinOptions.Loose, %s of the panel and %s of the map are all alike; "+
+			return nil, option.Errorf("%w: with {JoinOptions.Loose}, %s of the panel and %s of the map are all alike; "+
 				"correct the ids in the files", spacetime.ErrAmbiguous, quoted(ours), quoted(theirs))
 		}
 	}

@@ -25,7 +25,11 @@ func (f *file) readLong() (map[string]*Panel, error) {
 	if err != nil {
 		return nil, err
 	}
-	axis, err := f.rowAxis(key, site)
+	if err := f.keepRows(key, site); err != nil {
+		return nil, err
+	}
+	ids, sites := f.sortedSites(site)
+	axis, err := f.rowAxis(key, sites)
 	if err != nil {
 		return nil, err
 	}
@@ -34,7 +38,6 @@ func (f *file) readLong() (map[string]*Panel, error) {
 	if err != nil {
 		return nil, err
 	}
-	ids, sites := f.sortedSites(site)
 	panels, err := f.blankPanels(len(vars.names), axis, ids)
 	if err != nil {
 		return nil, err
@@ -45,10 +48,11 @@ func (f *file) readLong() (map[string]*Panel, error) {
 		if first := rows[cell(r)]; first == 0 {
 			rows[cell(r)] = int32(r + 1)
 		} else if f.opts.Repeats == RefuseRepeats {
-			return nil, fmt.Errorf("%w: site %.60q (column %s) at time %.60q is repeated, %s",
+			return nil, fmt.Errorf("%w: site %.60q (column %s) at time %.60q is repeated, %w",
 				spacetime.ErrIDs, ids[sites[r]],
 				t.Describe(site...), axis.Times[axis.Rows[r]], f.explainRepeat(t.Rows[first-1], row, axis.Times[axis.Rows[r]],
-					"set Where to choose rows, Repeats to sum or count them, or SiteColumns or TimeColumns to tell them apart"))
+					"set {Where} to choose rows, {Repeats} to sum or count them, "+
+						"or {SiteColumns} or {TimeColumns} to tell them apart"))
 		}
 	}
 	if err := cmp.Or(t.CheckNoWrap(key, site), f.checkOneSpelling(ids, rows)); err != nil {

@@ -1,7 +1,6 @@
 package panel
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	"golang.org/x/text/encoding"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 )
 
 // A Layout is the arrangement of times and sites in a table.
@@ -25,7 +25,7 @@ const (
 
 func (l Layout) check() error {
 	if l < Wide || l > SitesInRows {
-		return fmt.Errorf("%w: there is no Layout %d", spacetime.ErrInvalid, l)
+		return option.Errorf("%w: there is no {Layout} %d", spacetime.ErrInvalid, l)
 	}
 	return nil
 }
@@ -52,7 +52,7 @@ const (
 )
 
 // CSVOptions describe a table. Column names match exactly or, failing that,
-// regardless of case, spaces and punctuation.
+// regardless of case, spaces and punctuation. A column with no name goes by its number, counted from 1.
 type CSVOptions struct {
 	// Layout is Wide by default.
 	Layout Layout
@@ -106,47 +106,48 @@ type CSVOptions struct {
 	// Calendar is that of numbered weeks. By default it is ISOWeeks, unless the header says MMWR, CDC
 	// or epiweek, or only CDCWeeks has every week 53 of the table, or only it leaves no gap.
 	Calendar Calendar
-	// FillGaps inserts a row of NaN for each time that a regular series lacks.
+	// FillGaps inserts a row of NaN for each time that a regular series lacks. In a series of working
+	// days those are the holidays, and with AbsentAsZero the weekends too.
 	FillGaps bool
 	// KeepOrder takes time labels as plain text, in order of first appearance.
 	KeepOrder bool
 }
 
 func (o CSVOptions) check() error {
-	var problem string
+	var problem option.Text
 	switch sep := o.Separator; {
 	case o.Site != "" && len(o.SiteColumns) > 0:
-		problem = "set Site or SiteColumns, not both"
+		problem = "set {Site} or {SiteColumns}, not both"
 	case o.Time != "" && len(o.TimeColumns) > 0:
-		problem = "set Time or TimeColumns, not both"
+		problem = "set {Time} or {TimeColumns}, not both"
 	case o.Layout == Wide && (o.Site != "" || len(o.SiteColumns) > 0 || o.SkipBlankIDs):
-		problem = "Site, SiteColumns and SkipBlankIDs need the Long or SitesInRows Layout"
+		problem = "{Site}, {SiteColumns} and {SkipBlankIDs} need the {Long} or {SitesInRows} {Layout}"
 	case o.Layout == SitesInRows && (o.Time != "" || len(o.TimeColumns) > 0):
-		problem = "Time and TimeColumns need the Wide or Long Layout"
+		problem = "{Time} and {TimeColumns} need the {Wide} or {Long} {Layout}"
 	case o.Layout != Long && o.needsLong():
-		problem = "Factors, and Repeats set to CountRows, need the Long Layout"
+		problem = "{Factors}, and {Repeats} set to {CountRows}, need the {Long} {Layout}"
 	case o.Repeats < RefuseRepeats || o.Repeats > CountRows:
-		problem = fmt.Sprintf("there is no Repeats %d", o.Repeats)
+		problem = "there is no such {Repeats}"
 	case o.Repeats == CountRows && len(o.Values) > 0:
-		problem = "Repeats set to CountRows reads no Values"
+		problem = "{Repeats} set to {CountRows} reads no {Values}"
 	case o.Calendar < 0 || o.Calendar > CDCWeeks:
-		problem = fmt.Sprintf("there is no Calendar %d", o.Calendar)
+		problem = "there is no such {Calendar}"
 	case listsNothing(o.Where):
-		problem = "Where lists no value for a column"
+		problem = "{Where} lists no value for a column"
 	case listsNothing(o.Except):
-		problem = "Except lists no value for a column"
+		problem = "{Except} lists no value for a column"
 	case !utf8.ValidRune(sep) || unicode.IsDigit(sep) || strings.ContainsRune("\"\r\n", sep):
-		problem = fmt.Sprintf("%q cannot be the Separator", sep)
+		return option.Errorf("%w: %q cannot be the {Separator}", spacetime.ErrInvalid, sep)
 	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
-		problem = fmt.Sprintf("Decimal is %q, not '.' or ','", o.Decimal)
+		return option.Errorf("%w: {Decimal} is %q, not '.' or ','", spacetime.ErrInvalid, o.Decimal)
 	case o.DateOrder < 0 || o.DateOrder > YearFirst:
-		problem = fmt.Sprintf("there is no DateOrder %d", o.DateOrder)
+		problem = "there is no such {DateOrder}"
 	case o.FillGaps && o.KeepOrder:
-		problem = "FillGaps needs times, and KeepOrder takes them as text"
+		problem = "{FillGaps} needs times, and {KeepOrder} takes them as text"
 	default:
 		return o.Layout.check()
 	}
-	return fmt.Errorf("%w: %s", spacetime.ErrInvalid, problem)
+	return option.Errorf("%w: %s", spacetime.ErrInvalid, problem)
 }
 
 func listsNothing(filter map[string][]string) bool {

@@ -1,13 +1,13 @@
 package panel
 
 import (
-	"fmt"
 	"io"
 	"maps"
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -34,7 +34,7 @@ func ReadCSV(r io.Reader, opts *CSVOptions) (p *Panel, err error) {
 	}
 	variables := slices.Sorted(maps.Keys(panels))
 	if len(variables) > 1 {
-		return nil, fmt.Errorf("%w: the table has the variables %s; name one column of numbers in Values, "+
+		return nil, option.Errorf("%w: the table has the variables %s; name one column of numbers in {Values}, "+
 			"or call ReadLongCSV", spacetime.ErrAmbiguous, quoted(variables))
 	}
 	return panels[variables[0]], nil
@@ -53,7 +53,7 @@ func ReadLongCSV(r io.Reader, opts *CSVOptions) (panels map[string]*Panel, err e
 	defer report.Wrap("panel", &err)
 	o := series.OrZero(opts)
 	if o.Layout != Wide && o.Layout != Long {
-		return nil, fmt.Errorf("%w: ReadLongCSV reads only the Long Layout", spacetime.ErrInvalid)
+		return nil, option.Errorf("%w: ReadLongCSV reads only the {Long} {Layout}", spacetime.ErrInvalid)
 	}
 	o.Layout = Long
 	return read(r, o, false)

@@ -1,6 +1,9 @@
 package panel
 
-import "slices"
+import (
+	"slices"
+	"time"
+)
 
 // A Calendar is a way to number the weeks of a year. In both calendars week 1 holds
 // 4 January, but they give a week 53 to different years. As an option, the zero value detects it.
@@ -56,9 +59,14 @@ func (s Source) line() string {
 // panel's calendar. It returns nil if the labels are not regular times, or if n is not from 1 to 2²⁰.
 func (p *Panel) NextTimes(n int) []string { return p.view().Next(n) }
 
+// Time returns the time of row t, or the start of its week, month, quarter or year. If the times are regular, t may
+// lie past the last row: with T rows, step h of a forecast, counted from 0, is at Time(T+h). The time is on the
+// clock of the labels, or in UTC if they name none. The result is false if the labels do not give it.
+func (p *Panel) Time(t int) (time.Time, bool) { return p.view().Timeline().Time(t) }
+
 // Period returns the number of rows in a seasonal cycle, judged by the time labels: 52.18 for weeks, 12 for
-// months, 4 for quarters, 365.25 for days and 24 for hours. It is 0 for years, for labels that are not
-// regular times, and where more than a tenth of the regular times are absent.
+// months, 4 for quarters, 365.25 for days, 5 for working days and 24 for hours. It is 0 for years, for
+// labels that are not regular times, and where more than a tenth of the regular times are absent.
 func (p *Panel) Period() float64 { return p.view().Calendar().Period() }
 
 // Periods returns the numbers of rows in every season that the time labels suggest, shortest first: 24 and 168

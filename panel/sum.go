@@ -9,6 +9,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
@@ -59,7 +60,8 @@ func (p *Panel) NewCounts(opts *NewCountsOptions) (counts *Panel, err error) {
 	}
 	var warnings []spacetime.Warning
 	if falls > 0 {
-		kind, outcome := spacetime.Unreliable, "those counts are negative; set NoNegatives to take them off later counts"
+		kind, outcome := spacetime.Unreliable, option.Text("those counts are negative; "+
+			"set {NoNegatives} to take them off later counts")
 		if o.NoNegatives {
 			kind, outcome = spacetime.Repaired, "the falls were taken off later counts"
 		}
@@ -144,7 +146,7 @@ func (p *Panel) SumTimes(interval Interval, calendar Calendar) (sums *Panel, err
 	if holed != nil {
 		warnings = append(warnings, report.Warningf(spacetime.MissingCells,
 			"the sums for %s are missing, as some of their times are absent; "+
-				"if those count 0, read the table with FillGaps and AbsentAsZero", quoted(holed)))
+				"if those count 0, read the table with {FillGaps} and {AbsentAsZero}", quoted(holed)))
 	}
 	if sums, err = p.deriveFinite(out.Settle(timeline.WeekRule(calendar)), warnings); err != nil {
 		return nil, err

@@ -11,6 +11,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text/csvout"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/panel/internal/guess"
 )
@@ -67,7 +68,7 @@ func (f *file) variables(key guess.TimeKey, site []int) (vars variables, err err
 		}
 	}
 	if len(factors) > 0 && f.opts.Repeats != RefuseRepeats {
-		return vars, fmt.Errorf("%w: Repeats cannot add up the labels in column %s",
+		return vars, option.Errorf("%w: {Repeats} cannot add up the labels in column %s",
 			spacetime.ErrInvalid, t.Describe(factors[0]))
 	}
 	for k, j := range factors {
@@ -188,8 +189,8 @@ func covariateKeys(variables map[string]*Panel, name string) ([]string, error) {
 	}
 	switch len(levels) {
 	case 0:
-		return nil, fmt.Errorf("%w: there is no variable %.60q among %s; "+
-			"a column of text is read only if Values or Factors names it",
+		return nil, option.Errorf("%w: there is no variable %.60q among %s; "+
+			"a column of text is read only if {Values} or {Factors} names it",
 			spacetime.ErrInvalid, name, quoted(slices.Sorted(maps.Keys(variables))))
 	case 1:
 		return nil, fmt.Errorf("%w: factor %.60q has only the level %.60q", spacetime.ErrConstant, factor, levels[0])

@@ -1,10 +1,12 @@
 package panel
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
 	"github.com/spacetime-go/spacetime/panel/internal/guess"
 )
@@ -18,15 +20,18 @@ func (f *file) readWide() (*Panel, error) {
 	if err := t.CheckNotTransposed(key); err != nil {
 		return nil, err
 	}
+	if err := f.keepRows(key, nil); err != nil {
+		return nil, err
+	}
 	axis, err := f.rowAxis(key, nil)
 	if err != nil {
 		return nil, err
 	}
 	if a, b, found := firstRepeat(axis.Rows); found && f.opts.Repeats == RefuseRepeats {
 		time := axis.Times[axis.Rows[a]]
-		return nil, fmt.Errorf("%w: time %.60q is repeated, %s",
+		return nil, fmt.Errorf("%w: time %.60q is repeated, %w",
 			spacetime.ErrFormat, time, f.explainRepeat(t.Rows[a], t.Rows[b], time,
-				"for a row per site and time set Layout to Long, and for other time columns set Time or TimeColumns"))
+				"for a row per site and time set {Layout} to {Long}, and for other time columns set {Time} or {TimeColumns}"))
 	}
 	if err := t.CheckNoWrap(key, nil); err != nil {
 		return nil, err
@@ -49,10 +54,9 @@ func (f *file) readSitesInRows() (*Panel, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := t.KeepData(nil, site); err != nil {
+	if err := f.keepRows(guess.TimeKey{}, site); err != nil {
 		return nil, err
 	}
-	f.source.Site = t.Names(site)
 	ids, sites, err := f.rowSites(site)
 	if err != nil {
 		return nil, err
@@ -83,10 +87,10 @@ func (f *file) rowSites(columns []int) (ids []string, sites []int, err error) {
 		case f.opts.Repeats == SumRows:
 			sites = append(sites, sites[first])
 		default:
-			return nil, nil, fmt.Errorf("%w: site %.60q of column %s is repeated, %s",
+			return nil, nil, fmt.Errorf("%w: site %.60q of column %s is repeated, %w",
 				spacetime.ErrIDs, id, t.Describe(columns...),
 				f.explainRepeat(t.Rows[first], row, "",
-					"set Where to choose rows, Repeats to sum them, or Site or SiteColumns for other ids"))
+					"set {Where} to choose rows, {Repeats} to sum them, or {Site} or {SiteColumns} for other ids"))
 		}
 	}
 	return ids, sites, nil
@@ -98,7 +102,10 @@ func (f *file) headerAxis(columns []int) (timeline.Axis, error) {
 	if err != nil {
 		return timeline.Axis{}, err
 	}
-	axis, err := f.axis(labels, guess.TimeKey{})
+	axis, err := f.axis(labels, guess.TimeKey{}, nil)
+	if _, stray := errors.AsType[*timeline.StrayError](err); stray {
+		err = option.Errorf("%w; correct it, or list the other times in {Values}", err)
+	}
 	if a, b, found := firstRepeat(axis.Rows); found {
 		err = fmt.Errorf("%w: line %d: time %.60q is repeated, in columns %d and %d",
 			spacetime.ErrFormat, f.table.Header.Line, axis.Times[axis.Rows[a]], columns[a]+1, columns[b]+1)

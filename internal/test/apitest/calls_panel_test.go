@@ -3,6 +3,7 @@ package apitest
 import (
 	"io"
 	"strings"
+	"time"
 
 	"github.com/spacetime-go/spacetime/panel"
 	"github.com/spacetime-go/spacetime/panel/workbook"
@@ -16,6 +17,7 @@ func (g good) panel() []call {
 	_, inverse, _ := panel.Apply(g.z, steps...)
 	monthly, _ := panel.FromRows([][]int{{1}, {2}, {3}}, nil, []string{"2020-01", "2020-02", "2020-03"})
 	return append(on(g.z, p.Dims, p.RawMatrix, p.Sites, p.String, p.T, p.Times, p.Warnings, p.Source, p.Period, p.Periods),
+		do(p.Time, monthly, 3), do(panel.FromReadings, []panel.Reading{{Site: "a", Time: time.Unix(0, 0), Value: 1}}, time.Hour, nil),
 		do(p.NextTimes, g.z, 2), do(panel.Read, strings.NewReader("site,year,x\na,2001,1\na,2002,2\n"), nil),
 		do(panel.Covariates, map[string]p{"x": g.z}, []string{"x"}), do(p.NewCounts, g.z, nil),
 		do(p.SumTimes, monthly, panel.Quarters, panel.ISOWeeks), do(p.SumSites, g.z, strings.ToUpper),

@@ -161,7 +161,7 @@ func (c Calendar) Periods() []float64 {
 func (s Scale) markedDays() float64 {
 	days := 1.0
 	for k := 1; k < len(s.Marks); k++ {
-		if s.Marks[k]/oneDay != s.Marks[k-1]/oneDay {
+		if (s.Marks[k]+oneWeek)/oneDay != (s.Marks[k-1]+oneWeek)/oneDay {
 			days++
 		}
 	}

@@ -1,7 +1,6 @@
 package timeline
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
@@ -9,6 +8,7 @@ import (
 	"time"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 )
 
 // The forms of numbers that may spell calendar times.
@@ -149,6 +149,6 @@ func ranks(ticks []int64) []int {
 }
 
 func ambiguousNumbers(label Label, other string) error {
-	return fmt.Errorf("%w: times such as %q on line %d may be numbers, or %s, which sort differently; "+
-		"respell them, or set KeepOrder if they are in time order", spacetime.ErrAmbiguous, label.Text, label.Line, other)
+	return option.Errorf("%w: times such as %q on line %d may be numbers, or %s, which sort differently; "+
+		"respell them, or set {KeepOrder} if they are in time order", spacetime.ErrAmbiguous, label.Text, label.Line, other)
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 )
 
 var orderNames = [...]string{DayFirst: "day first", MonthFirst: "month first", YearFirst: "year first"}
@@ -37,10 +38,10 @@ func dateScale(labels []Label, stamps []stamp, opts Options) (scale, error) {
 			for k := range ordered {
 				ordered[k].clock = clock{}
 			}
-			assumed = append(assumed, "rows were counted by day, whatever their time of day")
+			assumed = append(assumed, assumption("rows were counted by day, whatever their time of day"))
 		}
-		s := instantScale(ordered)
-		s.assumed = assumed
+		s := instantScale(ordered, opts)
+		s.assumed = append(assumed, s.assumed...)
 		readings = append(readings, reading{s, order})
 	}
 	switch {
@@ -90,18 +91,21 @@ func chooseReading(labels []Label, readings []reading) (scale, error) {
 	first := readings[0]
 	for _, other := range readings[1:] {
 		for k, label := range labels {
-			one, another := first.spell(first.ticks[k]), other.spell(other.ticks[k])
+			one, another := first.label(k), other.label(k)
 			if one == another {
 				continue
 			}
 			even := slices.DeleteFunc(slices.Clone(readings), func(r reading) bool { return !r.spacing().even() })
+			if isInexact := func(r reading) bool { return r.inexact }; !all(even, isInexact) {
+				even = slices.DeleteFunc(even, isInexact)
+			}
 			if len(even) != 1 || len(labels) < fewestToSettle {
-				return scale{}, fmt.Errorf("%w: line %d: date %q may be %s (%s) or %s (%s); set DateOrder",
+				return scale{}, option.Errorf("%w: line %d: date %q may be %s (%s) or %s (%s); set {DateOrder}",
 					spacetime.ErrAmbiguous,
 					label.Line, label.Text, one, orderNames[first.order], another, orderNames[other.order])
 			}
-			even[0].assumed = append(even[0].assumed, fmt.Sprintf(
-				"dates were read %s, as only that spaces them evenly; set DateOrder to confirm it",
+			even[0].assumed = append(even[0].assumed, assumption(
+				"dates were read %s, as only that spaces them evenly; set {DateOrder} to confirm it",
 				orderNames[even[0].order]))
 			return even[0].scale, nil
 		}
@@ -116,45 +120,4 @@ func (s stamp) date() time.Time {
 func (s stamp) isDate() bool {
 	_, m, d := s.date().Date()
 	return int(m) == s.part && d == s.day
-}
-
-// instantScale gives dates if all the stamps are at midnight, by their own clocks
-// or in UTC, and otherwise instants, in UTC if they have zones.
-func instantScale(stamps []stamp) scale {
-	atMidnight := all(stamps, func(s stamp) bool { return s.clock.sinceMidnight == 0 })
-	instants := make([]time.Time, len(stamps))
-	for k, s := range stamps {
-		if instants[k] = s.date(); !atMidnight {
-			instants[k] = instants[k].Add(s.clock.sinceMidnight - s.clock.offset)
-		}
-	}
-	layout := wallLayout
-	if all(instants, func(t time.Time) bool { return t.Truncate(24 * time.Hour).Equal(t) }) {
-		layout = dateLayout
-		if s, ok := monthlyScale(instants); ok {
-			return s
-		}
-	} else if stamps[0].clock.zoned {
-		layout = utcLayout
-	}
-	s := scale{Scale: Scale{Unit: Microsecond, Layout: layout}}
-	for _, t := range instants {
-		s.ticks = append(s.ticks, t.UnixMicro())
-	}
-	return s
-}
-
-// monthlyScale counts months, if the dates all fall on one day of the month or on its last.
-func monthlyScale(dates []time.Time) (scale, bool) {
-	dayOfMonth := dates[0].Day()
-	if all(dates, func(t time.Time) bool { return t.AddDate(0, 0, 1).Day() == 1 }) {
-		dayOfMonth = 31
-	} else if dayOfMonth > 28 || !all(dates, func(t time.Time) bool { return t.Day() == dayOfMonth }) {
-		return scale{}, false
-	}
-	s := scale{Scale: Scale{Unit: InMonth, Marks: []int64{int64(dayOfMonth-1) * oneDay}, Layout: dateLayout}}
-	for _, t := range dates {
-		s.ticks = append(s.ticks, monthNumber(t))
-	}
-	return s, true
 }

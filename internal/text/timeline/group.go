@@ -30,7 +30,7 @@ type Group struct {
 	Complete bool
 }
 
-// Groups divides regular, increasing times among all the intervals from the first to the last.
+// Groups divides regular, increasing times among all the intervals from the first to the last, by their own clock.
 // A numbered week belongs where its fourth day does, and straddles says whether weeks cross the borders
 // of the intervals. to is the rule of weekly intervals.
 func (l Line) Groups(interval Interval, to WeekRule) (groups []Group, straddles bool, err error) {
@@ -43,20 +43,26 @@ func (l Line) Groups(interval Interval, to WeekRule) (groups []Group, straddles 
 			spacetime.ErrInvalid, l.spell(l.First))
 	}
 	first, last, step := l.First, l.Last, l.stepLength()
+	if l.Unit == InWeek && len(l.Marks) > 1 {
+		step = min(step, oneDay)
+	}
 	if step > float64(longestDays[interval])*oneDay {
 		return nil, false, fmt.Errorf("%w: the times are further apart than the interval is long", spacetime.ErrInvalid)
 	}
-	dayOf := func(tick int64) time.Time {
-		if l.Unit == NumberedWeek {
-			return l.time(tick).AddDate(0, 0, 3)
-		}
-		return l.time(tick)
-	}
-	labelOf := func(tick int64) string { return interval.label(dayOf(tick), to) }
 	row := 0
+	labelOf := func(tick int64) string {
+		switch {
+		case l.Unit == NumberedWeek:
+			return interval.label(l.time(tick).AddDate(0, 0, 3), to)
+		case l.actual != nil:
+			return interval.label(l.timeAt(tick, l.actual[min(row, l.Rows-1)].Location()), to)
+		}
+		return interval.label(l.time(tick), to)
+	}
 	for tick := first; tick <= last; tick += l.Step {
 		if label := labelOf(tick); groups == nil || label != groups[len(groups)-1].Label {
-			groups = append(groups, Group{Label: label, From: row, To: row, Complete: label != labelOf(tick-l.Step)})
+			complete := groups != nil || label != labelOf(tick-l.Step)
+			groups = append(groups, Group{Label: label, From: row, To: row, Complete: complete})
 		}
 		if g := &groups[len(groups)-1]; l.ticks[row] == tick {
 			g.To, row = row+1, row+1
@@ -67,7 +73,7 @@ func (l Line) Groups(interval Interval, to WeekRule) (groups []Group, straddles 
 	if g := &groups[len(groups)-1]; g.Label == labelOf(last+l.Step) {
 		g.Complete = false
 	}
-	weekly := step > oneDay && step < 28*oneDay
+	weekly := step > oneDay && step < 28*oneDay && (l.Unit != InMonth || interval == Weeks)
 	return groups, weekly && (interval != Weeks || (l.Weeks != 0 && l.Weeks != to)), nil
 }
 

@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -12,6 +13,8 @@ type Line struct {
 	Calendar
 	// ticks has one for each row, or is nil if the labels are not times.
 	ticks []int64
+	// actual has the time of each row on its own clock, or is nil if those are the times of the ticks.
+	actual []time.Time
 	// irregular is the scale of the ticks if the calendar is not known.
 	irregular *Scale
 }
@@ -22,7 +25,7 @@ func Settle(labels []string, weeks WeekRule) Line {
 	if len(labels) < 2 {
 		return Line{}
 	}
-	s, err := readScale(asLabels(labels), Options{Likely: weeks})
+	s, err := readScale(asLabels(labels), Options{Likely: weeks, keepOffsets: true})
 	if err != nil {
 		return Line{}
 	}
@@ -35,7 +38,7 @@ func Settle(labels []string, weeks WeekRule) Line {
 
 // line returns the Line of the ticks in their present order.
 func (s scale) line() Line {
-	line := Line{ticks: s.ticks}
+	line := Line{ticks: s.ticks, actual: s.actual}
 	sp := s.spacing()
 	if len(s.ticks) < 2 || !slices.Equal(sp.ticks, s.ticks) || (!sp.even() && !sp.regular) {
 		line.irregular = &s.Scale
@@ -59,6 +62,12 @@ func (l Line) Slice(from, to int) (Line, bool) {
 	}
 	l.ticks = l.ticks[from:to]
 	l.Rows, l.First, l.Last = to-from, l.ticks[0], l.ticks[to-from-1]
+	if l.actual != nil {
+		l.actual = l.actual[from:to]
+		if l.Layout != dateLayout {
+			_, l.East = l.actual[l.Rows-1].Zone()
+		}
+	}
 	return l, true
 }
 
@@ -68,10 +77,7 @@ func (l Line) Warnings() []spacetime.Warning {
 	if l.ticks == nil || (l.Known() && l.Absent() == 0) {
 		return nil
 	}
-	s := scale{Scale: l.Scale, ticks: l.ticks}
-	if l.irregular != nil {
-		s.Scale = *l.irregular
-	}
+	s := l.scale()
 	falls, first := 0, 0
 	for k := len(s.ticks) - 1; k > 0; k-- {
 		if s.ticks[k] <= s.ticks[k-1] {
@@ -81,10 +87,10 @@ func (l Line) Warnings() []spacetime.Warning {
 	switch sp := s.spacing(); {
 	case falls == len(s.ticks)-1:
 		return gapWarning("the newest time, %s, is first, but a forecast goes on from the last row; reverse the rows",
-			s.spell(s.ticks[0]))
+			s.label(0))
 	case falls > 0:
 		return gapWarning("the rows are not in time order: %s comes after %s; sort them, oldest first",
-			s.spell(s.ticks[first]), s.spell(s.ticks[first-1]))
+			s.label(first), s.label(first-1))
 	case l.Known():
 		return gapWarning("%d of %d regular times have no row, the first being %s, and models count lags in rows",
 			l.Absent(), l.Absent()+int64(l.Rows), s.spell(l.firstAbsent()))
@@ -101,12 +107,56 @@ func (l Line) firstAbsent() int64 {
 	return tick
 }
 
-// Time is [Calendar.Time], and is right for every row even if times are absent.
+// Time is [Calendar.Time], and is right for every row of the series even if its times are absent or irregular.
 func (l Line) Time(row int) (time.Time, bool) {
-	if l.Known() && l.dated() && row >= 0 && row < l.Rows {
-		return l.time(l.ticks[row]), true
+	s := l.scale()
+	switch {
+	case row < 0 || row >= len(l.ticks) || !s.dated():
+		return l.Calendar.Time(row)
+	case l.actual != nil:
+		return l.actual[row], true
 	}
-	return l.Calendar.Time(row)
+	return s.time(l.ticks[row]), true
+}
+
+func (l Line) scale() scale {
+	s := scale{Scale: l.Scale, ticks: l.ticks, actual: l.actual}
+	if l.irregular != nil {
+		s.Scale = *l.irregular
+	}
+	return s
+}
+
+// Span returns the start and the end of the period that a row stands for, on its own clock: the month, quarter or
+// year that holds its time, its working day, or else the time up to the next row. A week that is dated by a Friday or
+// a Saturday ends with that day. The result is false if the calendar is not known, or its labels are plain numbers.
+func (l Line) Span(row int) (start, end time.Time, ok bool) {
+	t, ok := l.Time(row)
+	if !ok || !l.Known() {
+		return start, end, false
+	}
+	year, month, day := t.Date()
+	midnight := func(month time.Month, day int) time.Time { return onClock(date(year, int(month), day), t.Location()) }
+	length := l.stepLength()
+	days := int(math.Round(length / oneDay))
+	switch months := time.Month(l.months()); {
+	case months > 0:
+		month -= (month - 1) % months
+		return midnight(month, 1), midnight(month+months, 1), true
+	case l.Unit == InWeek && len(l.Marks) > 1 && l.markedDays() == float64(len(l.Marks)):
+		days = 1
+	case len(l.Marks) > 1 && length >= oneDay:
+		next, ok := l.Time(row + 1)
+		return midnight(month, day), onClock(date(next.Year(), int(next.Month()), next.Day()), t.Location()), ok
+	case length < oneDay:
+		for k := 1; k < len(l.Marks); k++ {
+			length = min(length, float64(l.Marks[k]-l.Marks[k-1]))
+		}
+		return t, t.Add(time.Duration(length) * time.Microsecond), true
+	case days%7 == 0 && t.Weekday() >= time.Friday:
+		day -= days - 1
+	}
+	return midnight(month, day), midnight(month, day+days), true
 }
 
 // Match returns, for each row of another series, the row of l at the same time, by the rules of [Calendar.Offset].

@@ -47,8 +47,13 @@ func (c Calendar) place(other Calendar, tick int64) (int64, error) {
 		steps = monthNumber(other.time(tick))/months - monthNumber(c.time(c.First))/months
 		sameStep, inStep = months == other.months(), true
 	default:
-		sameStep = math.Abs(other.stepLength()/c.stepLength()-1) < 0.01
 		steps, inStep = c.nearest(other, tick)
+		if sameStep = math.Abs(other.stepLength()/c.stepLength()-1) < 0.01; !sameStep && len(c.Marks) > 1 && other.Rows <= 2*len(c.Marks) {
+			// A few rows may not show their calendar, as two working days do not. They need only run along this one.
+			first, _ := c.nearest(other, other.First)
+			last, lastInStep := c.nearest(other, other.Last)
+			sameStep, inStep = !lastInStep || last-first == int64(other.Rows-1), inStep && lastInStep
+		}
 	}
 	switch {
 	case !sameStep:
@@ -105,7 +110,7 @@ func (c Calendar) middle(tick int64, instant bool) int64 {
 	if instant {
 		return t.UnixMicro()
 	}
-	wall := onClock(t, time.UTC).UnixMicro()
+	wall := wallClock(t)
 	switch days, _ := divide(wall, oneDay); {
 	case c.Unit == NumberedWeek:
 		return wall + oneWeek/2

@@ -3,6 +3,8 @@ package timeline
 import (
 	"fmt"
 	"slices"
+
+	"github.com/spacetime-go/spacetime"
 )
 
 // calendarScale reads labels that are all dates, weeks, months, quarters or seasons.
@@ -69,14 +71,16 @@ func checkOneUnit(labels []Label, stamps []stamp) error {
 	}
 	for k, s := range stamps {
 		if s.unit == unknown && !isNumber(labels[k].Text) {
-			return badLabel(labels[k], "is not in a known spelling, though other times are")
+			return &StrayError{labels[k], "is not in a known spelling, though other times are"}
 		}
 	}
-	for k, s := range stamps {
-		if s.unit != stamps[0].unit {
-			return badLabel(labels[k], fmt.Sprintf("is not of the same kind as %q on line %d",
-				labels[0].Text, labels[0].Line))
-		}
+	var counts [period + 1]int
+	for _, s := range stamps {
+		counts[s.unit]++
+	}
+	usual := slices.IndexFunc(stamps, func(s stamp) bool { return counts[s.unit] == slices.Max(counts[:]) })
+	if k := slices.IndexFunc(stamps, func(s stamp) bool { return s.unit != stamps[usual].unit }); k >= 0 {
+		return &StrayError{labels[k], fmt.Sprintf("is not of the same kind as %q on line %d", labels[usual].Text, labels[usual].Line)}
 	}
 	if stamps[0].unit == unknown {
 		return ErrUnknown
@@ -119,7 +123,7 @@ func partScale(labels []Label, stamps []stamp, parts Scale) (scale, error) {
 
 // addCentury completes two-digit years so that they span the least time and end
 // between 1950 and 2049. It returns that assumption, if it had to make it.
-func addCentury(stamps []stamp) []string {
+func addCentury(stamps []stamp) []spacetime.Warning {
 	var years []int
 	for _, s := range stamps {
 		if s.year < 100 {
@@ -142,5 +146,5 @@ func addCentury(stamps []stamp) []string {
 			stamps[k].year = end - (last-s.year+100)%100
 		}
 	}
-	return []string{fmt.Sprintf("years have two digits, and were taken to end in %d", end)}
+	return []spacetime.Warning{assumption("years have two digits, and were taken to end in %d", end)}
 }

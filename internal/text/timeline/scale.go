@@ -68,6 +68,9 @@ const (
 	ownLayout  = wallLayout + "Z07:00"
 )
 
+// everyDay has the bit of each weekday.
+const everyDay = 1<<7 - 1
+
 // zones holds the locations that have been loaded, by name.
 var zones sync.Map
 
@@ -95,16 +98,14 @@ func (s Scale) dated() bool { return s.Unit >= YearPart || s.PerYear > 0 }
 // time returns the start of a tick of a dated scale, on its own clock.
 func (s Scale) time(tick int64) time.Time {
 	switch s.Unit {
-	case Microsecond:
-		return time.UnixMicro(tick).In(s.location())
+	case Microsecond, InDay, InWeek, InMonth, InYear:
+		return s.timeAt(tick, s.location())
 	case NumberedWeek:
 		if s.Weeks != 0 {
 			return s.Weeks.yearStart(weekEpoch).AddDate(0, 0, 7*int(tick))
 		}
 		year, week := s.week(tick)
 		return ISO.yearStart(year).AddDate(0, 0, 7*(week-1))
-	case InDay, InWeek, InMonth, InYear:
-		return onClock(s.wall(tick), s.location())
 	}
 	year, part := divide(tick, s.PerYear)
 	months := 12 * float64(part) / float64(s.PerYear)
@@ -112,6 +113,14 @@ func (s Scale) time(tick int64) time.Time {
 		return date(int(year), 1+int(whole), 1)
 	}
 	return date(int(year), 1, 1+int(365*part/s.PerYear))
+}
+
+// timeAt returns the date or instant of a tick on the clock of a location.
+func (s Scale) timeAt(tick int64, location *time.Location) time.Time {
+	if s.Unit == Microsecond {
+		return time.UnixMicro(tick).In(location)
+	}
+	return onClock(s.wall(tick), location)
 }
 
 // wall returns what the series' own clock shows at the mark of a tick, as if that clock were UTC.
@@ -181,7 +190,6 @@ func (s Scale) format(t time.Time) string {
 
 // valid reports whether the methods of s can be called.
 func (s Scale) valid() bool {
-	const everyDay = 1<<7 - 1
 	switch {
 	case s.Unit < Count || s.Unit > InYear, s.PerYear < 0, s.Digits < 0 || s.Digits > 20, s.Weeks < 0 || s.Weeks > CDC:
 		return false
@@ -189,7 +197,7 @@ func (s Scale) valid() bool {
 		return s.PerYear > 0
 	case s.Unit >= InDay:
 		rolls := s.Closed == 0 || (s.Closed < everyDay && (s.Roll == 1 || s.Roll == -1))
-		return rolls && len(s.Marks) > 0 && slices.IsSorted(s.Marks) && s.Marks[0] >= 0 && slices.Max(s.Marks) < 2*oneYear
+		return rolls && len(s.Marks) > 0 && slices.IsSorted(s.Marks) && s.Marks[0] > -oneYear && slices.Max(s.Marks) < 2*oneYear
 	}
 	return true
 }
@@ -198,11 +206,12 @@ func date(year, month, day int) time.Time {
 	return time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
 }
 
-// onClock returns the time at which the clocks of a location show what those of t do.
+// onClock returns the time at which the clocks of a location show what those of t do, or have just skipped it.
 func onClock(t time.Time, location *time.Location) time.Time {
 	year, month, day := t.Date()
 	h, m, s := t.Clock()
-	return time.Date(year, month, day, h, m, s, t.Nanosecond(), location)
+	at := time.Date(year, month, day, h, m, s, t.Nanosecond(), location)
+	return at.Add(time.Duration(max(0, wallClock(t)-wallClock(at))) * time.Microsecond)
 }
 
 // divide returns the quotient, rounded down, and the remainder.

@@ -61,14 +61,35 @@ type token struct {
 	value  int
 }
 
+// foreignMonths has the names of the months in German, Dutch, French, Spanish, Portuguese and Italian.
+var foreignMonths = [12]string{
+	"januar jänner januari janvier janv enero ene janeiro gennaio gen",
+	"februar februari février févr fév febrero fevereiro fev febbraio",
+	"märz mär mrz maart mrt mars marzo março",
+	"avril avr abril abr aprile",
+	"mai mei mayo maio maggio mag",
+	"juni juin junio junho giugno giu",
+	"juli juillet juil julio julho luglio lug",
+	"augustus août agosto ago",
+	"septembre septiembre setembro settembre set",
+	"oktober okt octobre octubre outubro out ottobre ott",
+	"novembre noviembre novembro",
+	"dezember dez décembre déc diciembre dic dezembro dicembre",
+}
+
 var words = func() map[string]token {
 	known := map[string]token{"sept": {'M', 9}}
 	for letter, list := range map[byte]string{
-		'W': "w wk week kw ew", 'Q': "q qtr quarter", 'P': "m month", 'R': "p",
-		0: "st nd rd th of x 年 月 日 년 월 일", // R puts X before a column name that starts with a digit
+		'W': "w wk week kw ew", 'Q': "q qtr quarter quartal t trim trimestre", 'P': "m month", 'R': "p",
+		0: "st nd rd th er of de x 年 月 日 년 월 일", // R puts X before a column name that starts with a digit
 	} {
 		for word := range strings.FieldsSeq(list) {
 			known[word] = token{letter: letter}
+		}
+	}
+	for m, names := range foreignMonths {
+		for name := range strings.FieldsSeq(names) {
+			known[name] = token{'M', m + 1}
 		}
 	}
 	add := func(name string, t token) { known[strings.ToLower(name)], known[strings.ToLower(name[:3])] = t, t }
@@ -88,8 +109,29 @@ var (
 			` ?(z|utc|gmt)? ?(?:([+-])([01]\d):?([0-5]\d)?)?$`)
 )
 
-// scan splits a label into its fields. The unit is unknown if it has no known shape.
+// rangeMarks may stand between the start and the end of a range, and rangeEnd matches an end that is a time of day.
+var (
+	rangeMarks = []string{" - ", "–", "—", " to ", " bis ", " au ", "--", "/", "-", "~"}
+	rangeEnd   = regexp.MustCompile(`^\d\d?:\d\d(?::\d\d)?(?i: ?[ap]m)?$`)
+)
+
+// scan splits a label into its fields, which for a range are those of its start.
+// The unit is unknown if it has no known shape.
 func scan(text string) stamp {
+	s := scanOne(text)
+	for k := 0; s.unit == unknown && k < len(rangeMarks); k++ {
+		if from, to, found := strings.Cut(text, rangeMarks[k]); found {
+			to, _, _ = strings.Cut(strings.TrimSpace(to), " (") // Some add the name of a time zone.
+			start := scanOne(strings.TrimSpace(from))
+			if start.unit == scanOne(to).unit || (strings.Contains(from, ":") && rangeEnd.MatchString(to)) {
+				s = start
+			}
+		}
+	}
+	return s
+}
+
+func scanOne(text string) stamp {
 	const longest = 64
 	if len(text) > longest {
 		return stamp{}

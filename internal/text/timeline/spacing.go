@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -115,7 +116,7 @@ func (sp spacing) resolve(fill bool) ([]int64, []spacetime.Warning, error) {
 	if _, found := sp.stray(); found || !sp.regular {
 		uneven := sp.unevenness()
 		if fill {
-			return nil, nil, fmt.Errorf("%w: FillGaps needs a regular step, but %s", spacetime.ErrInvalid, uneven)
+			return nil, nil, option.Errorf("%w: {FillGaps} needs a regular step, but %s", spacetime.ErrInvalid, uneven)
 		}
 		return sp.ticks, gapWarning("%s", uneven), nil
 	}
@@ -123,10 +124,10 @@ func (sp spacing) resolve(fill bool) ([]int64, []spacetime.Warning, error) {
 	total := absent + int64(len(sp.ticks))
 	gap := fmt.Sprintf("the file lacks %d of %d regular times, the first being %s", absent, total, sp.spell(before+sp.step))
 	if !fill {
-		return sp.ticks, gapWarning("%s; set FillGaps to insert missing rows", gap), nil
+		return sp.ticks, gapWarning("%s; set {FillGaps} to insert missing rows", gap), nil
 	}
 	if absent > MaxFilled {
-		return nil, nil, fmt.Errorf("%w: %s, and FillGaps inserts at most %d", spacetime.ErrTooLarge, gap, MaxFilled)
+		return nil, nil, option.Errorf("%w: %s, and {FillGaps} inserts at most %d", spacetime.ErrTooLarge, gap, MaxFilled)
 	}
 	filled := make([]int64, total)
 	for k := range filled {

@@ -50,12 +50,16 @@ func (p Piece) write(numbers []string) string {
 // learnSpelling returns the pieces that write labels from their standard spelling on a scale.
 // It returns nil if that is how they are spelt already, or if there are no such pieces.
 func learnSpelling(labels []string, s scale) []Piece {
-	if slices.EqualFunc(labels, s.ticks, func(label string, tick int64) bool { return label == s.spell(tick) }) {
+	standard := make([]string, len(labels))
+	for k := range standard {
+		standard[k] = s.label(k)
+	}
+	if slices.Equal(labels, standard) {
 		return nil
 	}
 	own, numbers := make([][]string, len(labels)), make([][]string, len(labels))
 	for k, label := range labels {
-		own[k], numbers[k] = piecePattern.FindAllString(label, -1), digitRun.FindAllString(s.spell(s.ticks[k]), -1)
+		own[k], numbers[k] = piecePattern.FindAllString(label, -1), digitRun.FindAllString(standard[k], -1)
 		if len(own[k]) != len(own[0]) || len(numbers[k]) != len(numbers[0]) {
 			return nil
 		}
@@ -116,6 +120,6 @@ func readsAs(own, standard string) bool {
 	return want.unit != unknown && slices.ContainsFunc(possibleOrders(labels, stamps, Detect), func(order Order) bool {
 		got := inOrder(stamps, order)[0]
 		return got.year%100 == want.year%100 && got.part%100 == want.part%100 && got.day == want.day &&
-			got.clock.sinceMidnight-got.clock.offset == want.clock.sinceMidnight-want.clock.offset
+			got.clock.sinceMidnight == want.clock.sinceMidnight && (!want.clock.zoned || got.clock.offset == want.clock.offset)
 	})
 }

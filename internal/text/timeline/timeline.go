@@ -1,14 +1,18 @@
 // Package timeline puts the time labels of a table in order, spells them one
-// way and finds the gaps between them.
+// way and finds the calendar that they follow.
+//
+// [Sort] reads the labels of a file, [Settle] those of a series in memory, and [Bin] the times of readings.
+// Each gives a [Line], which places every row. Its [Calendar] is the part that can be saved, and labels later rows.
 package timeline
 
 import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
+	"time"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -44,9 +48,26 @@ type Options struct {
 	Fill bool
 	// Weekly says that labels such as 2020-05 are weeks, not months.
 	Weekly bool
+	// Zeros says that an absent time counts 0, so a weekend with no labels is a gap and not a closure.
+	Zeros bool
+	// Sites holds the site of each label, counted from 0, in a table where sites may differ in their times.
+	Sites []int
 	// Events says that the labels are the times of events, which need not occur at every step. The step is
 	// then the longest that fits all the labels, and instants within an hour are taken as their days.
 	Events bool
+
+	// keepOffsets spells instants on their own clocks, and not in UTC.
+	keepOffsets bool
+	// positions holds that of each label among the distinct ones.
+	positions []int
+}
+
+// series lists the distinct labels of each site, or is nil if there is only one site.
+func (o Options) series() [][]int {
+	if series := bySite(o.positions, o.Sites); len(series) > 1 {
+		return series
+	}
+	return nil
 }
 
 // An Axis is a list of distinct times.
@@ -58,6 +79,8 @@ type Axis struct {
 	Uneven bool
 	// Calendar is that of the labels if they are weeks, and otherwise 0.
 	Calendar WeekRule
+	// Line is that of Times.
+	Line     Line
 	Warnings []spacetime.Warning
 }
 
@@ -65,8 +88,39 @@ type Axis struct {
 type scale struct {
 	Scale
 	ticks []int64 // one for each label
+	// actual holds the date or instant of each label on its own clock, if that may not be the time of its tick.
+	actual []time.Time
+	// inexact says that the ticks are even by a rule that chance could also meet.
+	inexact bool
 	// assumed lists what the labels left open.
-	assumed []string
+	assumed []spacetime.Warning
+}
+
+// label returns the standard spelling of label k.
+func (s scale) label(k int) string {
+	if s.actual != nil {
+		return s.format(s.actual[k])
+	}
+	return s.spell(s.ticks[k])
+}
+
+// at returns the scale of increasing ticks, which include all those of s.
+func (s scale) at(ticks []int64) scale {
+	out := scale{Scale: s.Scale, ticks: ticks}
+	if s.actual == nil {
+		return out
+	}
+	out.actual = make([]time.Time, len(ticks))
+	for k, tick := range s.ticks {
+		row, _ := slices.BinarySearch(ticks, tick)
+		out.actual[row] = s.actual[k]
+	}
+	for row := 1; row < len(ticks); row++ {
+		if out.actual[row].IsZero() {
+			out.actual[row] = s.timeAt(ticks[row], out.actual[row-1].Location())
+		}
+	}
+	return out
 }
 
 // Sort returns the distinct times among labels, which must not be empty, oldest
@@ -74,14 +128,12 @@ type scale struct {
 // not affect the times.
 func Sort(labels []Label, opts Options) (Axis, error) {
 	unique, rows := distinct(labels)
+	opts.positions = rows
 	s, err := readScale(unique, opts)
 	if err != nil {
 		return Axis{}, err
 	}
-	axis := Axis{Rows: rows, Calendar: s.Weeks}
-	for _, assumption := range s.assumed {
-		axis.Warnings = append(axis.Warnings, report.Warningf(spacetime.Unreliable, "%s", assumption))
-	}
+	axis := Axis{Rows: rows, Calendar: s.Weeks, Warnings: s.assumed}
 	sp := s.spacing()
 	if opts.Events {
 		sp = s.eventSpacing()
@@ -91,23 +143,15 @@ func Sort(labels []Label, opts Options) (Axis, error) {
 		return Axis{}, err
 	}
 	axis.Uneven, axis.Warnings = gaps != nil, append(axis.Warnings, gaps...)
-	for _, tick := range ticks {
-		axis.Times = append(axis.Times, s.spell(tick))
+	sorted := s.at(ticks)
+	axis.Line, axis.Times = sorted.line(), make([]string, len(ticks))
+	for row := range ticks {
+		axis.Times[row] = sorted.label(row)
 	}
 	for k, u := range rows {
 		rows[k], _ = slices.BinarySearch(ticks, s.ticks[u])
 	}
 	return axis, nil
-}
-
-// AsGiven returns the distinct labels as they are spelt, in order of first appearance.
-func AsGiven(labels []Label) Axis {
-	unique, rows := distinct(labels)
-	axis := Axis{Rows: rows}
-	for _, label := range unique {
-		axis.Times = append(axis.Times, strings.Clone(label.Text))
-	}
-	return axis
 }
 
 // IsTime reports whether text has the form of a number or of a calendar time.
@@ -170,9 +214,27 @@ func readScale(labels []Label, opts Options) (scale, error) {
 	return s, err
 }
 
+// badLabel returns the error for a time that is spelt like the others, but cannot stand beside them.
 func badLabel(label Label, problem string) error {
-	return fmt.Errorf("%w: line %d: time %.60q %s; correct it, or set KeepOrder to take the labels as they stand",
-		spacetime.ErrFormat, label.Line, label.Text, problem)
+	return option.Errorf("%w: line %d: time %.60q %s; correct it, or if the times are in order, "+
+		"set {KeepOrder} to take them as they stand", spacetime.ErrFormat, label.Line, label.Text, problem)
+}
+
+// A StrayError reports a label that is no time, or a time of another kind, among labels that are times.
+type StrayError struct {
+	Label   Label
+	problem string
+}
+
+func (e *StrayError) Error() string {
+	return fmt.Sprintf("%v: line %d: time %.60q %s", spacetime.ErrFormat, e.Label.Line, e.Label.Text, e.problem)
+}
+
+func (e *StrayError) Unwrap() error { return spacetime.ErrFormat }
+
+// assumption returns the warning for a reading that the labels left open.
+func assumption(format string, args ...any) spacetime.Warning {
+	return report.Warningf(spacetime.Unreliable, format, args...)
 }
 
 // all reports whether every element of list passes the test.

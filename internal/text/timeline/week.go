@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 )
 
 // A WeekRule is a way to number the weeks of a year. In both, week 1 is the one that holds 4 January.
@@ -75,7 +78,8 @@ func weekScale(labels []Label, stamps []stamp, opts Options) (scale, error) {
 	}
 	if c := opts.Calendar; c != 0 {
 		if k := c.firstStray(stamps); k >= 0 {
-			return scale{}, badLabel(labels[k], "is not in the stated Calendar, which gives that year 52 weeks")
+			return scale{}, option.Errorf("%w: line %d: time %.60q is not in the stated {Calendar}, which gives that year 52 weeks",
+				spacetime.ErrFormat, labels[k].Line, labels[k].Text)
 		}
 		return c.scale(stamps), nil
 	}
@@ -89,8 +93,8 @@ func weekScale(labels []Label, stamps []stamp, opts Options) (scale, error) {
 	}
 	iso, cdc := ISO.scale(stamps), CDC.scale(stamps)
 	if sp := iso.spacing(); !sp.even() && cdc.spacing().even() {
-		cdc.assumed = []string{fmt.Sprintf("weeks were taken to be the CDC's (MMWR), as ISO 8601 would leave a gap at %s; "+
-			"set Calendar to confirm it", sp.spell(sp.ticks[sp.firstLong-1]+sp.step))}
+		cdc.assumed = append(cdc.assumed, assumption("weeks were taken to be the CDC's (MMWR), as ISO 8601 would leave a gap at %s; "+
+			"set {Calendar} to confirm it", sp.spell(sp.ticks[sp.firstLong-1]+sp.step)))
 		return cdc, nil
 	}
 	return iso, nil

@@ -1,12 +1,12 @@
 package guess
 
 import (
-	"fmt"
 	"maps"
 	"regexp"
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
 
@@ -56,8 +56,8 @@ func (t *Table) HeaderTimes() (isTime func(name string) bool, err error) {
 	}
 	switch {
 	case len(families) > 1:
-		return nil, fmt.Errorf("%w: the header on line %d has several series of columns: %s; list one in Values, "+
-			"or set KeepOrder", spacetime.ErrAmbiguous, t.Header.Line, Quote(families))
+		return nil, option.Errorf("%w: the header on line %d has several series of columns: %s; "+
+			"list the columns of one in {Values}", spacetime.ErrAmbiguous, t.Header.Line, Quote(families))
 	case len(families) == 1:
 		isTime = func(name string) bool {
 			return family(name) == families[0] || (!dated[families[0]] && timeline.IsTime(name))
@@ -118,9 +118,9 @@ func (t *Table) HeaderLabels(columns []int) ([]timeline.Label, error) {
 			parts, spelt = append(parts, n), u
 		}
 	}
-	if !t.KeepOrder && len(parts) == len(names) && wrapsRound([][]int{parts}, spelt.cycles()) {
-		return nil, fmt.Errorf("%w: the times on line %d wrap round, as weeks and months do at New Year; "+
-			"add their years, or set KeepOrder if the columns are in time order", spacetime.ErrAmbiguous, t.Header.Line)
+	if !t.KeepOrder && len(parts) == len(names) && timeline.WrapsRound([][]int{parts}, spelt.cycles()) {
+		return nil, option.Errorf("%w: the times on line %d wrap round, as weeks and months do at New Year; "+
+			"add their years, or set {KeepOrder} if the columns are in time order", spacetime.ErrAmbiguous, t.Header.Line)
 	}
 	return labels, nil
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+
+	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
 
 // cycles returns the numbers after which a unit may start again, in increasing order.
@@ -93,7 +95,7 @@ func (p pairs) areTimes(u unit) bool {
 	for _, one := range p {
 		parts = append(parts, one.part)
 	}
-	_, wraps := followsCycle(parts, u.cycles())
+	_, wraps := timeline.FollowsCycle(parts, u.cycles())
 	return p.isDense() || (wraps && u != noUnit && !p.sharesParts() && p[len(p)-1].year == p[0].year+1)
 }
 
@@ -123,7 +125,7 @@ func (t *Table) seasonStart(seasons, part int) int {
 			}
 		}
 	}
-	if _, wraps := followsCycle(fullest, t.unitOfPart(part).cycles()); wraps {
+	if _, wraps := timeline.FollowsCycle(fullest, t.unitOfPart(part).cycles()); wraps {
 		return fullest[0]
 	}
 	return 0

@@ -1,24 +1,25 @@
 package guess
 
 import (
-	"fmt"
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
 
 // takeHeader divides rows into the header and the rows below it.
 func (t *Table) takeHeader(rows []sheet.Row) error {
-	if t.takeShortHeader(rows) || t.takeStackedHeader(rows) {
+	if t.takeShortHeader(rows) || t.takeYearsAndParts(rows) || t.takeStackedHeader(rows) {
 		return nil
 	}
 	h := t.findHeader(rows)
 	if h < 0 {
-		return fmt.Errorf("%w: no line has two cells divided by %q; set Separator", spacetime.ErrFormat, t.Format.Separator)
+		return option.Errorf("%w: no line has two cells divided by %q; set {Separator}", spacetime.ErrFormat, t.Format.Separator)
 	}
 	t.Header, t.Rows = rows[h], rows[h+1:]
 	return nil
@@ -37,11 +38,11 @@ func (t *Table) findHeader(rows []sheet.Row) int {
 	}
 	for next := h + 1; next < len(rows); next++ {
 		// Sparse data are no fuller than a title, so a row of times below a narrower row is a header too.
-		isTimes := headerWidth(rows[next]) > headerWidth(rows[h]) && isRowOfTimes(rows[next])
+		isTimes := headerWidth(rows[next]) > min(headerWidth(rows[h]), rows[h].Filled()+1) && isRowOfTimes(rows[next])
 		if !isTimes && !t.namesKey(rows[next]) && hasData(rows[next]) {
 			break
 		}
-		if t.headerRank(rows[next]) > t.headerRank(rows[h]) {
+		if slices.Compare(t.headerRank(rows[next]), t.headerRank(rows[h])) > 0 {
 			h = next
 		}
 	}
@@ -79,24 +80,22 @@ func typicalWidth(rows []sheet.Row) int {
 	return widths[len(widths)/2]
 }
 
-// headerWidth counts the columns that row would name. A blank corner counts as a name.
+// headerWidth counts the columns that row would name. Blanks in the corner count as names.
 func headerWidth(row sheet.Row) int {
-	if row.Cells[0] == "" {
-		return row.Filled() + 1
-	}
-	return row.Filled()
+	blanks := slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" })
+	return row.Filled() + min(blanks, row.Filled()+1)
 }
 
-// headerRank prefers the wider row, then one that names the key column, then one that is not a comment.
-func (t *Table) headerRank(row sheet.Row) int {
-	rank := 4 * headerWidth(row)
-	if t.namesKey(row) {
-		rank += 2
-	}
-	if !row.IsComment() {
-		rank++
-	}
-	return rank
+// headerRank prefers the wider row, then one that names the key column, then one that is
+// not a comment, and then the one that repeats fewer names.
+func (t *Table) headerRank(row sheet.Row) []int {
+	points := map[bool]int{true: 1}
+	return []int{headerWidth(row), points[t.namesKey(row)], points[!row.IsComment()], kinds(row.Cells[1:])}
+}
+
+// kinds counts the different cells that are not blank.
+func kinds(cells []string) int {
+	return len(slices.Compact(slices.Sorted(slices.Values(append([]string{""}, cells...))))) - 1
 }
 
 // namesKey reports whether row holds a name for the column that identifies rows.
@@ -105,7 +104,7 @@ func (t *Table) namesKey(row sheet.Row) bool {
 	if t.Layout == SitesInRows {
 		stated, usual = t.Site, siteNames
 	}
-	if len(stated) > 0 {
+	if len(stated) > 0 && !isCode(stated[0]) { // A number may be the position of a column with no name.
 		usual = []string{Fold(stated[0])}
 	}
 	return slices.ContainsFunc(row.Cells, func(cell string) bool { return cell != "" && slices.Contains(usual, Fold(cell)) })
@@ -162,16 +161,13 @@ func (t *Table) takeStackedHeader(rows []sheet.Row) bool {
 		return false
 	}
 	keys := slices.Index(rows[n].Cells, "")
-	kinds := func(level sheet.Row) int {
-		return len(slices.Compact(slices.Sorted(slices.Values(level.Cells[keys:]))))
-	}
-	if keys != rows[n].Filled() || kinds(rows[0]) == width-keys {
+	if keys != rows[n].Filled() || kinds(rows[0].Cells[keys:]) == width-keys {
 		return false
 	}
 	if t.Layout != SitesInRows && t.namesKey(rows[n-1]) && !isRowOfTimes(rows[n-1]) {
 		return false // The row is one of units, below an ordinary header.
 	}
-	levels := slices.DeleteFunc(slices.Clone(rows[:n]), func(level sheet.Row) bool { return kinds(level) == 1 })
+	levels := slices.DeleteFunc(slices.Clone(rows[:n]), func(level sheet.Row) bool { return kinds(level.Cells[keys:]) == 1 })
 	t.Header, t.Rows = sheet.Row{Line: rows[n-1].Line, Cells: slices.Clone(rows[n].Cells)}, rows[n+1:]
 	for _, level := range levels {
 		for j := keys; j < width; j++ {
@@ -180,7 +176,26 @@ func (t *Table) takeStackedHeader(rows []sheet.Row) bool {
 	}
 	if len(levels) > 1 {
 		t.Warnf(spacetime.Unreliable, "the header has %d levels, which were joined into names such as %.60q; "+
-			"set Values to choose columns", len(levels), t.Header.Cells[keys])
+			"set {Values} to choose columns", len(levels), t.Header.Cells[keys])
+	}
+	return true
+}
+
+// takeYearsAndParts accepts a row of years above a row of named months or quarters, as Destatis writes them.
+// A year holds until the next.
+func (t *Table) takeYearsAndParts(rows []sheet.Row) bool {
+	joint := func(cell string) string { _, u, _ := parsePart(cell); return joints[u] }
+	h := slices.IndexFunc(rows, func(row sheet.Row) bool { return slices.ContainsFunc(row.Cells, sheet.IsNumber) }) + 1
+	if h == 0 || h == len(rows) || !isRowOfTimes(rows[h-1]) || hasData(rows[h]) ||
+		!isMostly(rows[h], func(cell string) bool { return joint(cell) != joints[noUnit] }) {
+		return false
+	}
+	t.Header, t.Rows = sheet.Row{Line: rows[h].Line, Cells: slices.Clone(rows[h].Cells)}, rows[h+1:]
+	years := ""
+	for j, cell := range t.Header.Cells {
+		if years = cmp.Or(rows[h-1].Cell(j), years); isYear(years) && isPart(cell) {
+			t.Header.Cells[j] = yearNumber(years) + joint(cell) + partNumber(cell)
+		}
 	}
 	return true
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
 
@@ -42,13 +43,15 @@ func (t *Table) CheckNotTransposed(key TimeKey) error {
 	if _, plain := unitOf(name); len(t.Time) > 0 || t.KeepOrder || plain || IsTimeName(name) || !t.seemsTransposed(key) {
 		return nil
 	}
-	return fmt.Errorf("%w: %.60q on line %d seems to be a site, and the header to hold times; "+
-		"set Layout to SitesInRows, or set Time", spacetime.ErrAmbiguous, t.body[0].Cell(j), t.body[0].Line)
+	return option.Errorf("%w: %.60q on line %d seems to be a site, and the header to hold times; "+
+		"set {Layout} to {SitesInRows}, or if it is a time, set {Time}", spacetime.ErrAmbiguous, t.body[0].Cell(j), t.body[0].Line)
 }
 
 func (t *Table) seemsTransposed(key TimeKey) bool {
 	j := key.Columns[0]
-	if len(key.Columns) > 1 || t.mostly(j, timeline.IsCalendar) {
+	mostlyCalendar := isMostly(t.Header, timeline.IsCalendar)
+	mayDateUpdates := j > 0 && mostlyCalendar && (t.HasBlank(j) || t.repeats(key.Columns, nil))
+	if len(key.Columns) > 1 || (t.mostly(j, timeline.IsCalendar) && !mayDateUpdates) {
 		return false
 	}
 	if slices.Contains(siteNames, Fold(t.Header.Cell(j))) && isMostly(t.Header, timeline.IsTime) {
@@ -60,7 +63,6 @@ func (t *Table) seemsTransposed(key TimeKey) bool {
 			return !isTime(name) || (!timeline.IsCalendar(name) && !yearInside.MatchString(name))
 		})
 	}
-	mostlyCalendar := isMostly(t.Header, timeline.IsCalendar)
 	if !t.mostly(j, timeline.IsTime) {
 		return mostlyCalendar || len(across) > 1
 	}
@@ -87,8 +89,8 @@ func (t *Table) CheckHeaderIsNotData(site []int, axis timeline.Axis) error {
 	if named || !axis.Uneven || timeline.IsCalendar(axis.Times[0]) || timeline.IsCounted(axis.Times[0]) {
 		return nil
 	}
-	return fmt.Errorf("%w: line %d has unevenly spaced numbers and may be data, not a header; if it is the header, "+
-		"set Site", spacetime.ErrAmbiguous, t.Header.Line)
+	return option.Errorf("%w: line %d has unevenly spaced numbers and may be data, not a header; if it is the header, "+
+		"set {Site}", spacetime.ErrAmbiguous, t.Header.Line)
 }
 
 var markup = regexp.MustCompile(`(?i)^\s*<(?:!doctype|html|\?xml|table)`)

@@ -3,7 +3,6 @@ package guess
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -34,43 +33,39 @@ func (t *Table) fits(row sheet.Row) bool {
 	return !slices.ContainsFunc(row.Cells[common:], isFilled) && !slices.ContainsFunc(t.Header.Cells[common:], isFilled)
 }
 
-// filter keeps the rows that Where and Except ask for. Rows that do not fit the header stay, to be reported later.
-func (t *Table) filter() error {
-	columns, wanted, err := t.listedValues("{Where}", t.Where)
-	others, unwanted, exceptErr := t.listedValues("{Except}", t.Except)
-	if err := cmp.Or(err, exceptErr); err != nil {
-		return err
+// Select keeps the rows that pass a test. fixed lists the columns that then hold no values, as they chose the rows.
+// Rows that do not fit the header stay, to be reported later.
+func (t *Table) Select(fixed []int, keep func(sheet.Row) bool) {
+	t.Rows = slices.DeleteFunc(t.Rows, func(row sheet.Row) bool { return t.fits(row) && !keep(row) })
+	t.dropNotes()
+	t.filtered, t.body = fixed, t.sureRows()
+	// A year is often printed only beside its first month or quarter.
+	if t.Layout != SitesInRows && t.HasBlank(0) && t.all(0, isYear) && t.all(1, isPart) && t.unitOfPart(1) != noUnit {
+		for r := 1; r < len(t.body); r++ {
+			t.body[r].Cells[0] = cmp.Or(t.body[r].Cells[0], t.body[r-1].Cells[0])
+		}
 	}
-	t.filtered = columns
-	t.Rows = slices.DeleteFunc(t.Rows, func(row sheet.Row) bool {
-		return t.fits(row) && (slices.ContainsFunc(columns, func(j int) bool { return !wanted[j][row.Cell(j)] }) ||
-			slices.ContainsFunc(others, func(j int) bool { return unwanted[j][row.Cell(j)] }))
-	})
-	if len(t.Rows) == 0 {
-		return option.Errorf("%w: {Where} and {Except} leave no row", spacetime.ErrInvalid)
-	}
-	return nil
 }
 
-// listedValues returns the columns that a filter names, and its values by column. Some row must have each value.
-func (t *Table) listedValues(name option.Text, filter map[string][]string) ([]int, map[int]map[string]bool, error) {
-	names, listed := slices.Sorted(maps.Keys(filter)), make(map[int]map[string]bool)
-	columns, err := t.Columns(name, names...)
-	for k, j := range columns {
-		present := make(map[string]bool)
-		for _, row := range t.Rows {
-			present[row.Cell(j)] = true
-		}
-		listed[j] = make(map[string]bool)
-		for _, value := range filter[names[k]] {
-			if !present[value] {
-				return nil, nil, option.Errorf("%w: %s asks for %.60q in column %s, but the rows have only %s",
-					spacetime.ErrInvalid, name, value, t.Describe(j), Quote(slices.Sorted(maps.Keys(present))))
-			}
-			listed[j][value] = true
+// dropNotes leaves out rows of words or codes, such as FRED-MD's "Transform:", that stand above rows of
+// calendar times, and the rows of codes that INSEE puts below each site.
+func (t *Table) dropNotes() {
+	const mostNotes = 20
+	first := slices.IndexFunc(t.Rows[:min(len(t.Rows), mostNotes)], func(row sheet.Row) bool {
+		label := row.Cells[0]
+		return timeline.IsTime(label) || (label == "" && hasData(row)) || (digits.MatchString(label) && !prose.MatchString(label))
+	})
+	t.body = t.Rows[max(0, first):]
+	if t.Layout == SitesInRows || t.KeepOrder || first < 0 || !t.mostly(0, timeline.IsCalendar) {
+		first = 0
+	}
+	isCodes := func(row sheet.Row) bool { return t.Layout == SitesInRows && row.Cells[0] == "Codes" && !hasData(row) }
+	for r, row := range t.Rows {
+		if r < first || isCodes(row) {
+			t.dropped = append(t.dropped, summarize(row))
 		}
 	}
-	return columns, listed, err
+	t.Rows = slices.DeleteFunc(t.Rows[first:], isCodes)
 }
 
 // sureRows returns the rows that are not units, totals or notes, as far as that shows without the keys.
@@ -97,15 +92,15 @@ func (t *Table) KeepData(time, site []int) error {
 	if len(t.Rows) > 1 && !hasData(t.Rows[0]) && (t.isUnits(t.Rows[0], keys) || t.hasTime(t.Rows[1], keys[0])) {
 		start = 1
 	}
-	var dropped, unnamed []string
-	kept := t.Rows[:0]
+	dropped, unnamed := t.dropped, []string(nil)
+	kept := make([]sheet.Row, 0, len(t.Rows))
 	for r, row := range t.Rows {
 		blankTime := slices.IndexFunc(time, func(j int) bool { return row.Cell(j) == "" })
 		switch blankID := site != nil && SiteID(row, site) == ""; {
 		case r < start || r >= end || isTotalRow(row, time, site):
 			dropped = append(dropped, summarize(row))
 		case !t.fits(row):
-			return fmt.Errorf("%w: line %d has %d cells and the header on line %d has %d, with %q as the Separator",
+			return option.Errorf("%w: line %d has %d cells and the header on line %d has %d, with %q as the {Separator}",
 				spacetime.ErrFormat, row.Line, len(row.Cells), t.Header.Line, len(t.Header.Cells), t.Format.Separator)
 		case t.SkipBlankIDs && (blankID || (len(site) == 1 && t.Format.IsMissing(row.Cell(site[0])))):
 			unnamed = append(unnamed, summarize(row))
@@ -113,8 +108,7 @@ func (t *Table) KeepData(time, site []int) error {
 			return fmt.Errorf("%w: line %d has nothing in column %s",
 				spacetime.ErrFormat, row.Line, t.Describe(time[blankTime]))
 		case blankID:
-			return fmt.Errorf("%w: line %d has nothing in column %s; set SkipBlankIDs to leave such rows out, "+
-				"or Site or SiteColumns to take the ids from elsewhere", spacetime.ErrFormat, row.Line, t.Describe(site...))
+			return t.blankIDError(row, site)
 		default:
 			kept = append(kept, row)
 		}
@@ -126,6 +120,17 @@ func (t *Table) KeepData(time, site []int) error {
 		t.Warnf(spacetime.Skipped, "rows with no id were left out, %d in all, such as %.80q", len(unnamed), unnamed[0])
 	}
 	return t.checkHasRows()
+}
+
+// blankIDError advises leaving out the rows with no id only if they are the fewer.
+func (t *Table) blankIDError(row sheet.Row, site []int) error {
+	named := slices.DeleteFunc(slices.Clone(t.body), func(row sheet.Row) bool { return SiteID(row, site) == "" })
+	advice := option.Text("set {SkipBlankIDs} to leave such rows out")
+	if 2*len(named) <= len(t.body) {
+		advice = "if an id also stands for the rows below it, repeat it in each"
+	}
+	return option.Errorf("%w: line %d has nothing in column %s; %s, or set {Site} or {SiteColumns} to take the ids "+
+		"from elsewhere", spacetime.ErrFormat, row.Line, t.Describe(site...), advice)
 }
 
 func summarize(row sheet.Row) string {

@@ -1,13 +1,13 @@
 package guess
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/text/csvout"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
@@ -33,7 +33,7 @@ func (t *Table) SiteColumns(time []int) ([]int, error) {
 	if len(t.Site) > 0 {
 		columns, err := t.keyColumns("{Site}", t.Site)
 		if k := slices.IndexFunc(columns, func(j int) bool { return slices.Contains(time, j) }); k >= 0 {
-			return nil, fmt.Errorf("%w: Site names the time column, %q", spacetime.ErrInvalid, t.Site[k])
+			return nil, option.Errorf("%w: {Site} names the time column, %q", spacetime.ErrInvalid, t.Site[k])
 		}
 		return columns, err
 	}
@@ -154,6 +154,9 @@ func (t *Table) isCounter(j int) bool {
 	if j > 0 && (name == "" || !t.isCounter(j-1)) || !counterNames.MatchString(Fold(name)) || !t.all(j, isCode) {
 		return false
 	}
+	if t.all(j, isYear) && t.repeats([]int{j}, nil) {
+		return false
+	}
 	// X, V1, 1 and NO are also the names of sites, variables and times.
 	return name == "" || name == "...1" || len(Fold(name)) > len("obs") || t.countsRows(j)
 }
@@ -204,7 +207,7 @@ func (t *Table) betterCode(time []int, best int, others []int) int {
 		splits := both == names && codes < names
 		if (merges && t.Repeats && t.Layout == Long) || ((merges || splits) && !t.Repeats && !t.repeats(time, []int{j})) {
 			t.Warnf(spacetime.Unreliable, "sites were taken from column %s, which has %d ids where column %s has %d; "+
-				"set Site to confirm it", t.Describe(j), codes, t.Describe(best), names)
+				"set {Site} to confirm it", t.Describe(j), codes, t.Describe(best), names)
 			return j
 		}
 	}
@@ -220,7 +223,7 @@ func (t *Table) stateOfNamesakes(best int, others []int) int {
 	for _, j := range t.usualColumns("province", "state", "country") {
 		if slices.Contains(others, j) && t.isText(j) && !t.HasBlank(j) && t.distinct(j, best) > t.distinct(best) {
 			t.Warnf(spacetime.Unreliable, "some names in column %s have several values in column %s, so the sites "+
-				"were taken from both; set SiteColumns to confirm it", t.Describe(best), t.Describe(j))
+				"were taken from both; set {SiteColumns} to confirm it", t.Describe(best), t.Describe(j))
 			return j
 		}
 	}
@@ -242,7 +245,7 @@ func (t *Table) warnIfMerged(time []int, best int) {
 		}
 		if both := t.distinct(j, best); both > t.distinct(best) && (isPlace || both == t.distinct(j)) {
 			t.Warnf(spacetime.Unreliable, "some sites of column %s have several values in column %s; "+
-				"if those are different sites, set Site or SiteColumns", t.Describe(best), t.Describe(j))
+				"if those are different sites, set {Site} or {SiteColumns}", t.Describe(best), t.Describe(j))
 			return
 		}
 	}
@@ -261,7 +264,7 @@ func (t *Table) unnamedSite(time []int) ([]int, error) {
 		texts = slices.DeleteFunc(texts, func(j int) bool { return t.repeats(time, []int{j}) })
 		if len(texts) > 0 && !slices.ContainsFunc(texts, func(j int) bool { return t.distinct(j) != t.distinct(texts...) }) {
 			t.Warnf(spacetime.Unreliable, "sites were taken from column %s, as it tells the rows of a time apart; "+
-				"set Site to confirm it", t.Describe(texts[0]))
+				"set {Site} to confirm it", t.Describe(texts[0]))
 			return texts[:1], nil
 		}
 	}

@@ -47,9 +47,7 @@ type Stated struct {
 	Format sheet.Format
 	// Time and Site name the key columns.
 	Time, Site []string
-	// Where lists the values that a row must have, by column name, and Except those that it must not.
-	Where, Except map[string][]string
-	KeepOrder     bool
+	KeepOrder  bool
 	// Repeats says that several rows may have one site and time.
 	Repeats      bool
 	SkipBlankIDs bool
@@ -66,9 +64,11 @@ type Table struct {
 	body []sheet.Row
 	// filtered lists the columns that Where names.
 	filtered []int
+	// dropped summarizes the rows of notes that have been left out so far.
+	dropped []string
 }
 
-// NewTable finds the header among rows, which it takes over, and keeps the rows that Where asks for.
+// NewTable finds the header among rows, which it takes over. [Table.Select] must come next.
 // A table of more than sheet.MaxCells cells, counting those that short rows lack, is refused.
 func NewTable(rows []sheet.Row, stated Stated) (*Table, error) {
 	if len(rows) == 0 {
@@ -89,10 +89,6 @@ func NewTable(rows []sheet.Row, stated Stated) (*Table, error) {
 			spacetime.ErrTooLarge, len(t.Rows), width, sheet.MaxCells)
 	}
 	t.splitDimensions()
-	if err := t.filter(); err != nil {
-		return nil, err
-	}
-	t.body = t.sureRows()
 	return t, nil
 }
 
@@ -116,6 +112,9 @@ func (t *Table) Columns(stated option.Text, wanted ...string) ([]int, error) {
 		found := exact[name]
 		if found == nil {
 			found = folded[Fold(name)]
+		}
+		if n, err := strconv.Atoi(name); found == nil && err == nil && slices.Contains(exact[""], n-1) {
+			found = []int{n - 1}
 		}
 		if len(found) != 1 || name == "" {
 			return nil, option.Errorf("%w: %s names %q, which matches %d columns of the header on line %d: %s",

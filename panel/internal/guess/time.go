@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
@@ -59,7 +60,7 @@ func (t *Table) timeColumn() (int, error) {
 	}
 	first := t.firstColumn()
 	name := t.Header.Cell(first)
-	if t.Layout != Long && timeline.IsTime(name) {
+	if (t.Layout != Long && timeline.IsTime(name)) || (timeline.IsCalendar(name) && t.mostly(first, timeline.IsCalendar)) {
 		return 0, fmt.Errorf("%w: line %d should be a header that names every column, but starts with the time %q",
 			spacetime.ErrFormat, t.Header.Line, name)
 	}
@@ -213,7 +214,9 @@ func (t *Table) completeYear(years int) []int {
 		return (j == years-1 || j == years+1 || t.isText(j)) && t.idKind(j) == notID && t.all(j, isPart) &&
 			(t.unitOfPart(j) != noUnit || t.pairs(years, j).runsAcrossYears())
 	})
-	if len(parts) != 1 || t.isComplete([]int{years}) {
+	// Months would also tell the rows of a year apart if they were taken for sites.
+	areMonths := func(j int) bool { return t.unitOfPart(j) != noUnit && (t.Header.Cells[j] == "" || t.distinct(j) == 12) }
+	if len(parts) != 1 || (t.isComplete([]int{years}) && !areMonths(parts[0])) {
 		return []int{years}
 	}
 	t.warnOfJoin(years, parts[0])
@@ -240,8 +243,8 @@ func (t *Table) completePart(part int) ([]int, error) {
 		if len(t.Time) > 0 {
 			return alone, nil
 		}
-		return nil, fmt.Errorf("%w: column %s may give the years of column %s; name both in TimeColumns, "+
-			"or only the second in Time", spacetime.ErrAmbiguous, t.Describe(years), t.Describe(part))
+		return nil, option.Errorf("%w: column %s may give the years of column %s; name both in {TimeColumns}, "+
+			"or only the second in {Time}", spacetime.ErrAmbiguous, t.Describe(years), t.Describe(part))
 	case len(sets) > 0 && len(t.Time) == 0:
 		if !plain && t.varies(years) {
 			t.warnOfJoin(years, part)
@@ -331,5 +334,5 @@ func (t *Table) countsYears(j int) bool {
 
 func (t *Table) warnOfJoin(years, part int) {
 	t.Warnf(spacetime.Unreliable, "columns %s were joined into one time, as the second runs through the years of the first; "+
-		"set TimeColumns to confirm it", t.Describe(years, part))
+		"set {TimeColumns} to confirm it", t.Describe(years, part))
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/text/csvout"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
@@ -63,25 +64,28 @@ func (t *Table) newTimeKey(columns []int) (key TimeKey, err error) {
 	return key, err
 }
 
+// joints stand between a year and the number of a part of it.
+var joints = map[unit]string{noUnit: "-P", quarter: "-Q", month: "-M", week: "-W", day: "-D"}
+
 // labelParts completes a key whose columns are a year or a season, and a part of it.
 func (t *Table) labelParts(key *TimeKey) error {
 	years, part := key.Columns[0], key.Columns[1]
+	const bothInOrder = "or if the rows are in time order, name both in {TimeColumns} and set {KeepOrder}"
 	start := 0
 	if key.seasonal = t.mostly(years, isSeason); key.seasonal {
 		if start = t.seasonStart(years, part); start == 0 {
-			return fmt.Errorf("%w: nothing shows at which value of column %s the seasons of column %s start; "+
-				"add a column of years, or name both in TimeColumns and set KeepOrder",
+			return option.Errorf("%w: nothing shows at which value of column %s the seasons of column %s start; "+
+				"add a column of years, "+bothInOrder,
 				spacetime.ErrAmbiguous, t.Describe(part), t.Describe(years))
 		}
 	} else if !t.mostly(years, hasFourDigits) {
-		return fmt.Errorf("%w: column %s cannot be joined with column %s, as its years do not have four digits; "+
-			"respell them, or name both in TimeColumns and set KeepOrder",
+		return option.Errorf("%w: column %s cannot be joined with column %s, as its years do not have four digits; "+
+			"respell them, "+bothInOrder,
 			spacetime.ErrAmbiguous, t.Describe(years), t.Describe(part))
 	}
 	if key.unit == noUnit {
 		key.unit = unitOfCycle(t.pairs(years, part).highestPart())
 	}
-	joint := map[unit]string{noUnit: "-P", quarter: "-Q", month: "-M", week: "-W", day: "-D"}[key.unit]
 	u := key.unit
 	key.Label = func(row sheet.Row) string {
 		y := yearNumber(row.Cell(years))
@@ -96,7 +100,7 @@ func (t *Table) labelParts(key *TimeKey) error {
 				return d.Format(time.DateOnly)
 			}
 		}
-		return y + joint + partNumber(row.Cell(part))
+		return y + joints[u] + partNumber(row.Cell(part))
 	}
 	return nil
 }
@@ -225,13 +229,4 @@ func (t *Table) unitOfPart(j int) unit {
 		return u
 	}
 	return noUnit
-}
-
-// MayEndSummerTime reports whether label is a local time that occurs twice where clocks go back:
-// late on a Saturday or early on a Sunday, in the autumn of either hemisphere.
-func MayEndSummerTime(label string) bool {
-	at, err := time.Parse("2006-01-02T15:04:05", label)
-	at = at.Add(time.Hour)
-	autumn := []time.Month{time.February, time.March, time.April, time.September, time.October, time.November}
-	return err == nil && at.Weekday() == time.Sunday && at.Hour() <= 4 && slices.Contains(autumn, at.Month())
 }

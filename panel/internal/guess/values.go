@@ -10,6 +10,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/text/csvout"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
@@ -48,9 +49,9 @@ func (t *Table) ValueColumns(key TimeKey, taken []int) ([]int, error) {
 		return nil, t.noValues(texts)
 	}
 	if dropped != nil {
-		advice := "set Values to choose the columns"
+		advice := option.Text("set {Values} to choose the columns")
 		if t.Layout == Long && texts != nil {
-			advice += ", or Factors to read text as a covariate"
+			advice += ", or {Factors} to read text as a covariate"
 		}
 		t.Warnf(spacetime.Skipped, "columns were left out: %s; %s", Quote(dropped), advice)
 	}
@@ -58,14 +59,14 @@ func (t *Table) ValueColumns(key TimeKey, taken []int) ([]int, error) {
 }
 
 func (t *Table) noValues(texts []int) error {
-	advice := ""
+	var advice option.Text
 	if t.Layout == Long {
-		advice = "; to count the rows, set Repeats to CountRows"
+		advice = "; if each row is a case to be counted, set {Repeats} to {CountRows}"
 	}
 	if _, err := t.Format.Values(t.Header, t.Rows, texts); err != nil {
-		return fmt.Errorf("%w%s", err, advice)
+		return option.Errorf("%w%s", err, advice)
 	}
-	return fmt.Errorf("%w: the header on line %d has no column of values: %s%s",
+	return option.Errorf("%w: the header on line %d has no column of values: %s%s",
 		spacetime.ErrFormat, t.Header.Line, Quote(t.Header.Cells), advice)
 }
 
@@ -103,7 +104,7 @@ func (t *Table) IsFactor(j int) (bool, error) {
 	})
 	if isConstant || t.all(j, amount.MatchString) {
 		if _, err := t.Format.Values(t.Header, t.Rows, []int{j}); err != nil {
-			return false, fmt.Errorf("%w; if the column holds labels, name it in Factors", err)
+			return false, option.Errorf("%w; if the column holds labels, name it in {Factors}", err)
 		}
 		return false, nil
 	}
@@ -165,8 +166,8 @@ func (t *Table) CheckNoSubtotals(keys []int, value func(r int) float64) error {
 		for r, row := range t.Rows {
 			level := row.Cell(j)
 			if IsTotal(level) {
-				return fmt.Errorf("%w: line %d has %.60q in column %s, which Repeats would add to its parts; set Where",
-					spacetime.ErrAmbiguous, row.Line, level, t.Describe(j))
+				return option.Errorf("%w: line %d has %.60q in column %s, which {Repeats} would add to its parts; "+
+					"choose rows with {Where} or {Except}", spacetime.ErrAmbiguous, row.Line, level, t.Describe(j))
 			}
 			if x := value(r); !math.IsNaN(x) {
 				if sums[level], total = sums[level]+x, total+x; sums[level] > sums[largest] {
@@ -176,7 +177,7 @@ func (t *Table) CheckNoSubtotals(keys []int, value func(r int) float64) error {
 		}
 		if len(sums) >= fewestLevels && math.Abs(2*sums[largest]-total) < tolerance*total {
 			t.Warnf(spacetime.Unreliable, "%.60q in column %s holds half of the sum, "+
-				"and may be the total of the other rows; if so, set Where", largest, t.Describe(j))
+				"and may be the total of the other rows; if so, choose rows with {Where} or {Except}", largest, t.Describe(j))
 		}
 	}
 	return nil

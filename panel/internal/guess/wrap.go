@@ -1,6 +1,7 @@
 package guess
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"regexp"
@@ -8,60 +9,10 @@ import (
 	"strings"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
 )
-
-// followsCycle reports whether parts increase, except where they pass the end of a cycle, and whether they do
-// pass one. A fall passes the end if that is a shorter way than sorting would make of it.
-func followsCycle(parts, cycles []int) (follows, wraps bool) {
-	for k := 1; k < len(parts); k++ {
-		high, low := parts[k-1], parts[k]
-		if low >= high {
-			continue
-		}
-		c, _ := slices.BinarySearch(cycles, high)
-		longest := parts[0] - parts[len(parts)-1]
-		if len(parts) == 2 {
-			longest = 1
-		}
-		if c == len(cycles) || longest <= 0 || cycles[c]-high+low > longest {
-			return false, false
-		}
-		wraps = true
-	}
-	return true, wraps
-}
-
-// areSorted reports whether all the sequences rise, or all fall. Two values alone, such as 52, 1, make no fall.
-func areSorted(sequences [][]int) bool {
-	rise, fall, longest := true, true, 0
-	for _, parts := range sequences {
-		rise = rise && slices.IsSorted(parts)
-		fall = fall && slices.IsSortedFunc(parts, func(a, b int) int { return b - a })
-		longest = max(longest, len(parts))
-	}
-	return rise || (fall && longest > 2)
-}
-
-// wrapsRound reports whether all the sequences follow a cycle, forwards or backwards, and one passes its end.
-func wrapsRound(sequences [][]int, cycles []int) bool {
-	if areSorted(sequences) {
-		return false
-	}
-	for range 2 {
-		allFollow, anyWraps := true, false
-		for _, parts := range sequences {
-			follows, wraps := followsCycle(parts, cycles)
-			allFollow, anyWraps = allFollow && follows, anyWraps || wraps
-			slices.Reverse(parts)
-		}
-		if allFollow && anyWraps {
-			return true
-		}
-	}
-	return false
-}
 
 // sortingNumber is [parsePart] for the labels that are sorted by a number: the number alone, or after any word.
 func sortingNumber(label string) (n int, u unit, ok bool) {
@@ -74,25 +25,6 @@ func sortingNumber(label string) (n int, u unit, ok bool) {
 	_, u, _ = parsePart(label)
 	n, _, ok = parsePart(digits.FindString(label))
 	return n, u, ok
-}
-
-// straddlesEnd reports whether distinct parts, in increasing order, run on from the end of a cycle into its
-// start, and pause once in between for a quarter of the cycle or more, as weeks 1 to 20 and 40 to 52 do.
-func straddlesEnd(parts, cycles []int) bool {
-	first, last := parts[0], parts[len(parts)-1]
-	c, _ := slices.BinarySearch(cycles, last)
-	if c == len(cycles) {
-		return false
-	}
-	pauses, longestStep := 0, 1
-	for k := 1; k < len(parts); k++ {
-		if step := parts[k] - parts[k-1]; 4*(step-1) >= cycles[c] {
-			pauses++
-		} else {
-			longestStep = max(longestStep, step)
-		}
-	}
-	return pauses == 1 && cycles[c]-last+first <= longestStep
 }
 
 // CheckNoWrap returns an error if the times run 11, 12, 1, 2 or the like with no change of year, or may do so.
@@ -116,9 +48,9 @@ func (t *Table) CheckNoWrap(key TimeKey, site []int) error {
 	if u == week && slices.ContainsFunc(t.named(month), t.varies) {
 		cycles = append([]int{4, 5}, cycles...) // They may be weeks of the month.
 	}
-	sorted := areSorted(sequences)
+	sorted := timeline.AreSorted(sequences)
 	switch {
-	case wrapsRound(sequences, cycles):
+	case timeline.WrapsRound(sequences, cycles):
 		return t.wrapError(key, part, "wraps round")
 	case !t.mayWrap(key, sequences, u, sorted):
 		return nil
@@ -178,17 +110,17 @@ func (t *Table) mayWrap(key TimeKey, sequences [][]int, u unit, sorted bool) boo
 			seen[n] = true
 		}
 	}
-	return straddlesEnd(slices.Sorted(maps.Keys(seen)), cycles)
+	return timeline.StraddlesEnd(slices.Sorted(maps.Keys(seen)), cycles)
 }
 
 func (t *Table) wrapError(key TimeKey, part int, wraps string) error {
-	cause := ", as weeks and months do at New Year, and no column gives the year; add one, set TimeColumns"
+	const wrapping = "%w: column %s %s%w, or set {KeepOrder} if the rows are in time order"
+	cause := option.Errorf(", as weeks and months do at New Year, and no column gives the year; add one, set {TimeColumns}")
 	if len(key.Columns) > 1 {
-		cause = fmt.Sprintf(" within one value of column %s, which may be a season or a fiscal year; give calendar years",
+		cause = fmt.Errorf(" within one value of column %s, which may be a season or a fiscal year; give calendar years",
 			t.Describe(key.Columns[0]))
 	} else if t.isNamed(part, year) {
-		cause = " at the turn of a century; give the years four digits"
+		cause = errors.New(" at the turn of a century; give the years four digits")
 	}
-	return fmt.Errorf("%w: column %s %s%s, or set KeepOrder if the rows are in time order",
-		spacetime.ErrAmbiguous, t.Describe(part), wraps, cause)
+	return option.Errorf(wrapping, spacetime.ErrAmbiguous, t.Describe(part), wraps, cause)
 }
