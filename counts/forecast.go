@@ -81,6 +81,7 @@ func (p *progress) Forecast(ctx context.Context, ahead forecaster.Ahead) (f *spa
 	if err := cmp.Or(ahead.CheckDraws(), err); err != nil {
 		return nil, err
 	}
+	past.process = p.over(p.Recent.Known) // for the rows from the gap on
 	future := p.over(ahead.Known)
 	f, exact := ahead.NewForecast(), 0
 	if gap == p.Recent.Times && !ahead.PathsOnly {
