@@ -222,11 +222,9 @@ func (f *fittedModel) guard(err *error) {
 		if _, isFault := cause.(runtime.Error); !isFault && f.foreign != "" {
 			panic(cause)
 		}
-		*err = archive.Damaged(errPartsDisagree)
+		*err = archive.Damaged(archive.ErrPartsDisagree)
 	}
 }
-
-var errPartsDisagree = fmt.Errorf("its parts do not go together")
 
 // asPart returns a Fitted that a method gave for h, as a part of a larger model of h.
 func asPart(fitted Fitted, h forecaster.History) *fittedModel {

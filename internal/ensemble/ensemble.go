@@ -4,6 +4,7 @@ package ensemble
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/forecaster"
@@ -39,6 +40,18 @@ func (e *Model) each(visit func(m int) error) error {
 		}
 	}
 	return nil
+}
+
+// String returns each member with its weight.
+func (e *Model) String() string {
+	var b strings.Builder
+	for m, member := range e.Members {
+		fmt.Fprintf(&b, "member %d, weight %.3g\n", m, e.Weights[m])
+		if named, ok := member.(fmt.Stringer); ok {
+			b.WriteString(strings.TrimSuffix(named.String(), "\n") + "\n")
+		}
+	}
+	return b.String()
 }
 
 // Start implements [forecaster.Model].

@@ -57,14 +57,16 @@ type Related struct {
 }
 
 // Before returns a copy of the [RelatedRows] rows before the row with the given number.
-func (r Related) Before(row int) series.Data {
-	last := series.Data{Times: RelatedRows, Sites: r.Sites}
-	last.Values = slices.Repeat([]float64{math.NaN()}, RelatedRows*r.Sites)
-	start := row - RelatedRows - r.First
-	for t := max(0, start); t < min(r.Times, start+RelatedRows); t++ {
-		copy(last.Row(t-start), r.Row(t))
+func (r Related) Before(row int) series.Data { return r.Between(row-RelatedRows, row) }
+
+// Between returns a copy of the rows numbered from, from+1, …, to−1.
+func (r Related) Between(from, to int) series.Data {
+	rows := series.Data{Times: to - from, Sites: r.Sites}
+	rows.Values = slices.Repeat([]float64{math.NaN()}, rows.Times*r.Sites)
+	for row := max(from, r.First); row < min(to, r.First+r.Times); row++ {
+		copy(rows.Row(row-from), r.Row(row-r.First))
 	}
-	return last
+	return rows
 }
 
 // A History is all that a fit may see.

@@ -175,13 +175,7 @@ func fieldNamed(t reflect.Type, name string) (reflect.StructField, error) {
 	return fields[i], nil
 }
 
-// restore calls a [Restorer]. It takes an index out of range there for one more sign of damage.
-func restore(v reflect.Value) (err error) {
-	defer func() {
-		if recover() != nil {
-			err = mismatch(v.Type())
-		}
-	}()
+func restore(v reflect.Value) error {
 	if r, ok := reflect.TypeAssert[Restorer](v.Addr()); ok {
 		return r.Restore()
 	}

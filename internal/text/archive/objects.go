@@ -3,6 +3,7 @@ package archive
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"io"
 	"reflect"
 
@@ -29,6 +30,9 @@ func Register[T any](name string) {
 // A Restorer is told when its exported fields have been loaded, after all that they hold. It checks them, and
 // rebuilds its hidden fields, which are not saved.
 type Restorer interface{ Restore() error }
+
+// ErrPartsDisagree is the cause of damage that has no better description.
+var ErrPartsDisagree = errors.New("its parts do not go together")
 
 // A form stands in for what a pointer points to.
 type form struct {
@@ -95,7 +99,7 @@ func WriteObjects[Root any](w io.Writer, format Format, version int, root *Root)
 }
 
 // ReadObjects reads what [WriteObjects] wrote. A field that the file lacks is left zero.
-func ReadObjects[Root any](r io.Reader, format Format, newest int) (*Root, error) {
+func ReadObjects[Root any](r io.Reader, format Format, newest int) (root *Root, err error) {
 	body, _, err := Read[json.RawMessage](r, format, newest)
 	if err != nil {
 		return nil, err
@@ -106,7 +110,11 @@ func ReadObjects[Root any](r io.Reader, format Format, newest int) (*Root, error
 		return nil, Damaged(err)
 	}
 	d.loaded = make([]reflect.Value, len(d.objects))
-	var root *Root
+	defer func() {
+		if recover() != nil { // so that a Restorer need not check each index
+			root, err = nil, Damaged(ErrPartsDisagree)
+		}
+	}()
 	if err := d.object(reflect.ValueOf(&root).Elem(), len(d.objects)-1, len(d.objects)); err != nil {
 		return nil, Damaged(err)
 	}
