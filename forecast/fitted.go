@@ -97,7 +97,7 @@ func fitPipeline(
 
 // wrapMethod is the Fit of a method that puts a model of its own around that of another.
 func wrapMethod(
-	ctx context.Context, inner Method, z mat.Matrix, wrap func(forecaster.Model) forecaster.Model,
+	ctx context.Context, inner Method, z mat.Matrix, wrap func(forecaster.Model, forecaster.History) forecaster.Model,
 ) (Fitted, error) {
 	h, err := readHistory(ctx, z, nil)
 	if err != nil {
@@ -108,7 +108,7 @@ func wrapMethod(
 		return nil, err
 	}
 	f := *asPart(fitted, h)
-	f.Model = wrap(f.Model)
+	f.Model = wrap(f.Model, h)
 	return f.public(), nil
 }
 

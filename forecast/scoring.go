@@ -107,7 +107,7 @@ func scoreForecast(ctx context.Context, f *spacetime.Forecast, actual series.Dat
 			sums.bySite[site].add(s)
 		}
 		if sums.byStep[h] = sumOf(step); p.Paths != nil {
-			sums.totals = append(sums.totals, scoreTotal(p, h, actual.Row(h), level))
+			sums.totals = append(sums.totals, scoreTotal(p, h, withoutSums(f, actual, h), level))
 		}
 	}
 	all, totals := sumOf(sums.byStep), sumOf(sums.totals)
@@ -137,6 +137,17 @@ func scoreCell(p *prediction.Prediction, cell int, draws []float64, y, level flo
 		return scoreValue(y, d, mean, p.Lower[cell], p.Upper[cell])
 	}
 	return scoreValue(y, d, mean, d.Quantile((1-level)/2), d.Quantile((1+level)/2))
+}
+
+// withoutSums returns the actual values at a step, with gaps at the aggregates of f, which a total must not hold.
+func withoutSums(f *spacetime.Forecast, actual series.Data, step int) []float64 {
+	row, sites := slices.Clone(actual.Row(step)), series.SiteList{IDs: actual.IDs}
+	for site := range row {
+		if len(f.Aggregates) > 0 && slices.Contains(f.Aggregates, sites.Name(site)) {
+			row[site] = math.NaN()
+		}
+	}
+	return row
 }
 
 // scoreTotal scores the sum, at one step, over the sites whose actual value is present.

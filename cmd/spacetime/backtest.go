@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/input"
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/model"
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/progress"
@@ -143,7 +144,9 @@ func (r *result) takeWarnings(c *forecast.Comparison) {
 	c.Warnings = nil
 	for _, s := range c.Scores {
 		for _, w := range s.Warnings {
-			w.Message = s.Method + ": " + w.Message
+			if w.Kind != spacetime.AggregateSite && w.Kind != spacetime.ClosedSite { // These are the same for all.
+				w.Message = s.Method + ": " + w.Message
+			}
 			r.warn(w)
 		}
 		s.Warnings = nil

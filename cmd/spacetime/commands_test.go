@@ -171,3 +171,12 @@ func TestTheManualAndTheHelpHaveTheSameFlags(t *testing.T) {
 		t.Errorf("the manual has\n%v\nand the help\n%v", manual, flags(help))
 	}
 }
+
+func TestABacktestOfValuesThatStoppedChangingIsAbsolute(t *testing.T) {
+	inFolder(t, "flat_tail.csv")
+	o := succeed(t, "backtest flat_tail.csv --origins 3 --refit 3 --paths 50 --out out")
+	contains(t, o.stdout, "Absolute scores", "never changed")
+	if all := o.stdout + read("out/scores.csv"); strings.Contains(all, "Inf") || strings.Contains(all, "NaN") {
+		t.Errorf("the scores are\n%s", all)
+	}
+}

@@ -39,7 +39,7 @@ func (f *forecastFlags) backtest(ctx context.Context, p *page.Report, line *prog
 	options.Refit, options.Paths, options.Progress = -1, min(options.Paths, mostPaths), line.Stage("Testing on past data")
 	method, err := f.model.Method(p.Data, f.steps(), nil)
 	if err == nil {
-		methods := []forecast.Method{forecast.LastValue{}, method}
+		methods := []forecast.Method{forecast.Coherent{Method: forecast.LastValue{}}, method}
 		p.Backtest, err = forecast.Compare(ctx, methods, p.Data.History(), steps, options)
 	}
 	if err != nil {

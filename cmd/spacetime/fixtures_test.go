@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -48,11 +49,18 @@ func succeed(t *testing.T, line string) outcome {
 	return o
 }
 
-// inFolder moves the test to a new folder that holds the named embedded files.
+// packageFolder is where the tests start.
+var packageFolder = testkit.Must(os.Getwd())
+
+// inFolder moves the test to a new folder that holds the named files of testdata or of the embedded data.
 func inFolder(t *testing.T, names ...string) {
 	t.Chdir(t.TempDir())
 	for _, name := range names {
-		write(name, string(testkit.Must(io.ReadAll(dataset.Open(name)))))
+		content, err := os.ReadFile(filepath.Join(packageFolder, "testdata", name))
+		if err != nil {
+			content = testkit.Must(io.ReadAll(dataset.Open(name)))
+		}
+		write(name, string(content))
 	}
 }
 
@@ -65,6 +73,24 @@ func read(path string) string { return string(testkit.Must(os.ReadFile(path))) }
 
 func readCSV(path string) [][]string {
 	return testkit.Must(csv.NewReader(strings.NewReader(read(path))).ReadAll())
+}
+
+// column returns the numbers under a heading of a forecast, by site and then in the order of the rows.
+func column(path, heading string) map[string][]float64 {
+	rows, found := readCSV(path), map[string][]float64{}
+	for _, row := range rows[1:] {
+		found[row[0]] = append(found[row[0]], number(row[slices.Index(rows[0], heading)]))
+	}
+	return found
+}
+
+// refuse runs a command line that must fail with a message that has the phrases.
+func refuse(t *testing.T, line string, phrases ...string) {
+	t.Helper()
+	o := runContext(t.Context(), t, line)
+	if contains(t, o.stderr, phrases...); o.code == 0 {
+		t.Errorf("%s: it succeeded", line)
+	}
 }
 
 func contains(t *testing.T, text string, phrases ...string) {

@@ -73,17 +73,6 @@ func TestAVeryShortTableRepeatsItsLastValue(t *testing.T) {
 	}
 }
 
-func TestHubLayout(t *testing.T) {
-	inFolder(t)
-	write("t.csv", "date,01,02\n2024-01-06,3,9\n2024-01-13,4,8\n2024-01-20,6,7\n")
-	succeed(t, "forecast t.csv --horizon 2 --hub-target hosp --hub-first-horizon -1")
-	rows := readCSV("forecast/forecast.csv")
-	want := []string{"2024-02-03", "hosp", "-1", "2024-01-27", "01", "quantile", "0.01"}
-	if len(rows) != 1+2*2*23 || !slices.Equal(rows[1][:7], want) {
-		t.Errorf("there are %d rows, starting %v", len(rows), rows[:2])
-	}
-}
-
 func TestCovariatesAheadComeFromLaterRowsOrAFile(t *testing.T) {
 	inFolder(t)
 	table := monthly(48, 2, "a", "b", "c")

@@ -34,11 +34,11 @@ type Model struct {
 	Warnings []spacetime.Warning
 }
 
-// New finds the aggregates of z, to which inner was fitted. period is the length of its season, or 0.
-func New(inner forecaster.Model, z series.Data, period float64) *Model {
+// New finds the aggregates of z, to which inner was fitted.
+func New(inner forecaster.Model, z series.Data) *Model {
 	const fewest, most = 3, 26
 	m := &Model{Inner: inner, IDs: slices.Clone(z.IDs), Aggregates: FindAggregates(z), Patience: min(z.Times/10, most)}
-	if period > fewest {
+	if period := z.Calendar().Period(); period > fewest {
 		m.Patience = min(m.Patience, int(period))
 	}
 	m.Patience = max(m.Patience, fewest)
@@ -146,6 +146,10 @@ func (s *state) Forecast(ctx context.Context, ahead forecaster.Ahead) (*spacetim
 	if err != nil {
 		return nil, err
 	}
+	if !hasShape(f, ahead.Horizon, len(m.IDs)) {
+		return nil, fmt.Errorf("%w: the forecast is not of %d steps × %d sites",
+			spacetime.ErrShape, ahead.Horizon, len(m.IDs))
+	}
 	f.Aggregates, f.Closed, f.Warnings = nil, nil, slices.Concat(m.Warnings, f.Warnings)
 	for _, a := range m.Aggregates {
 		f.Aggregates = append(f.Aggregates, m.IDs[a.Site])
@@ -166,6 +170,15 @@ func (s *state) Forecast(ctx context.Context, ahead forecaster.Ahead) (*spacetim
 		f.Paths = nil
 	}
 	return f, nil
+}
+
+// hasShape checks a forecast that may come from a user's own method.
+func hasShape(f *spacetime.Forecast, steps, sites int) bool {
+	differs := func(m *mat.Dense) bool {
+		return m != nil && (m.RawMatrix().Rows != steps || m.RawMatrix().Cols != sites)
+	}
+	summaries := []*mat.Dense{f.Mean, f.Median, f.StdDev, f.Lower, f.Upper}
+	return !slices.Contains(f.Paths, nil) && !slices.ContainsFunc(slices.Concat(summaries, f.Paths), differs)
 }
 
 // sumParts replaces the forecast of a site by that of the sum of some others. A forecast without paths is left alone.

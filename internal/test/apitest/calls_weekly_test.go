@@ -17,8 +17,10 @@ func (g good) weekly() []call {
 	drawn := testkit.Must(g.linear.Forecast(g.ctx, g.z, 1, &starma.ForecastOptions{Paths: 3, KeepPaths: true}))
 	const file = "site,step,time,median\na,1,2024-01-06,3\n"
 	week := testkit.Must(panel.New(g.forecast.Mean, g.ids, []string{"2024-01-06", "2024-01-13"}))
+	coherent := forecast.Coherent{Method: forecast.LastValue{}}
 	return []call{
 		do((*spacetime.Forecast).WritePathsCSV, drawn, io.Discard),
+		do(forecast.Coherent.Fit, coherent, g.ctx, g.z), do(forecast.Coherent.String, coherent),
 		do(forecast.ScoreCSV, strings.NewReader(file), week, nil),
 		do((*forecast.Scorecard).String, testkit.Must(forecast.ScoreCSV(strings.NewReader(file), week, nil))),
 		do(spacetime.WarningKind.String, spacetime.Skipped),

@@ -143,13 +143,13 @@ type named struct {
 
 func (n named) String() string { return n.name }
 
-// Method returns the method that forecasts some steps of the data.
+// Method returns the method that forecasts some steps of the data, with totals that add up.
 func (s Spec) Method(d *input.Data, horizon int, progress spacetime.Progress) (forecast.Method, error) {
 	m, err := s.Recipe.Method(&d.Data, horizon, progress)
 	if err != nil {
 		return nil, s.Error(err)
 	}
-	return named{m, s.String()}, nil
+	return named{forecast.Coherent{Method: m}, s.String()}, nil
 }
 
 // Error puts an error of this model in the command's terms.
