@@ -118,8 +118,9 @@ func (f *Flags) KnownFlags() *pflag.FlagSet {
 	s := pflag.NewFlagSet("Season and covariate", pflag.ContinueOnError)
 	s.Func("period", "the `numbers` of time steps in seasons, such as 24,168, or 0 for none (default from the time labels)",
 		f.setPeriods)
-	s.StringVar(&f.exposure, "exposure", "", "the `column` or file with the population at risk of counts")
-	s.StringArrayVar(&f.covariates, "covariate", nil, "a `column` or file whose values are known in advance; may be repeated")
+	s.StringVar(&f.exposure, "exposure", "", "the `column`, FILE or FILE:COLUMN with the population at risk of counts")
+	s.StringArrayVar(&f.covariates, "covariate", nil,
+		"a `column`, FILE or FILE:COLUMN whose values are known in advance, or a FILE of holidays; may be repeated")
 	s.StringArrayVar(&f.table.Factors, "factor", nil, "a `column` of categories to use as a covariate; may be repeated")
 	return s
 }

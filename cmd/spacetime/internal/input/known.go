@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -15,6 +16,8 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/wording"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
+	"github.com/spacetime-go/spacetime/internal/text/sheet"
+	"github.com/spacetime-go/spacetime/internal/text/timeline"
 	"github.com/spacetime-go/spacetime/panel"
 	"github.com/spacetime-go/spacetime/panel/workbook"
 )
@@ -28,7 +31,7 @@ func isFile(name string) bool {
 // knownColumns lists the table's columns that the exposure and the covariates come from.
 func (f *Flags) knownColumns() (columns []string) {
 	for _, name := range slices.Concat([]string{f.exposure}, f.covariates, f.table.Factors) {
-		if name != "" && !isFile(name) {
+		if path, _ := splitColumn(name); name != "" && !isFile(path) {
 			column, _, _ := strings.Cut(name, "=")
 			columns = append(columns, column)
 		}
@@ -60,7 +63,13 @@ func (d *Data) readKnown(steps int) error {
 		}
 	}
 	for _, name := range names {
-		if err := d.readCovariate(name, times); err != nil {
+		err := d.readCovariate(name, times)
+		if err != nil {
+			if list := d.openDateList(name); list != nil {
+				err = d.readHolidays(name, list, times)
+			}
+		}
+		if err != nil {
 			return fmt.Errorf("--covariate %s: %w", name, err)
 		}
 	}
@@ -77,7 +86,7 @@ func (d *Data) readExposure(times []string) error {
 		return err
 	}
 	if len(found) != 1 {
-		return errors.New("it must be one variable of numbers")
+		return errors.New("it must be one variable of numbers; choose a file's column as FILE:COLUMN")
 	}
 	exposure, filled := mat.DenseCopyOf(found[0].Values), 0
 	for i := range exposure.RawMatrix().Cols {
@@ -127,9 +136,10 @@ func (d *Data) readCovariate(name string, times []string) error {
 // lookUp returns the variables that a column or a file gives, at the sites of the series and the given times.
 func (d *Data) lookUp(name string, times []string) (found []spacetime.Covariate, err error) {
 	variables, names, constant := d.variables, []string{name}, false
+	path, column := splitColumn(name)
 	switch {
-	case isFile(name):
-		if variables, constant, err = d.openKnown(name); err != nil {
+	case isFile(path):
+		if variables, constant, err = d.openKnown(path, column); err != nil {
 			return nil, err
 		}
 		names = slices.Sorted(maps.Keys(variables))
@@ -145,29 +155,81 @@ func (d *Data) lookUp(name string, times []string) (found []spacetime.Covariate,
 		if found[k].Values, err = d.pick(variables[c.Name], times, constant); err != nil {
 			return nil, err
 		}
-		if isFile(name) && len(found) == 1 {
-			found[k].Name = strings.TrimSuffix(filepath.Base(name), filepath.Ext(name))
+		if isFile(path) && len(found) == 1 {
+			found[k].Name = baseName(name)
 		}
 	}
 	return found, nil
 }
 
-// openKnown reads a file with the table's conventions of text. It is constant if it has no times,
-// but two columns: the ids of sites and a value for each.
-func (d *Data) openKnown(path string) (variables map[string]*panel.Panel, constant bool, err error) {
-	t := d.flags.table
-	o := &workbook.Options{CSVOptions: panel.CSVOptions{
+// baseName names the variable in FILE or FILE:COLUMN.
+func baseName(source string) string {
+	path, column := splitColumn(source)
+	return cmp.Or(column, strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
+}
+
+// textOptions returns the table's conventions of text, which hold for other files too.
+func (f *Flags) textOptions() *workbook.Options {
+	t := f.table
+	return &workbook.Options{CSVOptions: panel.CSVOptions{
 		Decimal: t.Decimal, Missing: t.Missing, Encoding: t.Encoding, DateOrder: t.DateOrder, Calendar: t.Calendar,
 	}}
-	bySite := *o
+}
+
+// openKnown reads a file, or one column of it if that is not "". It is constant if it has no times, but a row
+// for each site.
+func (d *Data) openKnown(path, column string) (variables map[string]*panel.Panel, constant bool, err error) {
+	o, bySite := d.flags.textOptions(), d.flags.textOptions()
 	bySite.Layout, bySite.KeepOrder = panel.SitesInRows, true
-	if variables, err = openTable(path, &bySite); err == nil {
-		if p := variables["value"]; len(p.Times()) == 1 && slices.Max(d.locate(p)) >= 0 {
-			return variables, true, nil
-		}
+	header, key := d.siteList(path)
+	if column != "" {
+		o.Values, bySite.Values, bySite.Site = []string{column}, []string{column}, key
+	}
+	variables, err = openTable(path, bySite)
+	if p := variables["value"]; err == nil && len(p.Times()) == 1 && slices.Max(d.locate(p)) >= 0 {
+		return variables, true, nil
+	}
+	if key != "" && column != "" && err != nil {
+		return nil, false, reword(wording.Table, err)
 	}
 	variables, err = openTable(path, o)
+	if key != "" && !slices.ContainsFunc(header, timeline.IsTime) && len(header) > 2 && !d.sharesTimes(variables) {
+		return nil, false, fmt.Errorf("it has the columns %s; choose one as FILE:COLUMN", siteids.Quote(header, 20))
+	}
 	return variables, false, reword(wording.Table, err)
+}
+
+// siteList returns the header of a file with one row for each site, and the heading of the column that
+// matches the most sites. For any other file it returns nothing.
+func (d *Data) siteList(path string) (header []string, key string) {
+	rows, _ := readCells(path, d.flags.textOptions()) // Reading it as a table reports any error.
+	top := slices.IndexFunc(rows, func(row sheet.Row) bool { return row.Filled() > 1 })
+	const mostColumns = 100 // A wider file is a series, and costly to match column by column.
+	if top < 0 || len(rows[top].Cells) > mostColumns {
+		return nil, ""
+	}
+	j, _ := d.keyColumn(rows[top:])
+	seen, finder := map[string]bool{}, siteids.NewFinder(d.tableIDs)
+	for _, row := range rows[top+1:] {
+		if id := row.Cell(j); seen[id] {
+			return nil, ""
+		} else if finder.Find(id) >= 0 {
+			seen[id] = true
+		}
+	}
+	if len(seen) == 0 {
+		return nil, ""
+	}
+	return rows[top].Cells, rows[top].Cell(j)
+}
+
+// sharesTimes reports whether the variables of a file have a time of the series.
+func (d *Data) sharesTimes(variables map[string]*panel.Panel) bool {
+	ours := siteids.Positions(d.Series.Times())
+	for _, p := range variables {
+		return slices.ContainsFunc(p.Times(), func(label string) bool { _, ok := ours[label]; return ok })
+	}
+	return false
 }
 
 // locate returns the column of p that holds each site of the series, or −1. An exact match comes before a loose one.

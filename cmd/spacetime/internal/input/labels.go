@@ -12,8 +12,6 @@ import (
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text/csvout"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
-	"github.com/spacetime-go/spacetime/panel"
-	"github.com/spacetime-go/spacetime/panel/workbook"
 )
 
 // nameFields are the headings that mark the names of sites, in order of preference.
@@ -165,20 +163,15 @@ func (d *Data) tableLabels(source labelSource) (map[string]string, error) {
 
 // fileLabels reads a file with a row for each site. Its ids are in the column that matches the most sites.
 func (d *Data) fileLabels(path string, source labelSource) (map[string]string, error) {
-	rows, err := readCells(path, &workbook.Options{CSVOptions: panel.CSVOptions{Encoding: d.flags.table.Encoding}})
+	rows, err := readCells(path, d.flags.textOptions())
 	if err != nil {
 		return nil, reword(wording.Table, err)
 	}
 	if len(rows) == 0 {
 		return nil, errors.New("the file is empty")
 	}
-	header, key, most := rows[0].Cells, 0, 0
-	for j := range header {
-		if matched, _ := d.collect(rows, []int{j}, j, false); len(matched) > most {
-			key, most = j, len(matched)
-		}
-	}
-	column := -1
+	header, column := rows[0].Cells, -1
+	key, _ := d.keyColumn(rows)
 	switch {
 	case source.column != "":
 		column = indexFold(header, source.column)
@@ -193,6 +186,16 @@ func (d *Data) fileLabels(path string, source labelSource) (map[string]string, e
 		return nil, fmt.Errorf("it has the columns %s; choose one as FILE:COLUMN", siteids.Quote(header, 20))
 	}
 	return d.collect(rows, []int{key}, column, source.fixed)
+}
+
+// keyColumn returns the column that matches the most sites, and how many that is.
+func (d *Data) keyColumn(rows []sheet.Row) (key, most int) {
+	for j := range rows[0].Cells {
+		if matched, _ := d.collect(rows, []int{j}, j, false); len(matched) > most {
+			key, most = j, len(matched)
+		}
+	}
+	return key, most
 }
 
 // collect returns the last text in a column for each site of the series, whose id is in the key columns.

@@ -49,12 +49,8 @@ func (d *Data) readRelated() error {
 
 // readOther reads a table with the first one's conventions of text, and keeps its sites under the ids of the series.
 func (d *Data) readOther(source string) (*panel.Panel, error) {
-	t := d.flags.table
 	path, column := splitColumn(source)
-	other := &Data{TablePath: path, flags: &Flags{}}
-	other.flags.table.CSVOptions = panel.CSVOptions{
-		Decimal: t.Decimal, Missing: t.Missing, Encoding: t.Encoding, DateOrder: t.DateOrder, Calendar: t.Calendar,
-	}
+	other := &Data{TablePath: path, flags: &Flags{table: *d.flags.textOptions()}}
 	if column != "" {
 		other.flags.SetValue(column)
 	}
