@@ -31,7 +31,7 @@ func readAny(content string, opts options) (*panel.Panel, error) {
 func TestRegularFilesKeepTheirSeasonAndDates(t *testing.T) {
 	for name, want := range map[string]string{
 		"business_days.csv":      "120 [5] [2024-03-08 2024-03-11]",
-		"daily_dst.csv":          "40 [7 365.25] [2024-04-19T05:00:00Z 2024-04-20T05:00:00Z]",
+		"daily_dst.csv":          "40 [7 365.25] [2024-04-19T07:00:00+02:00 2024-04-20T07:00:00+02:00]",
 		"local_midnight_utc.csv": "90 [7 365.25] [2023-11-29T23:00:00Z 2023-11-30T23:00:00Z]",
 		"monthly_noon.csv":       "25 [12] [2024-02-01T12:00:00 2024-03-01T12:00:00]",
 		"monthly_30th.csv":       "25 [12] [2024-02-29 2024-03-30]",
@@ -254,6 +254,7 @@ func TestOfficialLayouts(t *testing.T) {
 		{"Tabelle: 1|;;Index|2019;4. Quartal;1|2020;1. Quartal;2", "[2019-Q4 2020-Q1] [Index] [1 2]", "joined"},
 		{"Tabelle: 1|Index;;;|;2019;;2020|;November;Dezember;Januar|Nord;1;3;5|Süd;2;4;6|__________",
 			"[2019-11 2019-12 2020-01] [Nord Süd] [1 2 3 4 5 6]", "____"},
+		{"town,2019,2020|,%,%|A,1,2", "[2019 2020] [A] [1 2]", "% %"},
 		{",,Title|town,2019,2020|A,1,2|B,3,4", "[2019 2020] [A B] [1 3 2 4]", ""},
 	} {
 		p, err := readAny(table(c.table), wide)

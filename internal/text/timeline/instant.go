@@ -108,6 +108,9 @@ func (s sample) scaleOf(f fit, oneClock bool) scale {
 		slices.SortedFunc(slices.Values(s.times), time.Time.Compare), time.Time.Equal))
 	moved := shared || f.Unit == Microsecond || (f.maxError > 0 && f.maxError <= minute)
 	f.actual, f.inexact = s.times, f.maxError > 0 || f.Roll != 0 || len(f.Marks) > 1
+	if f.Layout == utcLayout && f.Unit != Microsecond {
+		f.Layout = ownLayout // In UTC, the labels would not show the day or month that they are regular in.
+	}
 	if f.maxError > 0 {
 		outcome := "counted as regular"
 		if moved {

@@ -187,7 +187,7 @@ func (t *Table) takeYearsAndParts(rows []sheet.Row) bool {
 	joint := func(cell string) string { _, u, _ := parsePart(cell); return joints[u] }
 	h := slices.IndexFunc(rows, func(row sheet.Row) bool { return slices.ContainsFunc(row.Cells, sheet.IsNumber) }) + 1
 	if h == 0 || h == len(rows) || !isRowOfTimes(rows[h-1]) || hasData(rows[h]) ||
-		!isMostly(rows[h], func(cell string) bool { return joint(cell) != joints[noUnit] }) {
+		!isMostly(rows[h], func(cell string) bool { return isPart(cell) && joint(cell) != joints[noUnit] }) {
 		return false
 	}
 	t.Header, t.Rows = sheet.Row{Line: rows[h].Line, Cells: slices.Clone(rows[h].Cells)}, rows[h+1:]
