@@ -32,6 +32,9 @@ func (c Coherent) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
 		return nil, fmt.Errorf("forecast: %w: the Method is nil", spacetime.ErrInvalid)
 	}
 	return wrapMethod(ctx, c.Method, z, func(inner forecaster.Model, h forecaster.History) forecaster.Model {
+		if _, already := inner.(*hierarchy.Model); already {
+			return inner
+		}
 		return hierarchy.New(inner, h.Data)
 	})
 }

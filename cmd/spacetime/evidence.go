@@ -25,7 +25,7 @@ func (f *forecastFlags) backtest(ctx context.Context, p *page.Report, line *prog
 	case f.noBacktest:
 		p.Untested = page.Warning{Message: "The backtest was left out.", Advice: "Run without --no-backtest for one."}
 		return
-	case f.load != "":
+	case f.saved.loaded != nil:
 		p.Untested = page.Warning{
 			Message: "The forecaster was fitted and saved earlier, and has not been tested again.",
 			Advice:  "Run without --load for a backtest, or score its earlier forecasts.",

@@ -28,11 +28,18 @@ var goTerms = regexp.MustCompile(
 	`\b(panel|geo|weights|workbook|forecast|starma|counts)(: (invalid|ambig|bad|too)|\.[A-Z])|` +
 		`Options|\b[A-Z][a-z]+[A-Z][a-z]+[A-Z]|set [A-Z]|\bz has`)
 
-// runContext runs a command line whose arguments have no spaces.
+// argument matches a word of a command line, or several in single quotes.
+var argument = regexp.MustCompile(`'[^']*'|\S+`)
+
+// runContext runs a command line.
 func runContext(ctx context.Context, t *testing.T, line string) outcome {
 	t.Helper()
 	var stdout, stderr strings.Builder
-	code := console{stdout: &stdout, stderr: &stderr}.run(ctx, strings.Fields(line))
+	args := argument.FindAllString(line, -1)
+	for k := range args {
+		args[k] = strings.Trim(args[k], "'")
+	}
+	code := console{stdout: &stdout, stderr: &stderr}.run(ctx, args)
 	if term := goTerms.FindString(stdout.String() + stderr.String()); term != "" {
 		t.Errorf("%s: the output has the Go term %q:\n%s%s", line, term, &stdout, &stderr)
 	}

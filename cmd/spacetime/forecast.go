@@ -29,9 +29,9 @@ type forecastFlags struct {
 	input                  input.Flags
 	simulation             simulation
 	hub                    hubFlags
+	saved                  savedFlags
 	model                  model.Spec
 	out, title, total      string
-	save, load             string
 	noBacktest, writePaths bool
 	quantiles              []float64
 }
@@ -48,7 +48,7 @@ func (c console) forecastCommand() *cobra.Command {
 		Args:    tableAndMap,
 		PreRunE: func(command *cobra.Command, _ []string) error { return f.check(command.Flags()) },
 		RunE: func(command *cobra.Command, args []string) error {
-			j := job{paths: args, inputs: f.input.Files(), out: f.out, save: f.save, work: f.forecast}
+			j := job{paths: args, inputs: f.input.Files(), out: f.out, save: f.saved.save, work: f.forecast}
 			j.outputs = []string{forecastFile, totalsFile, reportFile}
 			if f.writePaths {
 				j.outputs = append(j.outputs, pathsFile)
@@ -60,8 +60,7 @@ func (c console) forecastCommand() *cobra.Command {
 	s.StringVar(&f.out, "out", "forecast", "the `folder` to write in")
 	f.simulation.addTo(s)
 	s.Var(&f.model, "model", "the `model` to forecast with")
-	s.StringVar(&f.save, "save", "", "a `file` in which to keep the fitted forecaster")
-	s.StringVar(&f.load, "load", "", "forecast with the forecaster in this `file`, and fit nothing")
+	f.saved.addTo(s)
 	s.BoolVar(&f.noBacktest, "no-backtest", false, "leave the backtest out of the report, which is quicker")
 	s.Float64SliceVar(&f.quantiles, "quantiles", nil,
 		"more `levels` of quantiles to write, such as 0.1,0.9; with --hub, in place of the usual 23")
@@ -83,12 +82,10 @@ func (f *forecastFlags) check(flags *pflag.FlagSet) error {
 			return errors.New("--quantiles must rise, and lie between 0 and 1")
 		}
 	}
-	f.hub.options.Levels = f.quantiles
+	f.hub.options.Levels, f.saved.flags = f.quantiles, flags
 	switch {
 	case f.total != "" && f.total != "sum" && f.total != "mean":
 		return errors.New("--total must be sum or mean")
-	case f.load != "" && flags.Changed("model"):
-		return errors.New("--load gives the model, so leave out --model")
 	case flags.Changed("range") && f.model.Family != recipe.Auto:
 		return errors.New("--range goes with the model auto")
 	case flags.Changed("related") && f.model.Family != recipe.Auto && f.model.Family != recipe.Trees:
@@ -101,6 +98,9 @@ func (f *forecastFlags) check(flags *pflag.FlagSet) error {
 }
 
 func (f *forecastFlags) forecast(ctx context.Context, paths []string, line *progress.Line, r *result) error {
+	if err := f.saved.read(&f.input); err != nil {
+		return err
+	}
 	d, err := r.read(&f.input, paths, f.simulation.horizon)
 	if err != nil {
 		return err
@@ -136,7 +136,8 @@ func (f *forecastFlags) forecast(ctx context.Context, paths []string, line *prog
 func (f *forecastFlags) prepare(d *input.Data, r *result) error {
 	times, sites := d.Series.Dims()
 	switch {
-	case f.load != "":
+	case f.saved.loaded != nil:
+		f.model = model.Saved(f.saved.load)
 	case times < 2:
 		return fmt.Errorf("%s has values at only one time, and a forecast needs at least 2", d.TablePath)
 	case times < recipe.MinAutoTimes && f.model.Family == recipe.Auto:
@@ -147,19 +148,29 @@ func (f *forecastFlags) prepare(d *input.Data, r *result) error {
 	if err := f.simulation.choosePaths(f.steps(), sites, r); err != nil || !f.hub.wanted {
 		return err
 	}
-	return f.hub.prepare(d, f.steps(), f.simulation.paths)
+	return f.hub.prepare(d, f.steps(), f.simulation.paths, r)
+}
+
+// fit returns the loaded forecaster, or else a new one.
+func (f *forecastFlags) fit(ctx context.Context, d *input.Data, line *progress.Line, r *result) (forecast.Fitted, error) {
+	if f.saved.loaded != nil {
+		return f.saved.resume(ctx, d, f.steps(), r)
+	}
+	method, err := f.model.Method(d, f.steps(), line.Stage("Fitting"))
+	if err != nil {
+		return nil, err
+	}
+	fitted, err := method.Fit(ctx, d.History())
+	return fitted, f.model.Error(err)
 }
 
 // predict gives the report its forecast.
 func (f *forecastFlags) predict(ctx context.Context, p *page.Report, line *progress.Line, r *result) error {
-	method, err := f.model.Method(p.Data, f.steps(), line.Stage("Fitting"))
+	fitted, err := f.fit(ctx, p.Data, line, r)
 	if err != nil {
 		return err
 	}
-	fitted, err := method.Fit(ctx, p.Data.History())
-	if err != nil {
-		return f.model.Error(err)
-	}
+	f.saved.keep(fitted, r)
 	p.Choice, _ = fitted.(*forecast.Choice)
 	line.Stage("Forecasting")
 	s := f.simulation

@@ -188,3 +188,11 @@ func TestFailureAndInterruptsLeaveEarlierOutputWhole(t *testing.T) {
 	write("out/report.html/in-the-way", "")
 	check("a report that cannot be written", runContext(t.Context(), t, "forecast t.csv --out out").code, exitFailed, 2)
 }
+
+func TestPathsThatCannotFitInMemoryAreRefusedInOneLine(t *testing.T) {
+	inFolder(t, "percent.csv")
+	o := runContext(t.Context(), t, "forecast percent.csv --horizon 10000 --paths 1000000")
+	if contains(t, o.stderr, "lower --paths or --horizon"); o.code != exitFailed || strings.Count(o.stderr, "\n") != 1 {
+		t.Errorf("exit code %d, and\n%s", o.code, o.stderr)
+	}
+}

@@ -11,6 +11,7 @@ import (
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/input"
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/wording"
 	"github.com/spacetime-go/spacetime/internal/hub"
+	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/panel"
 )
 
@@ -52,7 +53,7 @@ func (h *hubFlags) check(incomplete, steps int) error {
 }
 
 // prepare completes the options from the data, and checks them before any long work.
-func (h *hubFlags) prepare(d *input.Data, steps, paths int) error {
+func (h *hubFlags) prepare(d *input.Data, steps, paths int, r *result) error {
 	o := &h.options
 	o.ISOWeeks = d.Series.Source().Calendar == panel.ISOWeeks
 	labels := d.Series.NextTimes(max(steps, 8)) // A few more steps show their length.
@@ -68,6 +69,10 @@ func (h *hubFlags) prepare(d *input.Data, steps, paths int) error {
 	}
 	if err := cmp.Or(err, round.CheckTarget(o.Target)); err != nil {
 		return wording.Error(err)
+	}
+	if day, usual := round.Weekday(o.Target); !usual {
+		r.warn(report.Warningf(spacetime.Unreliable, "the hubs' weeks end on Saturday, and these on %s, so a hub may "+
+			"reject the file; label each week by its Saturday, or set --calendar cdc", day))
 	}
 	o.ReferenceDate, o.FirstHorizon = round.Reference, round.Horizons[0]
 	switch {

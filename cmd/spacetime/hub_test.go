@@ -63,6 +63,12 @@ func TestHubFlagsThatAHubWouldRejectAreRefused(t *testing.T) {
 	}
 }
 
+func TestWeeksThatDoNotEndOnSaturdayAreNamed(t *testing.T) {
+	inFolder(t, "hub_days.csv")
+	o := succeed(t, "forecast hub_days.csv --sum-times week --calendar iso --hub-target wk_inc_hosp --model last-value")
+	contains(t, o.stderr, "and these on Sunday")
+}
+
 func TestAHubGetsCountsAsWholeNumbersFromAnyModel(t *testing.T) {
 	inFolder(t, "hub.csv")
 	for _, model := range []string{"starma", "stbl"} {

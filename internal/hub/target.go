@@ -3,6 +3,7 @@ package hub
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spacetime-go/spacetime/internal/text/option"
 )
@@ -45,4 +46,10 @@ func (r Round) CheckTarget(target string) error {
 			"or correct {Target}", target)
 	}
 	return nil
+}
+
+// Weekday returns the day of the reference date. It is not usual if the target is weekly and the day is no Saturday.
+func (r Round) Weekday(target string) (day time.Weekday, usual bool) {
+	date, _ := time.Parse(time.DateOnly, r.Reference)
+	return date.Weekday(), !names(target, "wk") || date.Weekday() == time.Saturday
 }

@@ -28,6 +28,7 @@ type Flags struct {
 	cumulative bool
 	sumTimes   panel.Interval
 	incomplete int
+	siteOrder  []string
 
 	geo          geo.Options
 	idsFile      string

@@ -31,6 +31,9 @@ func (e SeveralValuesError) Error() string {
 // SetValue chooses the variable, as --value does.
 func (f *Flags) SetValue(name string) { f.table.Values = []string{name} }
 
+// SetSiteOrder has a table that holds just these sites read in their order. A map still imposes its own.
+func (f *Flags) SetSiteOrder(ids []string) { f.siteOrder = ids }
+
 func (d *Data) readTable() (err error) {
 	if d.variables, err = openTable(d.TablePath, d.flags.tableOptions()); err != nil {
 		return reword(wording.Table, err)
@@ -48,6 +51,11 @@ func (d *Data) readTable() (err error) {
 	d.Warnings = append(d.Warnings, wording.Table.Warnings(d.Series.Warnings())...)
 	if err := d.cutEmptyEnd(); err != nil {
 		return err
+	}
+	if _, sites := d.Series.Dims(); len(d.flags.siteOrder) == sites {
+		if ordered, err := d.Series.Align(d.flags.siteOrder); err == nil {
+			d.Series = ordered
+		}
 	}
 	d.tableIDs = d.Series.Sites()
 	d.W, err = weights.Identity(d.tableIDs)

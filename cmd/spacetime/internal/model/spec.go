@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -49,6 +50,9 @@ type Spec struct {
 
 // Of returns the model of a family with no settings.
 func Of(family recipe.Family) Spec { return Spec{Recipe: recipe.Recipe{Family: family}} }
+
+// Saved returns the name of the model in a file. It has no Method.
+func Saved(path string) Spec { return Spec{text: "saved in " + filepath.Base(path)} }
 
 // LastSeason returns the model that repeats the values of some time steps before.
 func LastSeason(lag int) Spec {

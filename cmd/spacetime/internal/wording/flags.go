@@ -58,6 +58,7 @@ var flags = map[string]string{
 	"Intercept":      "",
 	"Shock":          "",
 	"SiteVariances":  "",
+	"Covariates":     "--covariate",
 	"Exposure":       "--exposure",
 	"Failures":       "",
 	"FirstHorizon":   "--hub-first-horizon",
