@@ -16,11 +16,11 @@ import (
 //	a median or a mean more than 2 R beyond them, or an end of the interval more than 10 R beyond them.
 //
 // The last time is not among those values, since no test started from it. R is at least a tenth of the values'
-// size, and at least 5 for whole numbers. If the forecast is longer than the history, R grows in
-// proportion, so that a steady trend may go on. A column that was always zero, and is not a count, or that has
-// no past, is not judged.
+// size, or 1/n of it if there are only n < 10, and at least 5 for whole numbers. If the forecast is longer than the
+// history, R grows in proportion, so that a steady trend may go on. A column that has no past is not judged, nor is
+// one that was always zero and is not a count.
 func FarOutside(history mat.Matrix, f *spacetime.Forecast) (columns []int) {
-	const centerRanges, intervalRanges, leastShare, leastCount = 2, 10, 0.1, 5
+	const centerRanges, intervalRanges, leastCount = 2, 10, 5
 	times, sites := history.Dims()
 	steps, _ := f.Median.Dims()
 	for i := range sites {
@@ -29,7 +29,7 @@ func FarOutside(history mat.Matrix, f *spacetime.Forecast) (columns []int) {
 			continue
 		}
 		low, high := slices.Min(past), slices.Max(past)
-		reach := max(high-low, leastShare*max(high, -low))
+		reach := max(high-low, max(high, -low)/float64(min(len(past), 10)))
 		if sample.AreWhole(past) && (reach > 0 || sample.AreWhole(mat.Row(nil, times-1, history))) {
 			reach = max(reach, leastCount)
 		}

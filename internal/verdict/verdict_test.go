@@ -125,11 +125,12 @@ func TestFarOutside(t *testing.T) {
 		"a huge upper bound":          {usual, 30, 50, 52, 2475, true},
 		"a huge lower bound":          {usual, -900, 50, 52, 85, true},
 		"after a dump":                {[]float64{40, 52, 44, 44, 1320}, 200, 274, 280, 400, true},
-		"after a stray zero":          {[]float64{700, 810, 748, 0}, 20, 66, 70, 200, true},
+		"after a stray zero":          {[]float64{700, 810, 790, 720, 730, 748, 0}, 20, 66, 70, 200, true},
 		"a small site":                {[]float64{0.69, 1.26, 0.9, 1}, 0.59, 12.3, 20, 85, true},
 		"a first few cases":           {[]float64{0, 0, 0, 0, 4}, 0, 3, 4, 20, false},
 		"a nearly constant site":      {[]float64{100.1, 100.2, 100.1}, 98, 101, 101, 104, false},
 		"a rate that was always zero": {[]float64{0, 0, 0, 0.1}, 0, 0.1, 0.1, 0.3, false},
+		"a new site":                  {[]float64{math.NaN(), 900, 1200}, 600, 1200, 1250, 2400, false},
 		"no past":                     {[]float64{math.NaN(), math.NaN(), 5}, 0, 500, 500, 900, false},
 	} {
 		cell := func(v float64) *mat.Dense { return mat.NewDense(1, 1, []float64{v}) }
