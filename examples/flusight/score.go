@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -8,57 +9,32 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/spacetime-go/spacetime/internal/numeric/sample"
+	"github.com/spacetime-go/spacetime/internal/hub/submission"
 	"github.com/spacetime-go/spacetime/internal/text/table"
 )
 
 // models are ours and the hub's two. The scores are set beside the ensemble's.
 var models = [...]string{modelID, "FluSight-ensemble", "FluSight-baseline"}
 
-// A cell is one location in one week.
-type cell struct{ location, date string }
+// quantiles holds a model's forecasts of admissions, by location and end date.
+type quantiles map[[2]string]*submission.Forecast
 
-// quantiles holds the quantiles of each cell of a submission, by level.
-type quantiles map[cell]map[float64]float64
-
-// readQuantiles returns the target's quantiles in a submission.
-func readQuantiles(content []byte) (quantiles, error) {
+// readQuantiles keeps those forecasts of admissions in a submission that have all the levels.
+func readQuantiles(content []byte, levels []float64) (quantiles, error) {
+	forecasts, err := submission.Read(bytes.NewReader(content), 0.95)
 	found := quantiles{}
-	names := []string{"target", "output_type", "location", "target_end_date", "output_type_id", "value"}
-	err := eachRow(content, names, func(cells []string) error {
-		if cells[0] != target || cells[1] != "quantile" {
-			return nil
+	for _, f := range forecasts {
+		complete := slices.EqualFunc(f.Quantiles, levels, func(q submission.Quantile, level float64) bool {
+			return q.Level == level
+		})
+		if f.Target == admissionsTarget && complete {
+			found[[2]string{f.Site, f.Time}] = f
 		}
-		c := cell{cells[2], cells[3]}
-		if found[c] == nil {
-			found[c] = map[float64]float64{}
-		}
-		level, levelErr := strconv.ParseFloat(cells[4], 64)
-		value, valueErr := strconv.ParseFloat(cells[5], 64)
-		found[c][level] = value
-		return errors.Join(levelErr, valueErr)
-	})
+	}
 	return found, err
-}
-
-// score returns the weighted interval score of a cell, and whether its 95% interval holds y. It
-// reports false if a level is absent.
-func (q quantiles) score(c cell, levels []float64, y float64) (s tally, complete bool) {
-	for _, p := range levels {
-		value, present := q[c][p]
-		if !present {
-			return s, false
-		}
-		s.wis += 2 * sample.Pinball(p, value, y) / float64(len(levels))
-	}
-	if q[c][0.025] <= y && y <= q[c][0.975] {
-		s.covered = 1
-	}
-	return s, true
 }
 
 // A tally holds sums over cells.
@@ -75,6 +51,7 @@ type scoreboard struct {
 // add scores one round. It skips a round in which the hub has no ensemble or no baseline.
 func (b *scoreboard) add(h *hub, reference string, ours []byte) error {
 	var submitted [len(models)]quantiles
+	levels := h.tasks.find(reference, admissionsTarget).levels()
 	for m, model := range models {
 		content, err := ours, error(nil)
 		if model != modelID {
@@ -84,7 +61,7 @@ func (b *scoreboard) add(h *hub, reference string, ours []byte) error {
 			return nil
 		}
 		if err == nil {
-			submitted[m], err = readQuantiles(content)
+			submitted[m], err = readQuantiles(content, levels)
 		}
 		if err != nil {
 			return fmt.Errorf("%s in the round of %s: %w", model, reference, err)
@@ -93,8 +70,10 @@ func (b *scoreboard) add(h *hub, reference string, ours []byte) error {
 	times, before := h.latest.Times(), b.cells
 	first := slices.Index(times, reference)
 	for step := 0; first >= 0 && step < horizon && first+step < len(times); step++ {
-		for i, location := range h.sites {
-			b.addCell(submitted, step, cell{location, times[first+step]}, h.rules.levels, h.latest.At(first+step, i))
+		for i, location := range h.latest.Sites() {
+			if location != nation {
+				b.addCell(submitted, step, [2]string{location, times[first+step]}, h.latest.At(first+step, i))
+			}
 		}
 	}
 	if b.cells != before {
@@ -103,17 +82,14 @@ func (b *scoreboard) add(h *hub, reference string, ours []byte) error {
 	return nil
 }
 
-func (b *scoreboard) addCell(submitted [len(models)]quantiles, step int, c cell, levels []float64, y float64) {
-	var scores [len(models)]tally
-	for m, q := range submitted {
-		var complete bool
-		if scores[m], complete = q.score(c, levels, y); !complete || math.IsNaN(y) {
-			return
-		}
+func (b *scoreboard) addCell(submitted [len(models)]quantiles, step int, place [2]string, y float64) {
+	if math.IsNaN(y) || slices.ContainsFunc(submitted[:], func(q quantiles) bool { return q[place] == nil }) {
+		return
 	}
-	for m, s := range scores {
-		b.tallies[m][step].wis += s.wis
-		b.tallies[m][step].covered += s.covered
+	for m, q := range submitted {
+		wis, _, _ := q[place].WIS(y)
+		b.tallies[m][step].wis += wis
+		b.tallies[m][step].covered += q[place].Covers(y, 0.95)
 	}
 	b.cells[step]++
 }
