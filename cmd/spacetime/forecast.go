@@ -116,6 +116,7 @@ func (f *forecastFlags) forecast(ctx context.Context, paths []string, line *prog
 		return err
 	}
 	f.backtest(ctx, p, line)
+	f.addAlarms(ctx, p, line, r)
 	p.Warnings = divide(r.warnings)
 
 	times, sites := d.Series.Dims()
@@ -123,6 +124,7 @@ func (f *forecastFlags) forecast(ctx context.Context, paths []string, line *prog
 	fmt.Fprintf(&r.text, "Forecast %s of %s from %s, with the model %s.\nDid it hold up? %s.\n  %s\n",
 		wording.Count(f.steps(), "step"), wording.Count(sites, "site"), wording.Count(times, "time"),
 		p.Model, verdict.Headline, strings.Join(verdict.Reasons, "\n  "))
+	r.text.WriteString(nameAlarms(p.Alarms))
 	r.addFile(forecastFile, f.csvOf(p.Forecast, false))
 	r.addFile(totalsFile, f.csvOf(p.Totals.Forecast, p.Totals.Averaged))
 	if f.writePaths {

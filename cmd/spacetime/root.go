@@ -45,7 +45,8 @@ file of neighbours such as GAL. It may be left out.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(c.forecastCommand(), c.scoreCommand(), c.backtestCommand(), c.fitCommand(), c.inspectCommand())
+	root.AddCommand(c.forecastCommand(), c.scoreCommand(), c.alarmsCommand())
+	root.AddCommand(c.backtestCommand(), c.fitCommand(), c.inspectCommand())
 	root.SetArgs(append([]string{}, args...)) // With nil, cobra would read os.Args.
 	root.SetOut(c.stdout)
 	root.SetErr(c.stderr)

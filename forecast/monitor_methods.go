@@ -1,0 +1,123 @@
+package forecast
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spacetime-go/spacetime/counts"
+	"github.com/spacetime-go/spacetime/forecast/internal/alarm"
+	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
+	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/panel"
+	"github.com/spacetime-go/spacetime/starma"
+	"github.com/spacetime-go/spacetime/weights"
+)
+
+// alreadyFitted is the Method that gives the same Fitted for any series.
+type alreadyFitted struct{ fitted Fitted }
+
+func (a alreadyFitted) Fit(context.Context, mat.Matrix) (Fitted, error) { return a.fitted, nil }
+func (a alreadyFitted) String() string                                  { return "as fitted earlier" }
+
+func isNegative(v float64) bool   { return v < 0 }
+func isFractional(v float64) bool { return v > math.Floor(v) }
+
+// areCounts reports whether values are whole numbers from 0, but for a rare correction below 0.
+func areCounts(values []float64) bool {
+	const rare = 100
+	return !slices.ContainsFunc(values, isFractional) && floats.Count(isNegative, values) <= 1+len(values)/rare
+}
+
+// cleaned returns the series as the default methods see it: with 0 for a negative count, and without the gross
+// outbreaks of the rows before an origin.
+func (m *monitor) cleaned(origin int) (mat.Matrix, error) {
+	z := mat.DenseCopyOf(m.observed.Dense())
+	if m.counts {
+		z.Apply(func(_, _ int, v float64) float64 { return max(v, 0) }, z)
+	}
+	for i := range m.observed.Sites {
+		column := mat.Col(nil, i, z)
+		alarm.RemoveSpikes(column[:origin], m.counts)
+		z.SetCol(i, column)
+	}
+	return panel.New(z, m.observed.IDs, m.observed.Labels)
+}
+
+// methods returns groups of rivals for the rows before an origin. A group is tried only if none before it can be fitted.
+func (m *monitor) methods(origin int) [][]Method {
+	if !series.IsNil(m.Method) {
+		return [][]Method{{m.Method}}
+	}
+	last := []Method{LastValue{}}
+	if period, _ := m.season(origin); period > 0 {
+		last = append(last, LastValue{Period: int(math.Round(period))})
+	}
+	if !m.counts {
+		return [][]Method{append(last, m.linearModel(origin))}
+	}
+	full, plain := m.countModels(origin)
+	values := m.history.Values[:origin*m.history.Sites]
+	zeros := floats.Count(func(v float64) bool { return v == 0 }, values)
+	if 2*zeros > floats.Count(series.IsFinite, values) {
+		return [][]Method{{full}, {plain}, last}
+	}
+	return [][]Method{{full, m.linearModel(origin, panel.Sqrt{})}, {plain}, last}
+}
+
+// season returns the shortest period that some times hold twice, or 0, and its number of harmonics.
+func (m *monitor) season(times int) (period float64, harmonics int) {
+	const seasonsPerWave, mostWaves = 4, 3
+	for _, period := range slices.Sorted(slices.Values(m.Periods)) {
+		if seasons := float64(times) / period; period > 2 && seasons >= 2 {
+			return period, int(min(max(1, seasons/seasonsPerWave), mostWaves, math.Ceil(period/2)-1))
+		}
+	}
+	return 0, 0
+}
+
+// spatialOrders returns the weights of a model, and the highest order that it uses.
+func (m *monitor) spatialOrders() (w weights.Set, near int) {
+	if m.detector.Neighbors != nil {
+		return m.W, 1
+	}
+	return weights.Set{(*weights.Matrix)(sparse.Identity(m.history.Sites, m.history.IDs))}, 0
+}
+
+// linearModel returns a STARMA model of the standardised sites, for a history of some length.
+func (m *monitor) linearModel(times int, transforms ...panel.Transform) STARMA {
+	w, near := m.spatialOrders()
+	linear := STARMA{W: w, Covariates: m.Covariates}
+	linear.Transforms = append(transforms, panel.Center{BySite: true}, panel.Scale{BySite: true})
+	linear.Order = starma.Order{AR: []int{near}, MA: []int{0}, Innovations: starma.SiteVariances | starma.Resampled}
+	if period, harmonics := m.season(times); period > 0 {
+		// Harmonics accepts any period and number that season returns.
+		linear.FitOptions.Covariates, _ = starma.Harmonics(m.history.First+m.history.Times, period, harmonics)
+	}
+	return linear
+}
+
+// countModels returns an endemic-epidemic model for a history of some length, and a plain one for data that cannot
+// tell its terms apart.
+func (m *monitor) countModels(times int) (full, plain Counts) {
+	const decay, mostIterations, fewestShrunk = 0.7, 25, 3
+	w, near := m.spatialOrders()
+	plain = Counts{W: w, Covariates: m.Covariates, Order: counts.Order{AR: []int{0}, Shock: true}}
+	plain.FitOptions = counts.FitOptions{Exposure: m.Exposure, MaxIterations: mostIterations}
+	plain.Order.Endemic.Sites = counts.Fixed
+	if m.history.Sites >= fewestShrunk {
+		plain.Order.Endemic.Sites = counts.Shrunk
+	}
+	full = plain
+	order := &full.Order
+	order.AR, order.Memory, order.Decays = []int{near}, []int{near}, []float64{decay}
+	order.Period, order.Own.Harmonics = m.season(times)
+	order.Endemic.Harmonics = order.Own.Harmonics
+	if m.history.Sites > 1 {
+		order.Total, order.Scaled, order.Neighbor = true, true, order.Own
+	}
+	return full, plain
+}
