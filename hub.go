@@ -75,7 +75,8 @@ func (f *Forecast) WriteHubCSV(w io.Writer, opts *HubOptions) (err error) {
 	}
 	values = values[:len(o.Levels)]
 	for k := range o.Samples {
-		values = append(values, f.Paths[int64(k)*int64(len(f.Paths))/int64(o.Samples)]) // Neighbouring paths may share a model.
+		values = append(values,
+			f.Paths[int64(k)*int64(len(f.Paths))/int64(o.Samples)]) // Neighbouring paths may share a model.
 	}
 	header := []string{
 		"reference_date", "target", "horizon", "target_end_date", "location", "output_type", "output_type_id", "value",
@@ -106,7 +107,8 @@ func (f *Forecast) hubOptions(opts *HubOptions) (o HubOptions, round hub.Round, 
 	}
 	for k := 1; k < len(o.Levels); k++ {
 		if o.Levels[k] <= o.Levels[k-1] {
-			return o, round, option.Errorf("%w: the {Levels} must rise, and %v follows %v", ErrInvalid, o.Levels[k], o.Levels[k-1])
+			return o, round, option.Errorf("%w: the {Levels} must rise, and %v follows %v",
+				ErrInvalid, o.Levels[k], o.Levels[k-1])
 		}
 	}
 	switch {
@@ -137,8 +139,8 @@ func (o HubOptions) checkDomain(median *mat.Dense) error {
 	steps, sites := median.Dims()
 	switch mean := mat.Sum(median) / float64(steps*sites); {
 	case o.Domain == HubProportions && (mean > 1 || mat.Max(median) > 1.5):
-		return option.Errorf("%w: the target %q is a proportion, and the medians reach %.4g; divide percentages by 100, "+
-			"or correct {Target}", ErrInvalid, o.Target, mat.Max(median))
+		return option.Errorf("%w: the target %q is a proportion, and the medians reach %.4g; "+
+			"divide percentages by 100, or correct {Target}", ErrInvalid, o.Target, mat.Max(median))
 	case o.Domain != HubReals && mean < -1:
 		return option.Errorf("%w: the target %q cannot be negative, and the medians fall to %.4g; correct {Target}, "+
 			"or use a model of counts", ErrInvalid, o.Target, mat.Min(median))

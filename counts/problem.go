@@ -15,6 +15,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/series/orders"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/weights"
 )
 
@@ -97,7 +98,7 @@ func (p *problem) complete(order Order) (Order, error) {
 				spacetime.ErrInvalid, partNames[i])
 		}
 		if part.Sites == Shrunk && p.y.Sites < 3 {
-			return order, fmt.Errorf("%w: Shrunk site effects need at least 3 sites to estimate their variance",
+			return order, option.Errorf("%w: {Shrunk} site effects need at least 3 sites to estimate their variance",
 				spacetime.ErrTooFew)
 		}
 	}

@@ -70,7 +70,7 @@ func (a *accumulator) fill(s *Scores) error {
 	s.Overall, s.BySite, s.ByOrigin = sumOf(a.sums.byStep).mean(), meansOf(a.sums.bySite), meansOf(a.byOrigin)
 	if slices.ContainsFunc(slices.Concat(s.BySite, s.ByOrigin), func(s Score) bool { return s.Cells == 0 }) {
 		s.Warnings = append(s.Warnings, report.Warningf(spacetime.MissingCells,
-			"some sites or origins have only gaps to be scored against; they have no Cells in BySite or ByOrigin"))
+			"some sites or origins have only gaps to be scored against; they have no {Cells} in BySite or ByOrigin"))
 	}
 	if a.sums.totals != nil {
 		s.Totals = meansOf(a.sums.totals)

@@ -28,7 +28,8 @@ func withSum(times int) *mat.Dense {
 
 func TestAnAggregateIsTheSumOfItsPartsInEveryPath(t *testing.T) {
 	f := predict(t.Context(), coherent, withSum(60), 2, 50)
-	if !slices.Equal(f.Aggregates, []string{"0"}) || f.Closed != nil || !testkit.Warns(f.Warnings, spacetime.AggregateSite) {
+	if !slices.Equal(f.Aggregates, []string{"0"}) || f.Closed != nil || !testkit.Warns(f.Warnings,
+		spacetime.AggregateSite) {
 		t.Fatalf("the aggregates are %v and the closed sites %v: %v", f.Aggregates, f.Closed, f.Warnings)
 	}
 	for _, path := range f.Paths {
@@ -39,7 +40,8 @@ func TestAnAggregateIsTheSumOfItsPartsInEveryPath(t *testing.T) {
 }
 
 func TestABacktestCountsAnAggregateOnceInTotals(t *testing.T) {
-	scores := testkit.Must(forecast.Backtest(t.Context(), coherent, withSum(60), 1, &forecast.BacktestOptions{Paths: 50}))
+	scores := testkit.Must(forecast.Backtest(t.Context(), coherent, withSum(60), 1,
+		&forecast.BacktestOptions{Paths: 50}))
 	testkit.Near(t, "the total's WIS", scores.Totals[0].WIS, scores.BySite[0].WIS, 1e-9)
 }
 

@@ -119,7 +119,8 @@ func (c *Comparison) relate(overlap float64) {
 	df := cosineTerms(len(c.Origins), overlap)
 	if df < 3 {
 		c.Warnings = append(c.Warnings, report.Warningf(spacetime.FewClusters,
-			"%d origins leave the test %d degrees of freedom, so it can detect little; start earlier", len(c.Origins), df))
+			"%d origins leave the test %d degrees of freedom, so it can detect little; "+
+				"start earlier, with a lower {First}", len(c.Origins), df))
 	}
 	reference := c.Scores[0].over(c.Origins)
 	for _, s := range c.Scores {

@@ -101,7 +101,9 @@ func ScoreCSV(r io.Reader, z mat.Matrix, opts *ScoreOptions) (card *Scorecard, e
 }
 
 // scoresBy averages the scores of the outcomes that share a name.
-func (c *Scorecard) scoresBy(outcomes []submission.Outcome, nameOf func(submission.Task) string) (scores []QuantileScore) {
+func (c *Scorecard) scoresBy(
+	outcomes []submission.Outcome, nameOf func(submission.Task) string,
+) (scores []QuantileScore) {
 	positions := map[string]int{}
 	for _, o := range outcomes {
 		name := nameOf(o.Task)
@@ -134,7 +136,8 @@ func (c *Scorecard) String() string {
 	}
 	sites := slices.Clone(c.BySite)
 	slices.SortStableFunc(sites, func(a, b QuantileScore) int { return cmp.Compare(b.WIS, a.WIS) })
-	text := c.table("step", append(slices.Clone(c.ByStep), c.Overall)) + "\n" + c.table("site", sites[:min(shown, len(sites))])
+	text := c.table("step", append(slices.Clone(c.ByStep), c.Overall)) + "\n" + c.table("site",
+		sites[:min(shown, len(sites))])
 	if len(sites) > shown {
 		text += fmt.Sprintf("(%d more sites)\n", len(sites)-shown)
 	}

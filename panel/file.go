@@ -9,6 +9,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/text"
 	"github.com/spacetime-go/spacetime/internal/text/memory"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/records"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/panel/internal/guess"
@@ -146,7 +147,8 @@ func (f *file) valueColumns(key guess.TimeKey, taken []int) ([]int, error) {
 	columns, err := f.table.Columns("{Values}", f.opts.Values...)
 	isKey := func(j int) bool { return slices.Contains(key.Columns, j) || slices.Contains(taken, j) }
 	if k := slices.IndexFunc(columns, isKey); k >= 0 {
-		return nil, fmt.Errorf("%w: Values names %q, which identifies the rows", spacetime.ErrInvalid, f.opts.Values[k])
+		return nil, option.Errorf("%w: {Values} names %q, which identifies the rows",
+			spacetime.ErrInvalid, f.opts.Values[k])
 	}
 	return columns, err
 }

@@ -72,8 +72,9 @@ func Join[M Map[M]](p *Panel, m M, opts *JoinOptions) (joined *Joined[M], err er
 		}
 	}
 	if common == nil {
-		return nil, fmt.Errorf("%w: no site is in both the panel, which has %s, and the map, which has %s; "+
-			"take the ids of one from another column", spacetime.ErrIDs, quoted(panelIDs), quoted(mapIDs))
+		return nil, option.Errorf("%w: no site is in both the panel, which has %s, and the map, which has %s; "+
+			"take the ids of one from another column, with {Site} or {Options.ID}; {Options.IDs} names the sites of a "+
+			"map that only numbers them", spacetime.ErrIDs, quoted(panelIDs), quoted(mapIDs))
 	}
 	if joined.Map, err = m.Subset(common); err != nil {
 		return nil, err
@@ -107,7 +108,8 @@ func (j *Joined[M]) warnings(common []string) (warnings []spacetime.Warning) {
 		pairs := siteids.List(len(respelled), shown, func(k int) string {
 			return fmt.Sprintf("%.60q as %.60q", j.PanelIDs[respelled[k]], common[respelled[k]])
 		})
-		warnings = append(warnings, report.Warningf(spacetime.Repaired, "ids were respelled to match the map: %s", pairs))
+		warnings = append(warnings,
+			report.Warningf(spacetime.Repaired, "ids were respelled to match the map: %s", pairs))
 	}
 	return warnings
 }
@@ -159,7 +161,8 @@ func matchLoosely(panelIDs, mapIDs []string) (partners map[string]string, err er
 			}
 		default:
 			return nil, option.Errorf("%w: with {JoinOptions.Loose}, %s of the panel and %s of the map are all alike; "+
-				"correct the ids in the files", spacetime.ErrAmbiguous, quoted(ours), quoted(theirs))
+				"correct the ids in the files, or unset {JoinOptions.Loose}",
+				spacetime.ErrAmbiguous, quoted(ours), quoted(theirs))
 		}
 	}
 	return partners, nil

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/internal/transform"
 )
@@ -44,7 +45,7 @@ func Apply(z mat.Matrix, steps ...Transform) (p *Panel, inv *Inverse, err error)
 		}
 		estimated, err := step.estimate(p)
 		if err != nil {
-			return nil, nil, fmt.Errorf("%w, in step %d (%T)", err, k, step)
+			return nil, nil, option.Errorf("%w; that is in step %d (%T) of the {Transforms}", err, k, step)
 		}
 		if p.data, err = inv.way.Apply(estimated, p.data); err != nil {
 			return nil, nil, err

@@ -115,7 +115,7 @@ func (f *forecastFlags) addAlarms(ctx context.Context, p *page.Report, line *pro
 	alarms, err := forecast.Monitor(ctx, p.Data.Series, monitorOptions(p.Data, f.simulation.seed, line))
 	if err != nil {
 		r.warn(report.Warningf(spacetime.Skipped, "the latest values were not checked for alarms: %v",
-			wording.Model.Error(err)))
+			wording.Error(err)))
 		return
 	}
 	p.Alarms = &page.Alarms{Times: alarms.Times, Level: alarms.Level}

@@ -61,7 +61,8 @@ func (c console) backtestCommand() *cobra.Command {
 			return f.simulation.check()
 		},
 		RunE: func(command *cobra.Command, args []string) error {
-			return c.do(command.Context(), job{paths: args, out: f.out, outputs: ifWanted(f.out, scoresFile), work: f.backtest})
+			return c.do(command.Context(),
+				job{paths: args, out: f.out, outputs: ifWanted(f.out, scoresFile), work: f.backtest})
 		},
 	}
 	s := pflag.NewFlagSet("Backtest", pflag.ContinueOnError)
@@ -100,14 +101,15 @@ func (f *backtestFlags) backtest(ctx context.Context, paths []string, line *prog
 	}
 	options := f.simulation.backtestOptions(times, sites, first, horizon)
 	origins := (times-horizon-options.First)/options.Step + 1
-	options.Refit, options.Window, options.Progress = cmp.Or(f.refit, (origins+fits-1)/fits), f.window, line.Stage("Testing")
+	options.Refit, options.Window, options.Progress = cmp.Or(f.refit,
+		(origins+fits-1)/fits), f.window, line.Stage("Testing")
 	methods, err := f.methods(d, min(first, cmp.Or(f.window, first)))
 	if err != nil {
 		return err
 	}
 	comparison, err := forecast.Compare(ctx, methods, d.History(), horizon, options)
 	if err != nil {
-		return wording.Model.Error(err)
+		return wording.Error(err)
 	}
 	r.takeWarnings(comparison)
 	labels := d.Series.Times()
@@ -155,7 +157,8 @@ func (r *result) takeWarnings(c *forecast.Comparison) {
 
 // describe prints a comparison with its key. If the last value made no error, no score can be divided by its own.
 func describe(c *forecast.Comparison) string {
-	if !slices.ContainsFunc(c.Relative, func(r forecast.Relative) bool { return math.IsInf(r.RMSE+r.MAE+r.WIS+r.CRPS, 1) }) {
+	if !slices.ContainsFunc(c.Relative,
+		func(r forecast.Relative) bool { return math.IsInf(r.RMSE+r.MAE+r.WIS+r.CRPS, 1) }) {
 		return c.String() + "\n" + relativeKey + scoresKey
 	}
 	t := table.New("method", "RMSE", "MAE", "CRPS", "WIS", fmt.Sprintf("in %.4g%%", 100*c.Scores[0].Level))
@@ -168,11 +171,13 @@ func describe(c *forecast.Comparison) string {
 }
 
 func writeScores(w io.Writer, c *forecast.Comparison) error {
-	rows := [][]string{{"method", "step", "origins", "rmse", "mae", "wis", "crps", "coverage", "total_wis", "total_coverage"}}
+	rows := [][]string{{"method", "step", "origins", "rmse", "mae", "wis", "crps", "coverage", "total_wis",
+		"total_coverage"}}
 	for _, s := range c.Scores {
 		for h, total := range s.Totals {
 			row := []string{csvout.Text(s.Method), strconv.Itoa(h + 1), strconv.Itoa(len(s.Origins))}
-			for _, score := range []float64{s.RMSE[h], s.MAE[h], s.WIS[h], s.CRPS[h], s.Coverage[h], total.WIS, total.Coverage} {
+			for _, score := range []float64{s.RMSE[h], s.MAE[h], s.WIS[h], s.CRPS[h], s.Coverage[h], total.WIS,
+				total.Coverage} {
 				row = append(row, csvout.Number(score))
 			}
 			rows = append(rows, row)

@@ -27,7 +27,8 @@ func TestBacktestComparesBaselinesAutoAndNamedModels(t *testing.T) {
 	for _, row := range readCSV("out/scores.csv")[1:] {
 		methods, wis[row[0]] = append(methods, row[0]), number(row[5])
 	}
-	if want := []string{"last-value", "last-season", "auto", "starma:ar=0"}; !slices.Equal(slices.Compact(methods), want) {
+	if want := []string{"last-value", "last-season", "auto",
+		"starma:ar=0"}; !slices.Equal(slices.Compact(methods), want) {
 		t.Errorf("the methods are %v", methods)
 	}
 	// x explains all but a fiftieth of y's standard deviation.
@@ -43,11 +44,14 @@ func TestFitSavesAModelThatLoads(t *testing.T) {
 		t.Errorf("the saved model is %+v", linear)
 	}
 	succeed(t, "fit t.csv --covariate x --out out")
-	testkit.Near(t, "the effect of x", testkit.Must(starma.Load(strings.NewReader(read("out/model.json")))).Effects["x"], 5, 0.05)
+	testkit.Near(t, "the effect of x",
+		testkit.Must(starma.Load(strings.NewReader(read("out/model.json")))).Effects["x"], 5, 0.05)
 
 	contains(t, succeed(t, "fit measles.csv --model counts:poisson").stderr, "leave out :poisson")
-	contains(t, succeed(t, "fit measles.csv measles.gal --model counts:ar=1 --search --out out").stdout, "BIC", "negative binomial")
-	if m := testkit.Must(counts.Load(strings.NewReader(read("out/model.json")))); len(m.Lambda) != 1 || len(m.W[0].IDs()) != 17 {
+	contains(t, succeed(t, "fit measles.csv measles.gal --model counts:ar=1 --search --out out").stdout, "BIC",
+		"negative binomial")
+	if m := testkit.Must(counts.Load(strings.NewReader(read("out/model.json")))); len(m.Lambda) != 1 ||
+		len(m.W[0].IDs()) != 17 {
 		t.Errorf("the saved model is %+v", m)
 	}
 }
@@ -60,14 +64,16 @@ func TestAFactorInASheetOfAWorkbook(t *testing.T) {
 		testkit.Must(0, book.SetSheetRow(sheet, "A1", &[]string{"site", "year", "level", "dose"}))
 		for row := range 60 {
 			dose := row * row % 7 % 2
-			cells := []float64{float64(1 + row%2), float64(1990 + row/2), effect*float64(dose) + math.Sin(float64(row))/10, float64(dose)}
+			cells := []float64{float64(1 + row%2), float64(1990 + row/2),
+				effect*float64(dose) + math.Sin(float64(row))/10, float64(dose)}
 			testkit.Must(0, book.SetSheetRow(sheet, fmt.Sprint("A", row+2), &cells))
 		}
 	}
 	testkit.Must(0, book.SaveAs("t.xlsx"))
 	contains(t, runContext(t.Context(), t, "fit t.xlsx").stderr, "set --sheet")
 	succeed(t, "fit t.xlsx --sheet trial --value level --factor dose --model starma:ar=0 --out out")
-	testkit.Near(t, "the effect", testkit.Must(starma.Load(strings.NewReader(read("out/model.json")))).Effects["dose=1"], 7, 0.1)
+	testkit.Near(t, "the effect",
+		testkit.Must(starma.Load(strings.NewReader(read("out/model.json")))).Effects["dose=1"], 7, 0.1)
 }
 
 func TestInspect(t *testing.T) {
@@ -140,7 +146,7 @@ func TestErrorsNameFlags(t *testing.T) {
 		{"forecast t.csv zeros.gal --exact-ids", exitFailed, "leave out --exact-ids"},
 		{"forecast t.csv zeros.gal --rook --nearest 1", exitFailed, "choose one rule"},
 		{"forecast t.csv zeros.gal --rook", exitFailed, "--rook: a file of weights has no geometry\n"},
-		{"forecast t.csv --model starma:transform=log", exitFailed, "must be positive\n"},
+		{"forecast t.csv --model starma:transform=log", exitFailed, "must be positive; transform=log1p allows 0\n"},
 		{"forecast t.csv --value y --covariate rain", exitFailed, `the command line names "rain"`},
 		{"forecast t.csv --exposure x", exitFailed, "--exposure"},
 		{"forecast t.csv --model starma:ar=1", exitFailed, "needs a map"},
@@ -161,7 +167,8 @@ func TestErrorsNameFlags(t *testing.T) {
 
 func TestTheManualAndTheHelpHaveTheSameFlags(t *testing.T) {
 	flags := func(text string) []string {
-		return slices.Compact(slices.Sorted(slices.Values(regexp.MustCompile(`--[a-z][a-z-]*`).FindAllString(text, -1))))
+		return slices.Compact(slices.Sorted(slices.Values(regexp.MustCompile(`--[a-z][a-z-]*`).FindAllString(text,
+			-1))))
 	}
 	help := "--help"
 	for _, command := range []string{"forecast", "score", "backtest", "fit", "inspect"} {

@@ -69,7 +69,8 @@ func (c console) forecastCommand() *cobra.Command {
 	s.StringVar(&f.total, "total", "", "how totals combine sites, as a `word`: sum or mean (default sum for counts)")
 	s.StringVar(&f.title, "title", "", "the `text` that heads the report")
 	in := &f.input
-	addFlags(command, s, f.hub.flagSet(), in.LabelFlags(), in.KnownFlags(), in.AutoFlags(), in.TableFlags(), in.MapFlags())
+	addFlags(command, s, f.hub.flagSet(), in.LabelFlags(), in.KnownFlags(), in.AutoFlags(), in.TableFlags(),
+		in.MapFlags())
 	return command
 }
 
@@ -154,7 +155,9 @@ func (f *forecastFlags) prepare(d *input.Data, r *result) error {
 }
 
 // fit returns the loaded forecaster, or else a new one.
-func (f *forecastFlags) fit(ctx context.Context, d *input.Data, line *progress.Line, r *result) (forecast.Fitted, error) {
+func (f *forecastFlags) fit(
+	ctx context.Context, d *input.Data, line *progress.Line, r *result,
+) (forecast.Fitted, error) {
 	if f.saved.loaded != nil {
 		return f.saved.resume(ctx, d, f.steps(), r)
 	}

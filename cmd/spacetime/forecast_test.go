@@ -78,7 +78,8 @@ func TestCovariatesAheadComeFromLaterRowsOrAFile(t *testing.T) {
 	table := monthly(48, 2, "a", "b", "c")
 	write("t.csv", table)
 	// The file has the same x, with its rows reversed and its ids in capitals.
-	lines := strings.Split(strings.TrimSpace(regexp.MustCompile(`(?m),[^,]*(,[^,]*)$`).ReplaceAllString(table, "$1")), "\n")
+	lines := strings.Split(strings.TrimSpace(regexp.MustCompile(`(?m),[^,]*(,[^,]*)$`).ReplaceAllString(table, "$1")),
+		"\n")
 	slices.Reverse(lines[1:])
 	write("x.csv", strings.ToUpper(strings.Join(lines, "\n")))
 	for _, source := range []string{"x", "x.csv"} {
@@ -134,7 +135,8 @@ func TestALargeReportIsSmallAndHasEverySite(t *testing.T) {
 	write("m.json", `{"type":"FeatureCollection","features":[`+strings.Join(features, ",")+"]}")
 	succeed(t, "forecast t.csv m.json --model last-value --paths 20 --origins 2")
 	page := read("forecast/report.html")
-	if cards, regions := strings.Count(page, `{"id":"s`), strings.Count(page, ` data-site="`); cards != sites || regions != sites {
+	if cards, regions := strings.Count(page, `{"id":"s`), strings.Count(page,
+		` data-site="`); cards != sites || regions != sites {
 		t.Errorf("%d cards and %d regions", cards, regions)
 	}
 	testkit.Between(t, "megabytes", float64(len(page))/1e6, 0, 2)
@@ -149,7 +151,8 @@ func TestTheBacktestNeverSeesWhatItForecasts(t *testing.T) {
 		table += fmt.Sprintf("a,%d,%d.5,%d\n", time, time*3%5+100*x*(time/90), x)
 	}
 	write("t.csv", table+"a,120,,1\n")
-	contains(t, succeed(t, "forecast t.csv --horizon 1 --covariate x --model starma:ar=-1").stdout, "a simple rule did better")
+	contains(t, succeed(t, "forecast t.csv --horizon 1 --covariate x --model starma:ar=-1").stdout,
+		"a simple rule did better")
 }
 
 // interrupter is a terminal at which the user presses Ctrl-C on seeing a stage.
@@ -172,7 +175,8 @@ func TestFailureAndInterruptsLeaveEarlierOutputWhole(t *testing.T) {
 	write("out/forecast.csv", "earlier")
 	check := func(name string, code, want, files int) {
 		t.Helper()
-		if left := testkit.Must(os.ReadDir("out")); code != want || read("out/forecast.csv") != "earlier" || len(left) != files {
+		if left := testkit.Must(os.ReadDir("out")); code != want || read("out/forecast.csv") != "earlier" ||
+			len(left) != files {
 			t.Errorf("%s: exit code %d, and the folder has %v", name, code, left)
 		}
 	}
@@ -180,7 +184,8 @@ func TestFailureAndInterruptsLeaveEarlierOutputWhole(t *testing.T) {
 	for _, stage := range []string{"Fitting", "Testing", "Writing"} {
 		ctx, cancel := context.WithCancel(t.Context())
 		terminal := &interrupter{stage: stage, cancel: cancel}
-		code := console{io.Discard, io.Discard, terminal}.run(ctx, strings.Fields("forecast t.csv --out out --model last-value"))
+		code := console{io.Discard, io.Discard, terminal}.run(ctx,
+			strings.Fields("forecast t.csv --out out --model last-value"))
 		if check(stage, code, exitInterrupted, 1); !strings.HasSuffix(terminal.shown.String(), "\r\x1b[K") {
 			t.Errorf("%s: the progress line is left: %q", stage, &terminal.shown)
 		}

@@ -39,7 +39,10 @@ func (h *hubFlags) setsFirstHorizon() bool { return h.flags.Changed("hub-first-h
 // check lets each of the flags imply --hub. The first of the steps are incomplete times.
 func (h *hubFlags) check(incomplete, steps int) error {
 	o := &h.options
-	h.flags.VisitAll(func(flag *pflag.Flag) { h.wanted = h.wanted || flag.Changed && strings.HasPrefix(flag.Name, "hub-") })
+	h.flags.VisitAll(func(flag *pflag.Flag) {
+		h.wanted = h.wanted || flag.Changed && strings.HasPrefix(flag.Name,
+			"hub-")
+	})
 	if o.ReferenceDate == "" && !h.setsFirstHorizon() {
 		o.FirstHorizon = -incomplete
 	}

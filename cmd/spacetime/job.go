@@ -36,7 +36,7 @@ func (r *result) addFile(name string, write func(io.Writer) error) {
 
 // warn keeps those warnings of the library that are new, in the command's terms.
 func (r *result) warn(warnings ...spacetime.Warning) {
-	for _, w := range wording.Model.Warnings(warnings) {
+	for _, w := range wording.Warnings(warnings) {
 		if !slices.Contains(r.warnings, w) {
 			r.warnings = append(r.warnings, w)
 		}

@@ -50,7 +50,8 @@ func (s *savedFlags) read(in *input.Flags) error {
 
 // resume returns the loaded forecaster, ready to forecast some steps of the data.
 func (s *savedFlags) resume(ctx context.Context, d *input.Data, steps int, r *result) (forecast.Fitted, error) {
-	fixed := slices.DeleteFunc([]string{"model", "period", "range"}, func(name string) bool { return !s.flags.Changed(name) })
+	fixed := slices.DeleteFunc([]string{"model", "period", "range"},
+		func(name string) bool { return !s.flags.Changed(name) })
 	if len(fixed) > 0 {
 		r.warn(report.Warningf(spacetime.Skipped, "the saved forecaster keeps the settings that it was fitted with; "+
 			"with --load, leave out --%s", strings.Join(fixed, " and --")))

@@ -20,7 +20,8 @@ func clinics(first, end int) string {
 		x, total := float64(t*t%5), 0.0
 		for i, site := range []string{"a", "b", "c", "all"} {
 			people := float64(1000 * (i + 1) * (1 + t/50))
-			cases := math.Round(people/10*math.Exp(0.1*x+0.3*math.Sin(math.Pi*float64(t)/6))) + float64((t+i)*(t+3*i)%11)
+			cases := math.Round(people / 10 * math.Exp(0.1*x+0.3*math.Sin(math.Pi*float64(t)/6)))
+			cases += float64((t + i) * (t + 3*i) % 11)
 			if site == "all" {
 				cases, people = total, 1.5*people
 			}
@@ -87,7 +88,8 @@ func TestAForecasterSavedFromGoCountsATotalOnce(t *testing.T) {
 	inFolder(t, "all_column.csv")
 	z := testkit.Must(panel.ReadCSV(strings.NewReader(read("all_column.csv")), nil))
 	var saved strings.Builder
-	testkit.Must(0, forecast.Save(&saved, testkit.Must(forecast.LastValue{}.Fit(t.Context(), testkit.Must(z.Slice(0, 50))))))
+	testkit.Must(0,
+		forecast.Save(&saved, testkit.Must(forecast.LastValue{}.Fit(t.Context(), testkit.Must(z.Slice(0, 50))))))
 	write("f.json", saved.String())
 	succeed(t, "forecast all_column.csv --load f.json --paths 100")
 	testkit.Near(t, "the total", column("forecast/totals.csv", "median")["total"][0], 99, 5)
@@ -117,5 +119,6 @@ func TestALoadedForecasterRefusesOtherData(t *testing.T) {
 	} {
 		refuse(t, "forecast --load f.json"+flags+line, says)
 	}
-	contains(t, succeed(t, "forecast t.csv --load f.json --save f.json --model auto"+flags+known).stderr, "leave out --model")
+	contains(t, succeed(t, "forecast t.csv --load f.json --save f.json --model auto"+flags+known).stderr,
+		"leave out --model")
 }

@@ -41,7 +41,8 @@ func TestATotalThatTheMapLacksStaysInTheForecast(t *testing.T) {
 	inFolder(t, "nation.csv")
 	write("m.gal", "3\n01 1\n02\n02 2\n01 04\n04 1\n02\n")
 	succeed(t, "forecast nation.csv m.gal --model last-value --paths 100")
-	testkit.AllNear(t, "US", column("forecast/forecast.csv", "upper")["US"], column("forecast/totals.csv", "upper")["total"], 0)
+	testkit.AllNear(t, "US",
+		column("forecast/forecast.csv", "upper")["US"], column("forecast/totals.csv", "upper")["total"], 0)
 }
 
 func TestAClosedSiteIsNamedAndLeftOutOfTotals(t *testing.T) {
@@ -112,7 +113,8 @@ func TestValuesThatAreNotCountsAreAveraged(t *testing.T) {
 func TestIncompleteTimesAreForecastAndNotFitted(t *testing.T) {
 	inFolder(t, "partial_last_week.csv")
 	succeed(t, "forecast partial_last_week.csv --incomplete 1 --horizon 2 --model last-value --paths 50")
-	if rows := readCSV("forecast/totals.csv"); len(rows) != 1+3 || rows[1][2] != "2025-12-27" || rows[3][2] != "2026-01-10" {
+	if rows := readCSV("forecast/totals.csv"); len(rows) != 1+3 || rows[1][2] != "2025-12-27" ||
+		rows[3][2] != "2026-01-10" {
 		t.Errorf("the totals are %v", rows)
 	}
 	testkit.Near(t, "the median", column("forecast/totals.csv", "median")["total"][0], 2000, 100)

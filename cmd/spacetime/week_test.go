@@ -31,7 +31,8 @@ func TestTheWeekOfTheManual(t *testing.T) {
 	inFolder(t)
 	write("regions.csv", "location,region\n01,South\n02,West\n04,West\n")
 	write("admissions.csv", admissions(-1))
-	succeed(t, "forecast admissions.csv --model last-value --hub-target 'wk inc flu hosp' --no-backtest --out last-week")
+	succeed(t,
+		"forecast admissions.csv --model last-value --hub-target 'wk inc flu hosp' --no-backtest --out last-week")
 	printed := ""
 	for _, line := range regexp.MustCompile(`(?m)^spacetime (.*)$`).FindAllStringSubmatch(manual, -1) {
 		write("admissions.csv", admissions(strings.Count(line[1], "--load")))
@@ -39,7 +40,8 @@ func TestTheWeekOfTheManual(t *testing.T) {
 	}
 	contains(t, printed, `of other sites: "US"`, "WIS", "saved in forecaster.json")
 	for folder, first := range map[string]string{
-		"this-week": "2025-01-18,wk inc flu hosp,-1,2025-01-11,", "next-week": "2025-01-25,wk inc flu hosp,-1,2025-01-18,",
+		"this-week": "2025-01-18,wk inc flu hosp,-1,2025-01-11,",
+		"next-week": "2025-01-25,wk inc flu hosp,-1,2025-01-18,",
 	} {
 		rows := readCSV(folder + "/forecast.csv")[1:]
 		if len(rows) != 4*5*(23+100) || !strings.HasPrefix(strings.Join(rows[0], ","), first) {

@@ -2,7 +2,6 @@ package auto
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -14,6 +13,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/paths"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text/archive"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -67,7 +67,7 @@ func (s *state) Clone() forecaster.State {
 func (s *state) Forecast(ctx context.Context, ahead forecaster.Ahead) (*spacetime.Forecast, error) {
 	n := len(s.Of.Members)
 	if err := series.CheckSize(ahead.Paths*n, ahead.Horizon*ahead.Sites); err != nil {
-		return nil, fmt.Errorf("%w, for the paths of all the candidates; lower Paths", err)
+		return nil, option.Errorf("%w, for the paths of all the candidates; lower {Paths}", err)
 	}
 	weights, warnings := s.currentWeights(ctx)
 	streams, drawn := random.Streams(random.OrFixed(ahead.Source), n), ahead

@@ -3,7 +3,6 @@ package correlation
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -16,6 +15,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/lsq"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 )
 
 // A lagSample summarises the vectors q(t) = ((W⁽ʰ⁾z(t))·z(t+s), for each order h) of one
@@ -76,7 +76,7 @@ func newLagSamples(ctx context.Context, r covariance.Request, z series.Data, has
 	}
 	for s := range samples {
 		if times := samples[s].times(); times < float64(orders+2) {
-			return nil, fmt.Errorf("%w: Clustered needs %d pairs of times at each lag, and lag %d has %v",
+			return nil, option.Errorf("%w: {Clustered} needs %d pairs of times at each lag, and lag %d has %v",
 				spacetime.ErrTooFew, orders+2, s+1, times)
 		}
 		for h := range orders {

@@ -80,7 +80,8 @@ func TestSubtotalsBesideTheirPartsAreFound(t *testing.T) {
 }
 
 func TestASiteThatOnlyMatchesTheOthersInSizeIsNoTotal(t *testing.T) {
-	for _, levels := range [][]float64{{1, 1, 2}, {100, 200, 300}, {1e4, 2e4, 3e4}, {1e3, 1e3, 1e3, 3e3}, {50, 50}, {90, 90, 0}} {
+	for _, levels := range [][]float64{{1, 1, 2}, {100, 200, 300}, {1e4, 2e4, 3e4}, {1e3, 1e3, 1e3, 3e3}, {50, 50},
+		{90, 90, 0}} {
 		for seed := range uint64(50) {
 			if found := FindAggregates(seasonal(seed, 40, levels, func(int, []float64, *rand.Rand) {})); found != nil {
 				t.Errorf("levels %v, seed %d: %q", levels, seed, describe(found))

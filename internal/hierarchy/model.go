@@ -164,7 +164,8 @@ func (s *state) Forecast(ctx context.Context, ahead forecaster.Ahead) (*spacetim
 	}
 	if f.Closed != nil {
 		f.Warnings = append(f.Warnings, report.Warningf(spacetime.ClosedSite,
-			"sites that no longer report are taken as closed, and are left out of totals: %s", siteids.Quote(f.Closed, 12)))
+			"sites that no longer report are taken as closed, and are left out of totals: %s",
+			siteids.Quote(f.Closed, 12)))
 	}
 	if !keepPaths {
 		f.Paths = nil

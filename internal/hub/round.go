@@ -70,7 +70,8 @@ func NewRound(labels []string, isoWeeks bool, reference string, first int) (r Ro
 	}
 	origin, err := time.Parse(time.DateOnly, reference)
 	if err != nil {
-		return r, option.Errorf("{ReferenceDate} is %.60q, and must be a date written like %s", reference, r.EndDates[0])
+		return r, option.Errorf("{ReferenceDate} is %.60q, and must be a date written like %s",
+			reference, r.EndDates[0])
 	}
 	u := unitOf(dates, origin, first)
 	r.Reference, r.Weekly = reference, u == week
@@ -93,8 +94,8 @@ func (r Round) CheckFirst(first int) error {
 	if first == r.Horizons[0] {
 		return nil
 	}
-	return option.Errorf("{FirstHorizon} is %d, but the first step ends on %s, which is horizon %d from {ReferenceDate} "+
-		"%s; leave out one of the two", first, r.EndDates[0], r.Horizons[0], r.Reference)
+	return option.Errorf("{FirstHorizon} is %d, but the first step ends on %s, which is horizon %d from "+
+		"{ReferenceDate} %s; leave out one of the two", first, r.EndDates[0], r.Horizons[0], r.Reference)
 }
 
 // A unit is what a horizon counts.
@@ -110,11 +111,13 @@ func (u unit) between(from, to time.Time) (n int, whole bool) {
 	}
 	months := 12*(to.Year()-from.Year()) + int(to.Month()-from.Month())
 	endsMonth := func(date time.Time) bool { return date.AddDate(0, 0, 1).Day() == 1 }
-	sameDay := to.Day() == from.Day() || endsMonth(to) && to.Day() < from.Day() || endsMonth(from) && from.Day() < to.Day()
+	sameDay := to.Day() == from.Day() || endsMonth(to) && to.Day() < from.Day() ||
+		endsMonth(from) && from.Day() < to.Day()
 	return months / u.months, sameDay && months%u.months == 0
 }
 
-// unitOf returns the longest usual unit that divides the steps. A lone step takes the first that agrees with its horizon.
+// unitOf returns the longest usual unit that divides the steps. A lone step takes the first that agrees with
+// its horizon.
 func unitOf(dates []time.Time, origin time.Time, first int) unit {
 	year, quarter, month := unit{months: 12}, unit{months: 3}, unit{months: 1}
 	if len(dates) == 1 {

@@ -42,8 +42,8 @@ func DomainOf(target string) int {
 // CheckTarget returns an error if a target is weekly and the round is not.
 func (r Round) CheckTarget(target string) error {
 	if names(target, "wk") && !r.Weekly {
-		return option.Errorf("the target %q is weekly, and the steps are not weeks; add up days with {Panel.SumTimes}, "+
-			"or correct {Target}", target)
+		return option.Errorf("the target %q is weekly, and the steps are not weeks; "+
+			"add up days with {Panel.SumTimes}, or correct {Target}", target)
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package methods
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -156,6 +157,10 @@ func (s *lastValueState) newRandomWalk() (*randomWalk, error) {
 		w.floor = math.Inf(-1)
 	}
 	_, missing, err := w.changes.Scan(fmt.Sprintf("the change in z at lag %d", period), series.Gaps{Allow: true})
+	if errors.Is(err, spacetime.ErrMissing) {
+		err = fmt.Errorf("%w: no site has values at two times %d apart, so nothing shows how much they change",
+			spacetime.ErrMissing, period)
+	}
 	if err != nil || missing == 0 {
 		return w, err
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 )
 
 // Limits and defaults of a forecast.
@@ -47,9 +48,9 @@ func (r Request) Check() (checked Request, err error) {
 	case r.Paths == 0:
 		r.Paths = defaultPaths
 	case r.Paths < 2:
-		return r, fmt.Errorf("%w: Paths is %d, and must be at least 2", spacetime.ErrInvalid, r.Paths)
+		return r, option.Errorf("%w: {Paths} is %d, and must be at least 2", spacetime.ErrInvalid, r.Paths)
 	case r.Paths > MaxPaths:
-		return r, fmt.Errorf("%w: Paths is %d, above %d", spacetime.ErrTooLarge, r.Paths, MaxPaths)
+		return r, option.Errorf("%w: {Paths} is %d, above %d", spacetime.ErrTooLarge, r.Paths, MaxPaths)
 	}
 	if r.KeepPaths {
 		return r, r.CheckDraws()
@@ -61,7 +62,7 @@ func (r Request) Check() (checked Request, err error) {
 // all. A model that will draw them calls it before it allocates the forecast.
 func (r Request) CheckDraws() error {
 	if series.CheckSize(r.Paths, r.Horizon*r.Sites) != nil {
-		return fmt.Errorf("%w: %d paths of %d steps at %d sites are more than %d cells; lower Paths",
+		return option.Errorf("%w: %d paths of %d steps at %d sites are more than %d cells; lower {Paths}",
 			spacetime.ErrTooLarge, r.Paths, r.Horizon, r.Sites, series.MaxCells)
 	}
 	return nil

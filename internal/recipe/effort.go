@@ -14,8 +14,8 @@ func FirstOrigin(times, steps int) int {
 	return max(MinAutoTimes, (times+1)/2, min(3*times/4, times-steps-11))
 }
 
-// Origins spreads the origins of a backtest evenly, with at least earliest times before each, so that the last forecasts
-// the end of the series. If most is 0 there are 52, or as few as 12 on a large map.
+// Origins spreads the origins of a backtest evenly, with at least earliest times before each, so that the last
+// forecasts the end of the series. If most is 0 there are 52, or as few as 12 on a large map.
 func Origins(times, sites, steps, earliest, most int) (first, step int) {
 	const usual, fewest, allCells = 52, 12, 150_000
 	origins := cmp.Or(most, min(usual, max(fewest, allCells/sites/steps)))

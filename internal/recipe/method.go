@@ -42,7 +42,8 @@ func (r Recipe) Method(d *Data, horizon int, progress spacetime.Progress) (forec
 	case Counts:
 		return r.counts(d)
 	}
-	return forecast.Auto{W: d.W, Period: d.Period, Covariates: d.Covariates, Exposure: d.Exposure, Progress: progress}, nil
+	return forecast.Auto{W: d.W, Period: d.Period, Covariates: d.Covariates, Exposure: d.Exposure,
+		Progress: progress}, nil
 }
 
 // starma gives each site its own level and variance, and lets the sites move together.
@@ -54,7 +55,8 @@ func (r Recipe) starma(d *Data, horizon int) (m forecast.STARMA, err error) {
 		return m, err
 	}
 	m = forecast.STARMA{W: d.W, Covariates: d.Covariates, FitOptions: starma.FitOptions{AllowMissing: true}}
-	m.Order = starma.Order{AR: r.AR, MA: r.MA, SiteIntercepts: true, Innovations: starma.SiteVariances | starma.Resampled}
+	m.Order = starma.Order{AR: r.AR, MA: r.MA, SiteIntercepts: true,
+		Innovations: starma.SiteVariances | starma.Resampled}
 	if d.usesMean() {
 		m.Order.MeanLags = []int{1}
 	}

@@ -91,7 +91,8 @@ func (s *Saved) check(d *Data) error {
 	case s.Sites != nil && len(without(sites, s.Sites)) > 0:
 		return option.Errorf("it was fitted without the sites %s", siteids.Quote(without(sites, s.Sites), 5))
 	case len(without(s.Sites, sites)) > 0:
-		return option.Errorf("it was fitted with the sites %s, which z lacks", siteids.Quote(without(s.Sites, sites), 5))
+		return option.Errorf("it was fitted with the sites %s, which z lacks",
+			siteids.Quote(without(s.Sites, sites), 5))
 	case hasExposure && d.Exposure == nil:
 		return option.Errorf("it was fitted with {Exposure}")
 	case !hasExposure && d.Exposure != nil:

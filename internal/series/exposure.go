@@ -1,12 +1,11 @@
 package series
 
 import (
-	"fmt"
-
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 )
 
 // ReadExposure checks a population at risk, with a column for each site of w or one for all, and one
@@ -19,7 +18,8 @@ func ReadExposure(exposure mat.Matrix, w *sparse.Matrix, times int, span string)
 		return e, err
 	}
 	if e.Times != 1 && e.Times != times {
-		return e, fmt.Errorf("%w: Exposure has %d rows and needs 1 or %d, one for each of %s", spacetime.ErrShape, e.Times, times, span)
+		return e, option.Errorf("%w: {Exposure} has %d rows and needs 1 or %d, one for each of %s",
+			spacetime.ErrShape, e.Times, times, span)
 	}
 	if e.Sites != 1 {
 		if err := e.Match("Exposure", w); err != nil {
@@ -31,7 +31,8 @@ func ReadExposure(exposure mat.Matrix, w *sparse.Matrix, times int, span string)
 	}
 	for i, v := range e.Values {
 		if v < 0 {
-			return e, fmt.Errorf("%w: Exposure is %v at %s, and must not be negative", spacetime.ErrInvalid, v, e.Cell(i/e.Sites, i%e.Sites))
+			return e, option.Errorf("%w: {Exposure} is %v at %s, and must not be negative",
+				spacetime.ErrInvalid, v, e.Cell(i/e.Sites, i%e.Sites))
 		}
 	}
 	return e, nil
@@ -47,7 +48,8 @@ func CheckExposed(name string, y, exposure Data) error {
 	for t := 0; exposure.Values != nil && t < y.Times; t++ {
 		for i, v := range y.Row(t) {
 			if v > 0 && exposure.Broadcast(t, i) == 0 {
-				return fmt.Errorf("%w: %s is %v at %s, where Exposure is 0", spacetime.ErrInvalid, name, v, y.Cell(t, i))
+				return option.Errorf("%w: %s is %v at %s, where {Exposure} is 0",
+					spacetime.ErrInvalid, name, v, y.Cell(t, i))
 			}
 		}
 	}

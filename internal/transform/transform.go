@@ -10,6 +10,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 )
 
 // A Kind is the name of a step in package panel, which gives its formula.
@@ -62,16 +63,16 @@ func (s Step) checkDomain(d series.Data) error {
 		return CheckDomain(d, "0 or more", func(x float64) bool { return x < 0 })
 	case BoxCox:
 		outside := func(x float64) bool { return x < 0 || (x == 0 && s.Lambda <= 0) }
-		return CheckDomain(d, "positive (0 is allowed if Lambda > 0, and by Log1p)", outside)
+		return CheckDomain(d, "positive; 0 is allowed if {Lambda} > 0, and by Log1p", outside)
 	default:
 		return nil
 	}
 }
 
 // CheckDomain returns an error that names the first cell outside a domain.
-func CheckDomain(d series.Data, domain string, outside func(x float64) bool) error {
+func CheckDomain(d series.Data, domain option.Text, outside func(x float64) bool) error {
 	if k := slices.IndexFunc(d.Values, outside); k >= 0 {
-		return fmt.Errorf("%w: the value at %s is %v and must be %s",
+		return option.Errorf("%w: the value at %s is %v and must be %s",
 			spacetime.ErrInvalid, d.Cell(k/d.Sites, k%d.Sites), d.Values[k], domain)
 	}
 	return nil
@@ -106,7 +107,7 @@ func (s Step) Apply(d series.Data, k int) (result series.Data, err error) {
 			spacetime.ErrNotFinite, result.Values[at], result.Cell(at/d.Sites, at%d.Sites))
 	}
 	if err != nil {
-		err = fmt.Errorf("%w, in step %d (panel.%s)", err, k, s.Kind)
+		err = option.Errorf("%w; that is in step %d (panel.%s) of the {Transforms}", err, k, s.Kind)
 	}
 	return result, err
 }

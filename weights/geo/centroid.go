@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights"
 	"github.com/spacetime-go/spacetime/weights/internal/sphere"
@@ -38,7 +39,7 @@ func (m *Map) Centroids(metric weights.Metric) (centers weights.Points, err erro
 	coords := mat.NewDense(len(m.shapes), 2, nil)
 	for i, s := range m.shapes {
 		if len(s) == 0 {
-			return weights.Points{}, fmt.Errorf("%w: site %q has no geometry; leave it out with Map.Subset",
+			return weights.Points{}, option.Errorf("%w: site %q has no geometry; leave it out with {Map.Subset}",
 				spacetime.ErrMissing, m.ids[i])
 		}
 		var center point

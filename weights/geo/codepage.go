@@ -18,6 +18,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -68,17 +69,17 @@ type codePage struct {
 	origin   string            // what names the encoding, as a clause
 	doubtful bool              // whether it is the Windows-1252 that programs write by default
 	western  bool              // whether the file names a Western code page, whose names can be checked
-	option   string            // how the caller can choose another
+	option   option.Text       // how the caller can choose another
 }
 
 // newCodePage prefers the caller's encoding to that of the .cpg file, and that to the language byte.
-func newCodePage(chosen encoding.Encoding, cpg []byte, language byte, option string) codePage {
+func newCodePage(chosen encoding.Encoding, cpg []byte, language byte, advice option.Text) codePage {
 	if !series.IsNil(chosen) {
-		return codePage{encoding: chosen, origin: "the chosen encoding", option: option}
+		return codePage{encoding: chosen, origin: "the chosen encoding", option: advice}
 	}
 	name, _, _ := text.Decode(cpg, nil) // A file that is not text names nothing.
 	name = strings.TrimSpace(name)
-	p := codePage{origin: fmt.Sprintf("the encoding that the .cpg file names, %.30q,", name), option: option}
+	p := codePage{origin: fmt.Sprintf("the encoding that the .cpg file names, %.30q,", name), option: advice}
 	// These stand for the code page of the computer that wrote the file, whichever that was.
 	if slices.Contains([]string{"", "system", "ansi", "oem", "ldid/87"}, strings.ToLower(name)) {
 		name = languagePages[language]
@@ -101,13 +102,13 @@ func (p codePage) decode(cells [][]byte) (texts []string, warnings []spacetime.W
 		return whole, nil, nil
 	}
 	if p.encoding == nil {
-		return texts, nil, fmt.Errorf("%w: the .dbf file is not in UTF-8, and %s is unknown; set %s",
+		return texts, nil, option.Errorf("%w: the .dbf file is not in UTF-8, and %s is unknown; set %s",
 			spacetime.ErrAmbiguous, p.origin, p.option)
 	}
 	raw, decoder := slices.Clone(texts), p.encoding.NewDecoder()
 	for i, s := range raw {
 		if s, err = decoder.String(s); err != nil {
-			return texts, nil, fmt.Errorf("%w: decoding the .dbf file: %w", spacetime.ErrFormat, err)
+			return texts, nil, option.Errorf("%w: decoding the .dbf file: %w", spacetime.ErrFormat, err)
 		}
 		texts[i] = strings.TrimSpace(s)
 	}
@@ -119,7 +120,7 @@ func (p codePage) decode(cells [][]byte) (texts []string, warnings []spacetime.W
 		garbled = cmp.Or(garbled, fitsOtherCodePage(texts, raw))
 	}
 	if garbled != "" {
-		return texts, nil, fmt.Errorf("%w: the .dbf file is not in UTF-8, and %s garbles %.60q; set %s",
+		return texts, nil, option.Errorf("%w: the .dbf file is not in UTF-8, and %s garbles %.60q; set %s",
 			spacetime.ErrAmbiguous, p.origin, garbled, p.option)
 	}
 	if p.doubtful {

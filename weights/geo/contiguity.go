@@ -9,6 +9,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights"
 )
@@ -95,7 +96,7 @@ func (m *Map) contiguity(snap float64, add rule) (*weights.Matrix, error) {
 	}
 	switch m.kind {
 	case pointMap:
-		return nil, fmt.Errorf("%w: each site is a point, not a polygon; call Map.Neighbors, "+
+		return nil, option.Errorf("%w: each site is a point, not a polygon; call {Map.Neighbors}, "+
 			"or pass Map.Centroids to weights.Nearest", spacetime.ErrInvalid)
 	case linkMap:
 		return nil, errNoGeometry

@@ -10,6 +10,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -30,7 +31,7 @@ type candidate struct {
 func (l *layer) idColumn(opts Options) (column, error) {
 	if opts.IDs != nil {
 		if len(opts.IDs) != len(l.numbers) {
-			return column{}, fmt.Errorf("%w: the file has %d sites and Options.IDs has %d",
+			return column{}, option.Errorf("%w: the file has %d sites and {Options.IDs} has %d",
 				spacetime.ErrShape, len(l.numbers), len(opts.IDs))
 		}
 		return column{ids: opts.IDs, origin: "the list that was given"}, nil
@@ -38,7 +39,7 @@ func (l *layer) idColumn(opts Options) (column, error) {
 	if opts.ID != "" {
 		c, err := l.column(opts.ID)
 		if err != nil && len(c.ids) == 0 {
-			err = fmt.Errorf("%w; check Options.ID", err)
+			err = option.Errorf("%w; check {Options.ID}", err)
 		}
 		return c, err
 	}
@@ -66,7 +67,8 @@ func (l *layer) idColumn(opts Options) (column, error) {
 	}
 	if isRowNumbers(c.ids) {
 		c.warnings = append(c.warnings, report.Warningf(spacetime.Unreliable,
-			"the ids, from %s, only count the %ss; if the data number their sites otherwise, set Options.ID", c.origin, l.unit))
+			"the ids, from %s, only count the %ss; if the data number their sites otherwise, set {Options.ID}",
+			c.origin, l.unit))
 	}
 	return c, nil
 }
@@ -90,7 +92,7 @@ func (l *layer) onlyIdentifier(found []candidate) (column, error) {
 	if len(distinct) > 1 {
 		found = distinct
 	}
-	return column{}, fmt.Errorf("%w: nothing marks the %s that holds the ids; %s",
+	return column{}, fmt.Errorf("%w: nothing marks the %s that holds the ids; %w",
 		spacetime.ErrAmbiguous, l.fieldUnit, offer(found))
 }
 
@@ -109,7 +111,7 @@ func (l *layer) bestMatch(found []candidate, sites []string) (column, error) {
 		}
 	}
 	if matches == nil {
-		return column{}, fmt.Errorf("%w: no %s names most of the data's sites, such as %s; %s",
+		return column{}, fmt.Errorf("%w: no %s names most of the data's sites, such as %s; %w",
 			spacetime.ErrIDs, l.fieldUnit, siteids.Quote(sites, 3), offer(found))
 	}
 	slices.SortStableFunc(matches, func(a, b candidate) int {
@@ -119,7 +121,7 @@ func (l *layer) bestMatch(found []candidate, sites []string) (column, error) {
 	for _, rival := range matches[1:] {
 		// Two lists of codes may differ over a few territories. Then the fuller one is taken.
 		if n := best.conflicts(rival); n > 0 && (rival.matched == best.matched || 10*n > rival.matched) {
-			return column{}, fmt.Errorf("%w: %s and %s both name the data's sites, but not alike; %s",
+			return column{}, fmt.Errorf("%w: %s and %s both name the data's sites, but not alike; %w",
 				spacetime.ErrAmbiguous, best.origin, rival.origin, offer(matches))
 		}
 	}
@@ -163,13 +165,13 @@ func (c *candidate) conflicts(rival candidate) (n int) {
 }
 
 // offer lists fields for an error, each with the id of the first feature.
-func offer(found []candidate) string {
+func offer(found []candidate) error {
 	if len(found) == 0 {
-		return "the file has no attributes, so set Options.IDs"
+		return option.Errorf("the file has no attributes, so set {Options.IDs}")
 	}
-	return "set Options.ID to one of " + siteids.List(len(found), namesShown, func(k int) string {
+	return option.Errorf("set {Options.ID} to one of %s", siteids.List(len(found), namesShown, func(k int) string {
 		return fmt.Sprintf("%.40q (%.20q, …)", cmp.Or(found[k].field, "id"), found[k].ids[0])
-	})
+	}))
 }
 
 // isRowNumbers reports whether ids count up from 0 or 1, as those that an export adds do.

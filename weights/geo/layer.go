@@ -9,6 +9,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text/memory"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights"
 	"github.com/spacetime-go/spacetime/weights/internal/sphere"
@@ -60,7 +61,8 @@ func (l *layer) toMap(c column, opts Options) (*Map, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Map{source: l.format + ", with ids from " + c.origin, warnings: slices.Concat(l.warnings, c.warnings, warnings)}
+	m := &Map{source: l.format + ", with ids from " + c.origin,
+		warnings: slices.Concat(l.warnings, c.warnings, warnings)}
 	var empty []string
 	first := "" // the first site that has a geometry, and so sets the kind of the map
 	for _, features := range groups {
@@ -111,15 +113,16 @@ func (l *layer) group(c column, opts Options) (groups [][]int, warnings []spacet
 		g, seen := groupOf[id]
 		switch {
 		case id == "" && !opts.SkipBlankIDs:
-			return nil, nil, fmt.Errorf("%w: %s %d has no id in %s; to leave out such %ss, set Options.SkipBlankIDs",
+			return nil, nil, option.Errorf("%w: %s %d has no id in %s; "+
+				"to leave out such %ss, set {Options.SkipBlankIDs}",
 				spacetime.ErrIDs, l.unit, l.numbers[i], c.origin, l.unit)
 		case id == "":
 			unnamed = append(unnamed, l.numbers[i])
 		case !seen:
 			groupOf[id], groups = len(groups), append(groups, []int{i})
 		case opts.Repeats == RefuseRepeats:
-			return nil, nil, fmt.Errorf("%w: id %.60q is repeated, in %ss %d and %d; set Options.ID to a %s that names "+
-				"each site once, or Options.Repeats to MergeRepeats or SkipRepeats",
+			return nil, nil, option.Errorf("%w: id %.60q is repeated, in %ss %d and %d; set {Options.ID} to a "+
+				"%s that names each site once, or {Options.Repeats} to {MergeRepeats} or {SkipRepeats}",
 				spacetime.ErrIDs, id, l.unit, l.numbers[groups[g][0]], l.numbers[i], l.fieldUnit)
 		default:
 			if groups[g] = append(groups[g], i); len(groups[g]) == 2 {
@@ -129,7 +132,8 @@ func (l *layer) group(c column, opts Options) (groups [][]int, warnings []spacet
 	}
 	if unnamed != nil {
 		list := siteids.List(len(unnamed), idsShown, func(k int) string { return strconv.Itoa(unnamed[k]) })
-		warnings = append(warnings, report.Warningf(spacetime.Skipped, "%ss with no id were left out: %s", l.unit, list))
+		warnings = append(warnings,
+			report.Warningf(spacetime.Skipped, "%ss with no id were left out: %s", l.unit, list))
 	}
 	if repeated != nil {
 		warning, outcome := spacetime.Repaired, "merged"
@@ -141,7 +145,7 @@ func (l *layer) group(c column, opts Options) (groups [][]int, warnings []spacet
 			"%ss that share an id were %s: %s", l.unit, outcome, siteids.Quote(repeated, idsShown)))
 	}
 	if len(groups) == 0 && len(c.ids) > 0 {
-		return nil, nil, fmt.Errorf("%w: no %s has an id of its own in %s; set Options.ID",
+		return nil, nil, option.Errorf("%w: no %s has an id of its own in %s; set {Options.ID}",
 			spacetime.ErrIDs, l.unit, c.origin)
 	}
 	return groups, warnings, nil
@@ -177,7 +181,8 @@ func findField(fieldUnit, name string, names []string) (int, error) {
 	}
 	if k < 0 {
 		return 0, fmt.Errorf("%w: there is no %s %q; the %s are %s",
-			spacetime.ErrIDs, fieldUnit, name, strings.Replace(fieldUnit, "y", "ie", 1)+"s", siteids.Quote(names, namesShown))
+			spacetime.ErrIDs, fieldUnit, name, strings.Replace(fieldUnit, "y", "ie",
+				1)+"s", siteids.Quote(names, namesShown))
 	}
 	return k, nil
 }

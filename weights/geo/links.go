@@ -3,11 +3,11 @@ package geo
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"regexp"
 	"strings"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/weights"
 	"github.com/spacetime-go/spacetime/weights/internal/format"
 )
@@ -55,8 +55,8 @@ func readLinks(data []byte, content, ext string, opts Options) (m *Map, err erro
 		return m.withLinkIDs(err)
 	}
 	if opts.GWTColumn == 0 {
-		return nil, fmt.Errorf("%w: a GWT file does not say what its third column holds; "+
-			"set Options.GWTColumn to GWTWeight, GWTDistance or GWTBinary", spacetime.ErrAmbiguous)
+		return nil, option.Errorf("%w: a GWT file does not say what its third column holds; "+
+			"set {Options.GWTColumn} to {GWTWeight}, {GWTDistance} or {GWTBinary}", spacetime.ErrAmbiguous)
 	}
 	m.source = "GWT"
 	m.links, err = weights.ReadGWT(bytes.NewReader(data), opts.GWTColumn, opts.IDs)
@@ -70,7 +70,7 @@ func (m *Map) withLinkIDs(err error) (*Map, error) {
 		m.ids = m.links.IDs()
 		return m, nil
 	case strings.HasSuffix(err.Error(), " ids"):
-		return nil, fmt.Errorf("%w (Options.IDs)", errors.Unwrap(err))
+		return nil, option.Errorf("%w ({Options.IDs})", errors.Unwrap(err))
 	}
 	return nil, errors.Unwrap(err) // The caller puts this package's name in place of "weights".
 }

@@ -1,9 +1,8 @@
 package geo
 
 import (
-	"fmt"
-
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights"
 )
@@ -11,7 +10,7 @@ import (
 // nearestCount is how many neighbours Map.Neighbors gives a point.
 const nearestCount = 4
 
-var errNoGeometry = fmt.Errorf("%w: a file of weights has no geometry; call Map.Neighbors", spacetime.ErrInvalid)
+var errNoGeometry = option.Errorf("%w: a file of weights has no geometry; call {Map.Neighbors}", spacetime.ErrInvalid)
 
 // Neighbors returns the usual weights for what the map holds:
 //

@@ -13,6 +13,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights/internal/format"
 )
@@ -106,7 +107,7 @@ func unpackAndRead(file text.File, beside func() []text.File, opts Options) (*Ma
 func readMap(file text.File, beside func() []text.File, opts Options) (m *Map, err error) {
 	defer func() {
 		if errors.Is(err, siteids.ErrCodePage) {
-			err = fmt.Errorf("%w, or set Options.Encoding", err)
+			err = option.Errorf("%w, or set {Options.Encoding}", err)
 		}
 	}()
 	data, err := file.Bytes()
@@ -150,7 +151,7 @@ func readMap(file text.File, beside func() []text.File, opts Options) (m *Map, e
 
 // shapefileLayer gathers the parts of a shapefile whose .shp file holds shp.
 func shapefileLayer(file text.File, shp []byte, files []text.File, opts Options) (features *layer, err error) {
-	parts := shapefile{shp: shp, encoding: opts.Encoding, encodingOption: "Options.Encoding"}
+	parts := shapefile{shp: shp, encoding: opts.Encoding, encodingOption: "{Options.Encoding}"}
 	for _, wanted := range []struct {
 		ext     string
 		content *[]byte

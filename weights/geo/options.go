@@ -1,11 +1,10 @@
 package geo
 
 import (
-	"fmt"
-
 	"golang.org/x/text/encoding"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/weights"
 )
 
@@ -50,13 +49,13 @@ const (
 
 func (o Options) check() error {
 	if o.Repeats < RefuseRepeats || o.Repeats > SkipRepeats {
-		return fmt.Errorf("%w: Options.Repeats is %d", spacetime.ErrInvalid, o.Repeats)
+		return option.Errorf("%w: {Options.Repeats} is %d", spacetime.ErrInvalid, o.Repeats)
 	}
 	if o.ID != "" && o.IDs != nil {
-		return fmt.Errorf("%w: set Options.ID or Options.IDs, not both", spacetime.ErrInvalid)
+		return option.Errorf("%w: set {Options.ID} or {Options.IDs}, not both", spacetime.ErrInvalid)
 	}
 	if (o.X == "") != (o.Y == "") {
-		return fmt.Errorf("%w: set both Options.X and Options.Y, or neither", spacetime.ErrInvalid)
+		return option.Errorf("%w: set both {Options.X} and {Options.Y}, or neither", spacetime.ErrInvalid)
 	}
 	return nil
 }

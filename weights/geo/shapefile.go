@@ -13,6 +13,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text"
 	"github.com/spacetime-go/spacetime/internal/text/memory"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/weights/internal/format"
 )
@@ -40,7 +41,7 @@ type ShapefileOptions struct {
 func ReadShapefile(shp, dbf io.Reader, idField string, opts *ShapefileOptions) (sites *Map, err error) {
 	defer report.Wrap("geo", &err)
 	o := series.OrZero(opts)
-	file := shapefile{encoding: o.Encoding, encodingOption: "ShapefileOptions.CPG or ShapefileOptions.Encoding"}
+	file := shapefile{encoding: o.Encoding, encodingOption: "ShapefileOptions.CPG or {ShapefileOptions.Encoding}"}
 	if file.shp, err = text.ReadBytes(shp, fileLimit); err != nil {
 		return nil, err
 	}
@@ -66,7 +67,7 @@ func ReadShapefile(shp, dbf io.Reader, idField string, opts *ShapefileOptions) (
 type shapefile struct {
 	shp, dbf, cpg, prj, shx []byte
 	encoding                encoding.Encoding // the caller's choice, which may be nil
-	encodingOption          string            // how the caller can choose, for errors
+	encodingOption          option.Text       // how the caller can choose, for errors
 }
 
 func isShapefile(data []byte) bool {

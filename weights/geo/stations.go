@@ -11,6 +11,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text/memory"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/internal/text/sheet"
 	"github.com/spacetime-go/spacetime/weights/internal/format"
@@ -71,7 +72,7 @@ func stationLayer(content string, guessed bool, opts Options) (*layer, error) {
 	}
 	x, y := t.header.Cells[t.axes[0]], t.header.Cells[t.axes[1]]
 	if degreeAxes[1].word.MatchString(x) && degreeAxes[0].word.MatchString(y) {
-		return nil, fmt.Errorf("%w: Options.X is the longitude and Options.Y the latitude, not %q and %q",
+		return nil, option.Errorf("%w: {Options.X} is the longitude and {Options.Y} the latitude, not %q and %q",
 			spacetime.ErrInvalid, x, y)
 	}
 	inDegrees := degreeAxes[0].word.MatchString(x)
@@ -90,7 +91,8 @@ func stationLayer(content string, guessed bool, opts Options) (*layer, error) {
 		return nil, fmt.Errorf("%w: %s; write coordinates as plain decimal numbers", spacetime.ErrFormat, cause)
 	}
 	l := &layer{
-		format: fmt.Sprintf("table of points at %.40q and %.40q", x, y), unit: "line", fieldUnit: "column", budget: budget,
+		format: fmt.Sprintf("table of points at %.40q and %.40q",
+			x, y), unit: "line", fieldUnit: "column", budget: budget,
 		projected: !inDegrees && planeAxes[0].word.MatchString(x),
 		column:    func(name string) (column, error) { return t.column(name, guessed) },
 		geometry:  func(i int) (shape, kind, error) { return stationShape(point(values[2*i:]), inDegrees) },
@@ -142,15 +144,18 @@ func newStationTable(content string, opts Options, budget *memory.Budget) (t *st
 			continue
 		}
 		if len(xs) > 1 || len(ys) > 1 {
-			return nil, 0, fmt.Errorf("%w: several of the columns %s may be coordinates; set Options.X and Options.Y",
+			return nil, 0, option.Errorf("%w: several of the columns %s may be coordinates; "+
+				"set {Options.X} and {Options.Y}",
 				spacetime.ErrAmbiguous, siteids.Quote(row.Cells, namesShown))
 		}
 		t = &stationTable{header: row, axes: []int{xs[0], ys[0]}}
 		return t, separator, t.setRows(rows[i+1:])
 	}
-	names := siteids.List(len(rows[0].Cells), idsShown, func(k int) string { return fmt.Sprintf("%.40q", rows[0].Cells[k]) })
-	return nil, 0, fmt.Errorf("%w: the file is neither a map nor a file of weights; if it is a table of points, "+
-		"set Options.X and Options.Y to two of its columns; line %d has %s", spacetime.ErrFormat, rows[0].Line, names)
+	names := siteids.List(len(rows[0].Cells), idsShown,
+		func(k int) string { return fmt.Sprintf("%.40q", rows[0].Cells[k]) })
+	return nil, 0, option.Errorf("%w: the file is neither a map nor a file of weights; if it is a table of points, "+
+		"set {Options.X} and {Options.Y} to two of its columns; line %d has %s",
+		spacetime.ErrFormat, rows[0].Line, names)
 }
 
 // coordinateColumns returns the cells of a header that may be x and y. Degrees are preferred.

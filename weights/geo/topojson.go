@@ -10,6 +10,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text/memory"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 )
 
 // A border belongs to two sites, but a file can cite an arc any number of times. Its rings may
@@ -61,7 +62,7 @@ func topoJSONLayer(root object, guessed bool, name string, budget *memory.Budget
 
 // chooseLayer is the error for a file that holds several maps, or not the one that was asked for.
 func chooseLayer(file string, names []string) error {
-	return fmt.Errorf("%w: %s holds %s; set Options.Layer to the one to read",
+	return option.Errorf("%w: %s holds %s; set {Options.Layer} to the one to read",
 		spacetime.ErrAmbiguous, file, siteids.Quote(names, namesShown))
 }
 

@@ -122,7 +122,8 @@ func (t truth) match(forecasts []*Forecast) (outcomes []Outcome, warnings []spac
 	switch {
 	case outcomes != nil:
 	case len(unknownTimes) > 0:
-		return nil, nil, fmt.Errorf("%w: nothing can be scored: the forecast is for %s, and the panel runs from %q to %q",
+		return nil, nil, fmt.Errorf("%w: nothing can be scored: the forecast is for %s, "+
+			"and the panel runs from %q to %q",
 			spacetime.ErrTooFew, list(unknownTimes), t.Labels[0], t.Labels[t.Times-1])
 	case gaps == 0:
 		return nil, nil, fmt.Errorf("%w: the forecast has the sites %s, and the panel has %s",

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 )
 
 // A Format says how a file writes its values.
@@ -105,18 +106,18 @@ func (b block) describe(k int) string {
 
 func (b block) notNumber(k int, cell string, mark rune) error {
 	if x, _ := strconv.ParseFloat(cell, 64); math.IsInf(x, 0) || plain(cell, mark) != "" {
-		return fmt.Errorf("%w: %s; list it in Missing if it marks a gap", spacetime.ErrNotFinite, b.describe(k))
+		return option.Errorf("%w: %s; list it in {Missing} if it marks a gap", spacetime.ErrNotFinite, b.describe(k))
 	}
 	if IsNumber(cell) {
 		return fmt.Errorf("%w: %s does not use the file's decimal mark, %q", spacetime.ErrFormat, b.describe(k), mark)
 	}
-	advice := "list it in Missing if it marks a gap, or choose columns with Values"
+	advice := option.Text("list it in {Missing} if it marks a gap, or choose columns with {Values}")
 	if _, flag := CutFlag(cell); flag != "" {
-		advice = "set StripFlags if it is a number with a flag, or " + advice
+		advice = "set {StripFlags} if it is a number with a flag, or " + advice
 	} else if isDash(cell) {
-		advice = "set AbsentAsZero if it means 0, or " + advice
+		advice = "set {AbsentAsZero} if it means 0, or " + advice
 	}
-	return fmt.Errorf("%w: %s is not a number; %s", spacetime.ErrFormat, b.describe(k), advice)
+	return option.Errorf("%w: %s is not a number; %s", spacetime.ErrFormat, b.describe(k), advice)
 }
 
 // decimalMark returns the mark of the first number that can be read only one
@@ -167,7 +168,7 @@ func (b block) decimalMark() (rune, error) {
 		doubtful, allUsual = pointed, false
 	}
 	if doubtful >= 0 && !allUsual {
-		return 0, fmt.Errorf("%w: %s may have a decimal mark or a thousands mark; set Decimal",
+		return 0, option.Errorf("%w: %s may have a decimal mark or a thousands mark; set {Decimal}",
 			spacetime.ErrAmbiguous, b.describe(doubtful))
 	}
 	return usual, nil

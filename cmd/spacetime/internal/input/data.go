@@ -84,7 +84,8 @@ func (d *Data) readRest(steps int) error {
 func (d *Data) findSeasons() {
 	d.Period, d.Periods = d.Series.Period(), d.Series.Periods()
 	if given := d.flags.periods; given != nil {
-		d.Period, d.Periods = given[0], slices.DeleteFunc(slices.Clone(given), func(period float64) bool { return period == 0 })
+		d.Period, d.Periods = given[0], slices.DeleteFunc(slices.Clone(given),
+			func(period float64) bool { return period == 0 })
 	}
 }
 
@@ -116,9 +117,9 @@ func inFile(path string, err error) error {
 
 // reword puts an error of reading a file in the command's terms. One of the system keeps its cause alone,
 // as its path is not quoted and could be mistaken for an option.
-func reword(v wording.Vocabulary, err error) error {
+func reword(err error) error {
 	if system, ok := errors.AsType[*os.PathError](err); ok {
 		return system.Err
 	}
-	return v.Error(err)
+	return wording.Error(err)
 }

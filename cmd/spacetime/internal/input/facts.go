@@ -24,7 +24,8 @@ func (d *Data) Facts() []Fact {
 	layout := map[panel.Layout]string{
 		panel.Wide: "a row per time", panel.Long: "a row per site and time", panel.SitesInRows: "a row per site",
 	}[source.Layout]
-	calendar := map[panel.Calendar]string{panel.ISOWeeks: " (ISO weeks)", panel.CDCWeeks: " (CDC weeks)"}[source.Calendar]
+	calendar := map[panel.Calendar]string{panel.ISOWeeks: " (ISO weeks)",
+		panel.CDCWeeks: " (CDC weeks)"}[source.Calendar]
 	facts := []Fact{
 		{"Table", fmt.Sprintf("%s, with %s", filepath.Base(d.TablePath), layout)},
 		{"Sites", fmt.Sprintf("%s, from %s: %s",
@@ -64,7 +65,8 @@ func (d *Data) Facts() []Fact {
 	}
 	read, linked := fields(d.WholeMap), fields(d.neighbors)
 	return append(facts,
-		Fact{"Map", fmt.Sprintf("%s holds %s; %s", filepath.Base(d.MapPath), read["holds"], wording.Map.Say(read["source"]))},
+		Fact{"Map", fmt.Sprintf("%s holds %s; %s",
+			filepath.Base(d.MapPath), read["holds"], wording.Say(read["source"], "Options.IDs"))},
 		Fact{"Neighbours", fmt.Sprintf("each site has %s; the links number %s", linked["neighbours"], linked["links"])},
 		Fact{"Matched", fmt.Sprintf("%s; %d only in the table, and %d only in the map",
 			wording.Count(len(d.Map.IDs()), "site"), len(d.TableOnly), len(d.MapOnly))})

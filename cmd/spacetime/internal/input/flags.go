@@ -51,13 +51,15 @@ type Flags struct {
 // TableFlags returns the flags that say how to read a table.
 func (f *Flags) TableFlags() *pflag.FlagSet {
 	s, o := pflag.NewFlagSet("Table", pflag.ContinueOnError), &f.table
-	s.StringSliceVar(&o.Values, "value", nil, "the `column` to model in a long table; in other layouts, the columns to read")
+	s.StringSliceVar(&o.Values, "value",
+		nil, "the `column` to model in a long table; in other layouts, the columns to read")
 	s.StringSliceVar(&o.TimeColumns, "time", nil, "the `column` of times, or several, coarsest first: year,week")
 	s.StringSliceVar(&o.SiteColumns, "site", nil, "the `column` of site ids, or several: county,state")
 	choice(s, &o.Layout, "layout", "the layout, where it is not detected",
 		map[string]panel.Layout{"long": panel.Long, "sites-in-rows": panel.SitesInRows})
 	s.StringVar(&o.Sheet, "sheet", "", "the `name` of the sheet of a workbook")
-	s.Func("where", "keep only the rows with `column=value`, or leave them out with column!=value; may be repeated", f.addWhere)
+	s.Func("where", "keep only the rows with `column=value`, or leave them out with column!=value; may be repeated",
+		f.addWhere)
 	choice(s, &o.Repeats, "repeats", "what to do with rows of the same site and time",
 		map[string]panel.Repeats{"refuse": panel.RefuseRepeats, "sum": panel.SumRows, "count": panel.CountRows})
 	s.BoolVar(&o.SkipBlankIDs, "skip-blank-ids", false, "leave out the rows that have no id")
@@ -77,7 +79,8 @@ func (f *Flags) TableFlags() *pflag.FlagSet {
 	choice(s, &f.sumTimes, "sum-times", "add up the times within each interval", map[string]panel.Interval{
 		"day": panel.Days, "week": panel.Weeks, "month": panel.Months, "quarter": panel.Quarters, "year": panel.Years,
 	})
-	s.Func("incomplete", "the `number` of newest times that are not yet fully reported, and are left out", f.setIncomplete)
+	s.Func("incomplete", "the `number` of newest times that are not yet fully reported, and are left out",
+		f.setIncomplete)
 	return s
 }
 
@@ -117,7 +120,8 @@ func (f *Flags) MapFlags() *pflag.FlagSet {
 // KnownFlags returns the flags for what is known in advance: the season, the exposure and the covariates.
 func (f *Flags) KnownFlags() *pflag.FlagSet {
 	s := pflag.NewFlagSet("Season and covariate", pflag.ContinueOnError)
-	s.Func("period", "the `numbers` of time steps in seasons, such as 24,168, or 0 for none (default from the time labels)",
+	s.Func("period",
+		"the `numbers` of time steps in seasons, such as 24,168, or 0 for none (default from the time labels)",
 		f.setPeriods)
 	s.StringVar(&f.exposure, "exposure", "", "the `column`, FILE or FILE:COLUMN with the population at risk of counts")
 	s.StringArrayVar(&f.covariates, "covariate", nil,

@@ -99,7 +99,8 @@ func (d *Data) readHolidays(name string, list *dateList, times []string) error {
 	first, last := slices.MinFunc(dates, time.Time.Compare), slices.MaxFunc(dates, time.Time.Compare)
 	extent := first.Format(time.DateOnly) + " to " + last.Format(time.DateOnly)
 	if mat.Sum(counts.Slice(0, past, 0, sites)) == 0 {
-		return fmt.Errorf("none of its dates, from %s, falls in the table's times, so their effect cannot be learnt", extent)
+		return fmt.Errorf("none of its dates, from %s, falls in the table's times, so their effect cannot be learnt",
+			extent)
 	}
 	if first.Year() > labelYear(times[0], first) || last.Year() < labelYear(times[len(times)-1], last) {
 		d.warnf(spacetime.Unreliable, "--covariate %s lists only %s; the other years of the table and the horizon "+

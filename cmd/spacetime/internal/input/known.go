@@ -105,7 +105,8 @@ func (d *Data) readExposure(times []string) error {
 		}
 	}
 	if d.Exposure = exposure; filled > 0 {
-		d.warnf(spacetime.MissingCells, "--exposure lacks %s of the past and the times ahead; each site's latest value stands in",
+		d.warnf(spacetime.MissingCells,
+			"--exposure lacks %s of the past and the times ahead; each site's latest value stands in",
 			wording.Count(filled, "value"))
 	}
 	return nil
@@ -121,7 +122,8 @@ func (d *Data) readCovariate(name string, times []string) error {
 		for t, label := range times {
 			switch i := slices.IndexFunc(mat.Row(nil, t, c.Values), math.IsNaN); {
 			case i >= 0 && t < past:
-				return fmt.Errorf("it has no value for site %q at %q, and a covariate may have no gaps", d.tableIDs[i], label)
+				return fmt.Errorf("it has no value for site %q at %q, and a covariate may have no gaps",
+					d.tableIDs[i], label)
 			case i >= 0:
 				return fmt.Errorf("it must be known at each step of --horizon, but site %q lacks step %d; "+
 					"add rows for the times after %q, with the value to forecast left blank",
@@ -149,7 +151,7 @@ func (d *Data) lookUp(name string, times []string) (found []spacetime.Covariate,
 		return nil, errors.New("with --sum-times it must come from a file of its own, at the summed times")
 	}
 	if found, err = panel.Covariates(variables, names...); err != nil {
-		return nil, wording.Table.Error(err)
+		return nil, wording.Error(err)
 	}
 	for k, c := range found {
 		if found[k].Values, err = d.pick(variables[c.Name], times, constant); err != nil {
@@ -190,13 +192,13 @@ func (d *Data) openKnown(path, column string) (variables map[string]*panel.Panel
 		return variables, true, nil
 	}
 	if key != "" && column != "" && err != nil {
-		return nil, false, reword(wording.Table, err)
+		return nil, false, reword(err)
 	}
 	variables, err = openTable(path, o)
 	if key != "" && !slices.ContainsFunc(header, timeline.IsTime) && len(header) > 2 && !d.sharesTimes(variables) {
 		return nil, false, fmt.Errorf("it has the columns %s; choose one as FILE:COLUMN", siteids.Quote(header, 20))
 	}
-	return variables, false, reword(wording.Table, err)
+	return variables, false, reword(err)
 }
 
 // siteList returns the header of a file with one row for each site, and the heading of the column that

@@ -64,7 +64,8 @@ func (d *Data) readLabels() (err error) {
 			return d.Groups[id] != "" || slices.Contains(totals, id)
 		})
 		if len(lacking) > 0 {
-			d.warnf(spacetime.Skipped, "no group holds %s: %s", wording.Count(len(lacking), "site"), siteids.Quote(lacking, 5))
+			d.warnf(spacetime.Skipped, "no group holds %s: %s",
+				wording.Count(len(lacking), "site"), siteids.Quote(lacking, 5))
 		}
 	}
 	switch {
@@ -139,7 +140,7 @@ func (d *Data) tableLabels(source labelSource) (map[string]string, error) {
 	}
 	rows, err := readCells(d.TablePath, &d.flags.table)
 	if err != nil {
-		return nil, reword(wording.Table, err)
+		return nil, reword(err)
 	}
 	for k, header := range rows {
 		var keys []int
@@ -165,7 +166,7 @@ func (d *Data) tableLabels(source labelSource) (map[string]string, error) {
 func (d *Data) fileLabels(path string, source labelSource) (map[string]string, error) {
 	rows, err := readCells(path, d.flags.textOptions())
 	if err != nil {
-		return nil, reword(wording.Table, err)
+		return nil, reword(err)
 	}
 	if len(rows) == 0 {
 		return nil, errors.New("the file is empty")
@@ -219,7 +220,8 @@ func (d *Data) collect(rows []sheet.Row, keys []int, column int, fixed bool) (ma
 		switch id := ids[positions[key]]; {
 		case labels[id] == text:
 		case fixed && labels[id] != "":
-			return nil, fmt.Errorf("site %.60q is in both %.60q and, on line %d, %.60q", key, labels[id], row.Line, text)
+			return nil, fmt.Errorf("site %.60q is in both %.60q and, on line %d, %.60q",
+				key, labels[id], row.Line, text)
 		default:
 			labels[id] = strings.Clone(text)
 		}

@@ -23,26 +23,26 @@ func (d *Data) readMap() (err error) {
 	f, options := d.flags, d.flags.geo
 	if options.Sites = d.Series.Sites(); f.idsFile != "" {
 		if options.IDs, err = f.readIDs(); err != nil {
-			return fmt.Errorf("--map-ids %s: %w", f.idsFile, reword(wording.Map, err))
+			return fmt.Errorf("--map-ids %s: %w", f.idsFile, reword(err))
 		}
 	}
 	whole, err := geo.Open(d.MapPath, &options)
 	if err != nil {
-		return reword(wording.Map, err)
+		return reword(err)
 	}
 	joined, err := panel.Join(d.Series, whole, &panel.JoinOptions{Loose: !f.exactIDs})
 	if err != nil {
-		return wording.Map.Error(err)
+		return wording.Error(err)
 	}
 	neighbors, err := f.findNeighbors(joined.Map)
 	if err != nil {
-		return wording.Map.Error(err)
+		return wording.Error(err)
 	}
 	if d.W, err = weights.Orders(neighbors, spatialOrders); err != nil {
-		return wording.Map.Error(err)
+		return wording.Error(err)
 	}
 	ofJoin := joined.Panel.Warnings()[len(d.Series.Warnings()):]
-	d.Warnings = append(d.Warnings, wording.Map.Warnings(append(whole.Warnings(), ofJoin...))...)
+	d.Warnings = append(d.Warnings, wording.Warnings(append(whole.Warnings(), ofJoin...))...)
 	d.WholeMap, d.Map, d.neighbors = whole, joined.Map, neighbors
 	d.Series, d.tableIDs, d.TableOnly, d.MapOnly = joined.Panel, joined.PanelIDs, joined.PanelOnly, joined.MapOnly
 	if islands, ids := neighbors.Islands(), d.Series.Sites(); len(islands) > 0 {

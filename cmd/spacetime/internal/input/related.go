@@ -56,7 +56,8 @@ func (d *Data) readOther(source string) (*panel.Panel, error) {
 	}
 	if err := other.readTable(); err != nil {
 		if several, ok := errors.AsType[SeveralValuesError](err); ok {
-			return nil, fmt.Errorf("it has the variables %s; choose one as FILE:COLUMN", siteids.Quote(several.Names, 20))
+			return nil, fmt.Errorf("it has the variables %s; choose one as FILE:COLUMN",
+				siteids.Quote(several.Names, 20))
 		}
 		return nil, err
 	}

@@ -36,7 +36,7 @@ func (f *Flags) SetSiteOrder(ids []string) { f.siteOrder = ids }
 
 func (d *Data) readTable() (err error) {
 	if d.variables, err = openTable(d.TablePath, d.flags.tableOptions()); err != nil {
-		return reword(wording.Table, err)
+		return reword(err)
 	}
 	name, err := d.chooseValue()
 	if err != nil {
@@ -48,7 +48,7 @@ func (d *Data) readTable() (err error) {
 	if d.Series.Source().Layout == panel.Long {
 		d.Value = name
 	}
-	d.Warnings = append(d.Warnings, wording.Table.Warnings(d.Series.Warnings())...)
+	d.Warnings = append(d.Warnings, wording.Warnings(d.Series.Warnings())...)
 	if err := d.cutEmptyEnd(); err != nil {
 		return err
 	}
@@ -59,7 +59,7 @@ func (d *Data) readTable() (err error) {
 	}
 	d.tableIDs = d.Series.Sites()
 	d.W, err = weights.Identity(d.tableIDs)
-	return wording.Table.Error(err)
+	return wording.Error(err)
 }
 
 // tableOptions returns the reader's options. Where --value names the columns to read, those known in advance join them.
@@ -92,7 +92,8 @@ func (d *Data) chooseValue() (string, error) {
 	asked := d.flags.table.Values
 	switch {
 	case len(names) == 0:
-		return "", errors.New("no column is left to model; --value must differ from --exposure, --covariate and --factor")
+		return "", errors.New("no column is left to model; " +
+			"--value must differ from --exposure, --covariate and --factor")
 	case len(asked) == 1 && strings.HasPrefix(names[0], asked[0]+"="):
 		return "", fmt.Errorf("--value names %q, which holds text and not numbers", asked[0])
 	case len(names) == 1:
@@ -102,7 +103,8 @@ func (d *Data) chooseValue() (string, error) {
 	}
 	for _, usual := range usualValues {
 		if i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, usual) }); i >= 0 {
-			d.warnf(spacetime.Skipped, "column %q is modelled, and not %s; set --value to confirm it or to choose another",
+			d.warnf(spacetime.Skipped,
+				"column %q is modelled, and not %s; set --value to confirm it or to choose another",
 				names[i], siteids.Quote(slices.Delete(slices.Clone(names), i, i+1), 8))
 			return names[i], nil
 		}
@@ -114,12 +116,12 @@ func (d *Data) chooseValue() (string, error) {
 func (f *Flags) toCounts(p *panel.Panel) (counts *panel.Panel, err error) {
 	if f.cumulative {
 		if p, err = p.NewCounts(&panel.NewCountsOptions{NoNegatives: true}); err != nil {
-			return nil, fmt.Errorf("--cumulative: %w", wording.Table.Error(err))
+			return nil, fmt.Errorf("--cumulative: %w", wording.Error(err))
 		}
 	}
 	if f.sumTimes != 0 {
 		if p, err = p.SumTimes(f.sumTimes, f.table.Calendar); err != nil {
-			return nil, fmt.Errorf("--sum-times: %w", wording.Table.Error(err))
+			return nil, fmt.Errorf("--sum-times: %w", wording.Error(err))
 		}
 	}
 	return p, nil

@@ -22,7 +22,10 @@ func (d *Data) withTotal(table *panel.Panel) *Data {
 	}
 	total := totals[len(totals)-1]
 	ids, links := append(d.neighbors.IDs(), total), []weights.Edge(nil)
-	d.neighbors.DoNonZero(func(i, j int, v float64) { links = append(links, weights.Edge{From: ids[i], To: ids[j], Weight: v}) })
+	d.neighbors.DoNonZero(func(i, j int,
+		v float64) {
+		links = append(links, weights.Edge{From: ids[i], To: ids[j], Weight: v})
+	})
 	neighbors, err := weights.FromEdges(ids, links)
 	if err != nil {
 		return nil
@@ -38,9 +41,11 @@ func (d *Data) withTotal(table *panel.Panel) *Data {
 	whole.Series, whole.tableIDs, whole.TableOnly = joined.Panel, joined.PanelIDs, joined.PanelOnly
 	// The warnings that name the sites which only the table has are replaced.
 	ofTable := len(table.Warnings())
-	before, after := wording.Warnings(d.Series.Warnings()[ofTable:]), wording.Warnings(whole.Series.Warnings()[ofTable:])
+	before := wording.Warnings(d.Series.Warnings()[ofTable:])
+	after := wording.Warnings(whole.Series.Warnings()[ofTable:])
 	whole.Warnings = slices.DeleteFunc(slices.Clone(d.Warnings), func(w spacetime.Warning) bool {
-		return slices.Contains(before, w) && !slices.Contains(after, w) && strings.Contains(w.Message, strconv.Quote(total))
+		return slices.Contains(before, w) && !slices.Contains(after, w) && strings.Contains(w.Message,
+			strconv.Quote(total))
 	})
 	for _, w := range after {
 		if !slices.Contains(whole.Warnings, w) {

@@ -65,12 +65,14 @@ func Parse(text string) (s Spec, err error) {
 	s = Spec{recipe.Recipe{Family: recipe.Family(words[0])}, text}
 	allowed, ok := settings[s.Family]
 	if !ok {
-		return s, errors.New("it must start with auto, last-value, last-season, smoothing, trees, starma, stbl or counts")
+		return s, errors.New("it must start with auto, last-value, last-season, " +
+			"smoothing, trees, starma, stbl or counts")
 	}
 	for _, word := range words[1:] {
 		key, value, _ := strings.Cut(word, "=")
 		if !slices.Contains(allowed, key) {
-			return s, fmt.Errorf("%s has no setting %q; it takes %s", s.Family, key, cmp.Or(strings.Join(allowed, ", "), "none"))
+			return s, fmt.Errorf("%s has no setting %q; it takes %s",
+				s.Family, key, cmp.Or(strings.Join(allowed, ", "), "none"))
 		}
 		if err := s.set(key, value); err != nil {
 			return s, fmt.Errorf("%s %w", key, err)
@@ -159,7 +161,7 @@ func (s Spec) Method(d *input.Data, horizon int, progress spacetime.Progress) (f
 // Error puts an error of this model in the command's terms.
 func (s Spec) Error(err error) error {
 	if s.Family == recipe.Auto || s.Family == "" || err == nil {
-		return wording.Model.Error(err)
+		return wording.Error(err)
 	}
-	return fmt.Errorf("--model %s: %w", s, wording.Model.Error(err))
+	return fmt.Errorf("--model %s: %w", s, wording.Error(err))
 }

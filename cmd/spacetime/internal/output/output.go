@@ -59,7 +59,7 @@ func checkTarget(path string, inputs []string) error {
 	target, err := os.Stat(path)
 	switch {
 	case err != nil:
-		return nil //nolint:nilerr // There is nothing to replace, and a folder that cannot be used fails when written to.
+		return nil //nolint:nilerr // There is nothing to replace, and a bad folder fails when it is written to.
 	case target.IsDir():
 		return fmt.Errorf("%s is a folder", path)
 	case !target.Mode().IsRegular():

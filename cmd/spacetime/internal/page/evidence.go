@@ -106,7 +106,7 @@ func members(c *forecast.Choice) (list []member) {
 	for _, candidate := range c.Candidates {
 		m := member{Name: candidate.Name, Score: wording.Fixed(candidate.RelativeWIS, 2), Weight: candidate.Weight}
 		if candidate.Err != nil {
-			m.Score, m.Failure = "–", wording.Model.Say(candidate.Err.Error())
+			m.Score, m.Failure = "–", wording.Error(candidate.Err).Error()
 		}
 		list = append(list, m)
 	}

@@ -52,6 +52,10 @@ var flags = map[string]string{
 	"SkipRepeats":               "skip",
 
 	// Fits, forecasts and backtests.
+	"Cells":          "",
+	"First":          "--first",
+	"Lambda":         "",
+	"Transforms":     "",
 	"Clustered":      "",
 	"Correlated":     "",
 	"Family":         "",
@@ -97,9 +101,12 @@ var phrases = map[string]string{
 	"leave it out with Map.Subset":  "leave it out of the table, or drop --nearest and --within",
 	"leave it out with Panel.Slice": "leave it out with --incomplete 1",
 	"set JoinOptions.Loose":         "leave out --exact-ids",
+	"unset JoinOptions.Loose":       "set --exact-ids",
+	"with JoinOptions.Loose":        "when spelling is ignored",
 	"use the Poisson Family":        "add :poisson to --model",
 
 	"ShapefileOptions.CPG or ShapefileOptions.Encoding":            "--map-encoding",
+	"0 is allowed if Lambda > 0, and by Log1p":                     "transform=log1p allows 0",
 	"set Shock with a negative binomial Family":                    "leave out :poisson",
 	"call Map.Neighbors, or pass Map.Centroids to weights.Nearest": "use --nearest or --within",
 }

@@ -27,7 +27,7 @@ func Error(err error) error {
 	if err == nil {
 		return nil
 	}
-	return errors.New(say(err.Error(), option.Names(err)))
+	return errors.New(Say(err.Error(), option.Names(err)...))
 }
 
 // Warnings shows flags in place of the options that warnings carry. The Options of each then list
@@ -35,7 +35,7 @@ func Error(err error) error {
 func Warnings(warnings []spacetime.Warning) []spacetime.Warning {
 	said := slices.Clone(warnings)
 	for i, w := range said {
-		said[i].Message = say(w.Message, strings.Fields(w.Options))
+		said[i].Message = Say(w.Message, strings.Fields(w.Options)...)
 		said[i].Options = strings.Join(flagsIn(said[i].Message), " ")
 	}
 	return said
@@ -59,8 +59,8 @@ func flagsIn(message string) (found []string) {
 // noFlag stands for an option that has no flag, until its clause is dropped.
 const noFlag = "\x00"
 
-// say looks up the options of a message. What it quotes is the user's own text, and stays as it is.
-func say(message string, options []string) string {
+// Say shows flags in place of some options of a message. What it quotes is the user's own text, and stays as it is.
+func Say(message string, options ...string) string {
 	terms := maps.Clone(nouns)
 	for _, name := range options {
 		if flag, known := flags[name]; known {

@@ -14,11 +14,12 @@ func TestSayLeavesQuotedTextAlone(t *testing.T) {
 	for message, want := range map[string]string{
 		`panel: ambiguous input: Site names "Time \" Site"; set Time or TimeColumns`: `--site names "Time \" Site"; set --time`,
 		`"Values"`:                   `"Values"`,
-		`set Layout to SitesInRows`:  `set --layout sites-in-rows`,
+		`set Layout to SitesInRows`:  `set --layout to sites-in-rows`,
 		`one " alone; set KeepOrder`: `one " alone; set --keep-order`,
 		``:                           ``,
 	} {
-		if got := Table.Say(message); got != want {
+		if got := Say(message, "Site", "Time", "TimeColumns", "Values", "Layout", "SitesInRows",
+			"KeepOrder"); got != want {
 			t.Errorf("%s became %s", message, got)
 		}
 	}
@@ -49,7 +50,8 @@ func TestOnlyTheOptionsThatAMessageCarriesBecomeFlags(t *testing.T) {
 			t.Errorf("%v became %s", err, got)
 		}
 		w := Warnings([]spacetime.Warning{report.Warningf(spacetime.Skipped, "%v", err)})[0]
-		if w.Message != want || !strings.HasSuffix(want, strings.ReplaceAll(w.Options, " ", " or ")) || w.Options == "" {
+		if w.Message != want || !strings.HasSuffix(want,
+			strings.ReplaceAll(w.Options, " ", " or ")) || w.Options == "" {
 			t.Errorf("%v became %#v", err, w)
 		}
 	}
