@@ -17,6 +17,9 @@ import (
 const (
 	pairLimit = 50_000_000 // two links each
 	runLength = 8          // segments per entry of the index
+	// With no snap, a run of border lies near a few others, unless borders are retraced many times. The search
+	// may meet nearRuns for each run, and spareRuns more.
+	nearRuns, spareRuns = 2000, 1 << 22
 	// relativeRounding, times the size of the coordinates, is how far from a line
 	// a point that was put on it may be, once it has been saved to 15 digits.
 	relativeRounding = 1e-14
@@ -111,7 +114,11 @@ func (m *Map) contiguity(snap float64, add rule) (*weights.Matrix, error) {
 	}
 	start, cols := []int32{0}, []int32(nil)
 	for i := range int32(len(m.shapes)) {
-		if cols = append(cols, index.laterNeighbors(i, snap, add)...); len(cols) > pairLimit {
+		later, err := index.laterNeighbors(i, snap, add)
+		if err != nil {
+			return nil, err
+		}
+		if cols = append(cols, later...); len(cols) > pairLimit {
 			return nil, fmt.Errorf("%w: more than %d pairs of sites touch", spacetime.ErrTooLarge, pairLimit)
 		}
 		start = append(start, int32(len(cols)))
@@ -129,6 +136,7 @@ type borderIndex struct {
 	rounding    []float64 // how far the points of each site may be out
 	typicalSize float64   // the median diagonal of the sites' boxes
 	contacts    []contact // of one site with each other; zero between queries
+	visited     int64     // the runs that the searches have met
 }
 
 type run struct {
@@ -163,13 +171,17 @@ func newBorderIndex(shapes []shape) *borderIndex {
 }
 
 // laterNeighbors returns the sites after i that a rule links to it, in ascending order.
-func (x *borderIndex) laterNeighbors(i int32, snap float64, add rule) []int32 {
+func (x *borderIndex) laterNeighbors(i int32, snap float64, add rule) ([]int32, error) {
 	var met []int32
 	for _, own := range x.runs[x.firstRun[i]:x.firstRun[i+1]] {
+		if snap == 0 && x.visited > spareRuns+nearRuns*int64(len(x.runs)) {
+			return nil, fmt.Errorf("%w: thousands of stretches of border lie on top of each other; repair the map",
+				spacetime.ErrTooLarge)
+		}
 		// The search fails only if its callback does.
 		_ = x.tree.RangeSearch(bounds(own.points, snap+x.rounding[i]), func(id int) error {
 			other := x.runs[id]
-			if other.site <= i {
+			if x.visited++; other.site <= i {
 				return nil
 			}
 			c := &x.contacts[other.site]
@@ -191,5 +203,5 @@ func (x *borderIndex) laterNeighbors(i int32, snap float64, add rule) []int32 {
 		x.contacts[j] = contact{}
 	}
 	slices.Sort(neighbors)
-	return neighbors
+	return neighbors, nil
 }
