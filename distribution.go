@@ -90,7 +90,9 @@ func (f *Forecast) quantiles(levels []float64) ([]*mat.Dense, error) {
 			return nil, fmt.Errorf("%w: the level %v of a quantile is not between 0 and 1", ErrInvalid, p)
 		}
 	}
-	return f.tabulate(len(levels), func(k, _ int, d sample.Distribution) float64 { return d.Quantile(levels[k]) })
+	ascending := slices.Sorted(slices.Values(levels))
+	order := func(draws []float64) { sample.Select(draws, ascending...) }
+	return f.tabulate(len(levels), order, func(k, _ int, d sample.Distribution) float64 { return d.Quantile(levels[k]) })
 }
 
 // Exceedance returns the probability, at each step and site, of a value strictly above a threshold.
@@ -107,7 +109,7 @@ func (f *Forecast) Exceedance(thresholds ...float64) (probability *mat.Dense, er
 	if i := slices.IndexFunc(thresholds, isNotFinite); i >= 0 {
 		return nil, fmt.Errorf("%w: threshold %d is %v", ErrNotFinite, i, thresholds[i])
 	}
-	all, err := f.tabulate(1, func(_, site int, d sample.Distribution) float64 {
+	all, err := f.tabulate(1, sample.Sort, func(_, site int, d sample.Distribution) float64 {
 		_, upTo := d.Below(thresholds[site%len(thresholds)])
 		return 1 - upTo
 	})
@@ -118,7 +120,10 @@ func (f *Forecast) Exceedance(thresholds ...float64) (probability *mat.Dense, er
 }
 
 // tabulate returns n matrices, of which the k-th holds value(k, …) for the distribution of each cell.
-func (f *Forecast) tabulate(n int, value func(k, site int, d sample.Distribution) float64) ([]*mat.Dense, error) {
+// order sorts a cell's draws as far as value needs.
+func (f *Forecast) tabulate(
+	n int, order func(draws []float64), value func(k, site int, d sample.Distribution) float64,
+) ([]*mat.Dense, error) {
 	steps, sites, err := f.dims()
 	if err != nil || n == 0 {
 		return nil, err
@@ -139,7 +144,7 @@ func (f *Forecast) tabulate(n int, value func(k, site int, d sample.Distribution
 		if normal {
 			d = sample.SplitNormal{Median: f.Mean.At(h, i), LowerStdDev: f.StdDev.At(h, i), UpperStdDev: f.StdDev.At(h, i)}
 		} else {
-			d = f.sortedDraws(draws, h, i)
+			d = f.orderedDraws(draws, h, i, order)
 		}
 		for k, table := range tables {
 			table.Set(h, i, value(k, i, d))
@@ -148,12 +153,12 @@ func (f *Forecast) tabulate(n int, value func(k, site int, d sample.Distribution
 	return tables, nil
 }
 
-// sortedDraws fills dst with the values of the paths at one step and site, in rising order.
-func (f *Forecast) sortedDraws(dst sample.Sorted, step, site int) sample.Sorted {
+// orderedDraws fills dst with the values of the paths at one step and site, and passes them to order.
+func (f *Forecast) orderedDraws(dst sample.Sorted, step, site int, order func([]float64)) sample.Sorted {
 	for k, path := range f.Paths {
 		dst[k] = path.At(step, site)
 	}
-	sample.Sort(dst)
+	order(dst)
 	return dst
 }
 

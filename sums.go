@@ -131,7 +131,7 @@ func (f *Forecast) sum(sites, times []string, add func(*mat.Dense) *mat.Dense) (
 	draws := make(sample.Sorted, len(out.Paths))
 	for cell := range rows * columns {
 		h, i := cell/columns, cell%columns
-		mean, sd := stat.MeanStdDev(out.sortedDraws(draws, h, i), nil)
+		mean, sd := stat.MeanStdDev(out.orderedDraws(draws, h, i, sample.Sort), nil)
 		if isNotFinite(sd) {
 			return nil, fmt.Errorf("%w: the sums overflow", ErrNotFinite)
 		}

@@ -3,6 +3,7 @@ package forecast
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -51,8 +52,11 @@ type BacktestOptions struct {
 // An origin fails if the method returns an error there, or a forecast of the wrong shape or with a
 // value that is not finite. It is then listed in Failures and named in a warning, and the other
 // origins are scored. If all fail, the error is that of the first. A panic in the method goes on
-// in the caller's goroutine, once the other origins in progress have ended.
-func Backtest(ctx context.Context, m Method, z mat.Matrix, horizon int, opts *BacktestOptions) (scores *Scores, err error) {
+// in the caller's goroutine, once the other origins in progress have ended. Paths that memory cannot
+// hold end the backtest with [spacetime.ErrTooLarge].
+func Backtest(
+	ctx context.Context, m Method, z mat.Matrix, horizon int, opts *BacktestOptions,
+) (scores *Scores, err error) {
 	defer report.Wrap("forecast", &err)
 	if series.IsNil(m) {
 		return nil, fmt.Errorf("%w: the method is nil", spacetime.ErrInvalid)
@@ -83,7 +87,8 @@ func newBacktester(ctx context.Context, z mat.Matrix, horizon int, o BacktestOpt
 		return nil, err
 	}
 	b := &backtester{history: in, window: cmp.Or(o.Window, in.Times)}
-	if b.request, err = (&Options{Level: o.Level, Paths: o.Paths, KeepPaths: true}).request(horizon, in.Sites); err != nil {
+	options := &Options{Level: o.Level, Paths: o.Paths, KeepPaths: true}
+	if b.request, err = options.request(horizon, in.Sites); err != nil {
 		return nil, err
 	}
 	cells := b.request.Paths*horizon*in.Sites + len(in.Values)
@@ -111,6 +116,9 @@ func (b *backtester) run(ctx context.Context, m Method) (*Scores, error) {
 			if failure == nil {
 				outcome, warnings[i], failure = b.score(ctx, s, origins[i], src)
 			}
+			if errors.Is(failure, paths.ErrMemory) {
+				return failure
+			}
 			failures[i] = failure
 			sums.add(i, outcome)
 			return ctx.Err()
@@ -129,8 +137,8 @@ func (b *backtester) run(ctx context.Context, m Method) (*Scores, error) {
 	if len(s.Origins) == 0 {
 		return nil, fmt.Errorf("every origin failed, first %w", s.Failures[0].Err)
 	}
-	s.Warnings = slices.Concat(
-		failureWarnings(s.Failures, len(origins)), b.history.Timeline().Warnings(), b.plan.MergeWarnings(warnings, "forecasts"))
+	s.Warnings = slices.Concat(failureWarnings(s.Failures, len(origins)), b.history.Timeline().Warnings(),
+		b.plan.MergeWarnings(warnings, "forecasts"))
 	if err := sums.fill(s); err != nil {
 		return nil, err
 	}

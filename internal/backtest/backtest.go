@@ -13,6 +13,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/numeric/random"
+	"github.com/spacetime-go/spacetime/internal/text/memory"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -27,7 +28,8 @@ func Origins(times, horizon, first, step int) (origins []int, err error) {
 		first = max(1, 3*times/4)
 	}
 	if first > times-horizon {
-		return nil, fmt.Errorf("%w: z has %d times, too few to fit on %d and then forecast %d", spacetime.ErrTooFew, times, first, horizon)
+		return nil, fmt.Errorf("%w: z has %d times, too few to fit on %d and then forecast %d",
+			spacetime.ErrTooFew, times, first, horizon)
 	}
 	for origin := first; origin <= times-horizon; origin += min(max(1, step), times) {
 		origins = append(origins, origin)
@@ -35,8 +37,9 @@ func Origins(times, horizon, first, step int) (origins []int, err error) {
 	return origins, nil
 }
 
-// cellsInFlight bounds the cells of all the origins in progress, at 256 MiB. One origin may exceed it.
-const cellsInFlight = 1 << 25
+// The cells of all the origins in progress are held to 256 MiB, and to a share of the available memory that leaves
+// room for the members of an ensemble. One origin may exceed that.
+const cellsInFlight, shareOfMemory = 1 << 25, 8
 
 // A Plan says how the origins are run.
 type Plan struct {
@@ -62,7 +65,7 @@ type Walk[S any] struct {
 }
 
 // Run visits the origins of a plan in parallel. Each state comes from that of the origin before it, so no time is
-// filtered twice, and the result does not depend on the number of cores. It returns the error of the first visit that fails.
+// filtered twice, and the result does not depend on the number of cores. Its error is that of the first visit to fail.
 func (w Walk[S]) Run(ctx context.Context, p Plan) error {
 	n := len(p.Origins)
 	states := make([]func() (S, error), n)
@@ -81,14 +84,15 @@ func (w Walk[S]) Run(ctx context.Context, p Plan) error {
 		})
 	}
 	streams, count := random.Streams(random.OrFixed(p.Source), n), report.Counter(p.Progress, n)
-	workers := parallel.Workers(min(n, cellsInFlight/max(1, p.Cells), cmp.Or(p.Workers, math.MaxInt)))
+	inFlight := int(min(cellsInFlight, memory.Available()/8/shareOfMemory))
+	workers := parallel.Workers(min(n, inFlight/max(1, p.Cells), cmp.Or(p.Workers, math.MaxInt)))
 	return parallel.For(ctx, workers, n, func(_, i int) error {
 		s, failure := states[i]()
 		states[i] = nil // so that a fit is freed with its last origin
 		if err := w.Visit(i, s, failure, streams[i]); err != nil {
 			return fmt.Errorf("on the first %d times: %w", p.Origins[i], err)
 		}
-		if p.Cells > cellsInFlight {
+		if p.Cells > inFlight {
 			runtime.GC() // left to itself, the collector would keep this origin's paths beside the next one's
 		}
 		count(1)

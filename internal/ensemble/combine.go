@@ -49,7 +49,8 @@ func Combine(
 	}
 	if c.chooseTemplates(request.Paths); c.templates == nil {
 		f.Warnings = append(f.Warnings, report.Warningf(spacetime.Unreliable,
-			"no member has paths, so sites and steps are taken as independent, and sums have intervals that may be too narrow"))
+			"no member has paths, so sites and steps are taken as independent, "+
+				"and sums have intervals that may be too narrow"))
 	}
 	drawn := make([]*mat.Dense, request.Paths)
 	for k := range drawn {
@@ -109,6 +110,7 @@ type rankedPath struct {
 func (c *combination) newVisitor() func(cell int) {
 	n := len(c.paths)
 	average, order := make([]float64, n), make([]rankedPath, 0, n)
+	ranked, starts := make([]rankedPath, n), make([]int, n+2)
 	var draws []float64
 	var source rand.PCG
 	rng := rand.New(&source)
@@ -126,9 +128,7 @@ func (c *combination) newVisitor() func(cell int) {
 			}
 			draws = member.Draws(draws, cell)
 			sample.Sort(draws)
-			for k := range average {
-				average[k] += c.weights[m] * draws[(2*int64(k)+1)*int64(len(draws))/int64(2*n)]
-			}
+			addQuantiles(average, c.weights[m], draws)
 			if c.templates == nil {
 				continue
 			}
@@ -143,10 +143,47 @@ func (c *combination) newVisitor() func(cell int) {
 		if c.whole {
 			roundSorted(average)
 		}
-		slices.SortFunc(order, func(a, b rankedPath) int { return cmp.Compare(a.level, b.level) })
-		for k, ranked := range order {
-			c.paths[ranked.path][cell] = average[k]
+		sortByLevel(ranked, order, starts)
+		for k, r := range ranked {
+			c.paths[r.path][cell] = average[k]
 		}
+	}
+}
+
+// addQuantiles adds to the k-th of n values a weight times the sorted draw at the level (k + ½)/n.
+func addQuantiles(dst []float64, weight float64, draws []float64) {
+	if len(draws) == len(dst) {
+		for k, draw := range draws {
+			dst[k] += weight * draw
+		}
+		return
+	}
+	for k := range dst {
+		dst[k] += weight * draws[(2*int64(k)+1)*int64(len(draws))/int64(2*len(dst))]
+	}
+}
+
+// sortByLevel writes n paths to dst in rising order. Their levels are spread evenly, so a bucket sort takes linear
+// time. starts is scratch space for n+2 numbers.
+func sortByLevel(dst, unsorted []rankedPath, starts []int) {
+	n := float64(len(unsorted))
+	clear(starts)
+	for _, r := range unsorted {
+		starts[int(r.level*n)+1]++
+	}
+	for bucket := 1; bucket < len(starts); bucket++ {
+		starts[bucket] += starts[bucket-1]
+	}
+	for _, r := range unsorted {
+		next := &starts[int(r.level*n)]
+		dst[*next] = r
+		*next++
+	}
+	for k, r := range dst {
+		for ; k > 0 && r.level < dst[k-1].level; k-- {
+			dst[k] = dst[k-1]
+		}
+		dst[k] = r
 	}
 }
 

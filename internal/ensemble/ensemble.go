@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/forecaster"
 	"github.com/spacetime-go/spacetime/internal/numeric/random"
@@ -84,7 +86,10 @@ func (s *state) Clone() forecaster.State {
 func (s *state) Forecast(ctx context.Context, ahead forecaster.Ahead) (*spacetime.Forecast, error) {
 	streams := random.Streams(random.OrFixed(ahead.Source), len(s.Members))
 	forecasts, drawn := make([]*spacetime.Forecast, len(s.Members)), ahead
-	drawn.KeepPaths, drawn.PathsOnly = true, true
+	drawn.Request = ahead.ForMembers(floats.Count(func(weight float64) bool { return weight != 0 }, s.Of.Weights))
+	if err := drawn.CheckDraws(); err != nil {
+		return nil, err
+	}
 	err := s.Of.each(func(m int) (err error) {
 		drawn.Source = streams[m]
 		forecasts[m], err = s.Members[m].Forecast(ctx, drawn)

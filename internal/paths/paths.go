@@ -11,6 +11,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
+	"github.com/spacetime-go/spacetime/internal/text/memory"
 	"github.com/spacetime-go/spacetime/internal/text/option"
 )
 
@@ -32,8 +33,10 @@ type Request struct {
 	KeepPaths      bool
 	// PathsOnly, with KeepPaths, lets a model leave out the summaries, which are then nil.
 	PathsOnly bool
-	Source    rand.Source
-	Progress  spacetime.Progress
+	// Held is how many other sets of such paths are in memory at the same time.
+	Held     int
+	Source   rand.Source
+	Progress spacetime.Progress
 }
 
 // Check returns the request with its defaults filled in, or an error.
@@ -58,12 +61,31 @@ func (r Request) Check() (checked Request, err error) {
 	return r, nil
 }
 
-// CheckDraws returns an error if the paths of a checked request have too many cells in
-// all. A model that will draw them calls it before it allocates the forecast.
+// ForMembers returns the request that n models are each given, whose paths are all held until they are combined.
+func (r Request) ForMembers(n int) Request {
+	r.KeepPaths, r.PathsOnly, r.Held = true, true, r.Held+n
+	return r
+}
+
+// ErrMemory is the cause of an error for paths that memory cannot hold, whatever the history.
+var ErrMemory = fmt.Errorf("%w", spacetime.ErrTooLarge)
+
+// CheckDraws returns an error if the paths of a checked request have too many cells in all, or are to be kept and
+// memory cannot hold them. A model that will draw them calls it before it allocates the forecast.
 func (r Request) CheckDraws() error {
 	if series.CheckSize(r.Paths, r.Horizon*r.Sites) != nil {
 		return option.Errorf("%w: %d paths of %d steps at %d sites are more than %d cells; lower {Paths}",
 			spacetime.ErrTooLarge, r.Paths, r.Horizon, r.Sites, series.MaxCells)
+	}
+	if !r.KeepPaths {
+		return nil
+	}
+	const matrixBytes = 96
+	needed := int64(1+r.Held) * int64(r.Paths) * (8*int64(r.Horizon*r.Sites) + matrixBytes)
+	if available := memory.Available(); needed > available {
+		return option.Errorf("%w: %d paths of %d steps at %d sites need %d MiB of memory, and %d MiB are available; "+
+			"lower {Paths} or the horizon; GOMEMLIMIT can allow more", ErrMemory,
+			r.Paths, r.Horizon, r.Sites, needed>>20, available>>20)
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/numeric/random"
+	"github.com/spacetime-go/spacetime/internal/text/memory"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -25,10 +26,11 @@ type Sampler func(path int, rng *rand.Rand, dst []float64) error
 // Run draws the paths of a checked request and fills out from them, except for its
 // first skip steps, which the model knows exactly. Each goroutine calls newSampler once.
 //
-// Paths that are not kept, and pass 512 MiB, are summarised a block of cells at a time.
-// They are drawn again for each block, so the result is the same.
+// Paths that are not kept, and pass 512 MiB or half of the available memory, are summarised a block of cells at a
+// time. They are drawn again for each block, so the result is the same.
 func (r Request) Run(ctx context.Context, out *spacetime.Forecast, skip int, newSampler func() Sampler) error {
-	return r.run(ctx, out, skip, newSampler, maxBlockDraws)
+	blockDraws := max(int64(r.Paths), min(maxBlockDraws, memory.Available()/2/8))
+	return r.run(ctx, out, skip, newSampler, int(blockDraws))
 }
 
 func (r Request) run(

@@ -26,8 +26,28 @@ func (x Sorted) Quantile(p float64) float64 { return Quantile(x, p) }
 
 // Below returns the shares of the draws that are under y and up to y.
 func (x Sorted) Below(y float64) (under, upTo float64) {
-	n := float64(len(x))
-	return float64(sort.SearchFloat64s(x, y)) / n, float64(sort.Search(len(x), func(k int) bool { return x[k] > y })) / n
+	first := x.countUnder(y)
+	end := first
+	if end < len(x) && x[end] == y {
+		end++
+	}
+	if end < len(x) && x[end] == y { // Only counts tie often.
+		end += sort.Search(len(x)-end, func(k int) bool { return x[end+k] > y })
+	}
+	return float64(first) / float64(len(x)), float64(end) / float64(len(x))
+}
+
+// countUnder is a binary search with no branch on the draws, which would be mispredicted half the time.
+func (x Sorted) countUnder(y float64) (count int) {
+	for left := len(x); left > 0; {
+		half := (left + 1) / 2
+		step := 0
+		if x[count+half-1] < y {
+			step = 1
+		}
+		count, left = count+step*half, left-half
+	}
+	return count
 }
 
 // CRPS is that of the draws' own distribution, which is twice the mean quantile score of the

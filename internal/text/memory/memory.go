@@ -1,4 +1,4 @@
-// Package memory keeps a reader within a stated amount of memory. A reader counts what a file will need
+// Package memory keeps readers and simulations within a stated amount of memory. Each counts what it will need
 // before it allocates it, since a Go program cannot recover from running out.
 package memory
 
@@ -12,6 +12,8 @@ import (
 
 const (
 	usualLimit = 4 << 30
+	// assumedMemory is taken where the system does not say how much the machine has.
+	assumedMemory = 16 << 30
 	// runtimeReserve is the address space that a Go program takes before it allocates anything.
 	runtimeReserve = 2 << 30
 )
@@ -23,8 +25,21 @@ func Limit() int64 {
 	if limit == math.MaxInt64 {
 		limit = usualLimit
 	}
+	return min(limit, usableSpace())
+}
+
+// Available returns the most bytes that a computation may hold: GOMEMLIMIT if that is set, and otherwise half of what
+// the machine and the address space leave, because the garbage collector then lets the heap grow to twice that.
+func Available() int64 {
+	if debug.SetMemoryLimit(-1) != math.MaxInt64 {
+		return Limit()
+	}
+	return min(installed(), usableSpace()) / 2
+}
+
+func usableSpace() int64 {
 	space := min(addressSpace(), math.MaxInt)
-	return min(limit, int64(max(space/4, space-min(space, runtimeReserve))))
+	return int64(max(space/4, space-min(space, runtimeReserve)))
 }
 
 // A Budget counts the bytes that a reader holds. It allows half of [Limit], because the garbage

@@ -13,3 +13,12 @@ func addressSpace() uint64 {
 	}
 	return limit.Cur
 }
+
+// installed returns the bytes that the machine has.
+func installed() int64 {
+	var machine syscall.Sysinfo_t
+	if syscall.Sysinfo(&machine) != nil {
+		return assumedMemory
+	}
+	return int64(machine.Totalram) * int64(machine.Unit)
+}
