@@ -18,13 +18,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
-	"github.com/spacetime-go/spacetime/bayes"
 	"github.com/spacetime-go/spacetime/forecast"
 	"github.com/spacetime-go/spacetime/internal/test/fixture"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
 	"github.com/spacetime-go/spacetime/panel"
 	"github.com/spacetime-go/spacetime/starma"
-	"github.com/spacetime-go/spacetime/stbl"
 )
 
 func TestBacktestAgreesWithThatOfStarma(t *testing.T) {
@@ -63,24 +61,48 @@ func TestBacktestRefitsAndSlidesAsAsked(t *testing.T) {
 	}
 }
 
+// All that the last origin must not see is changed: the related series from the origin on, the covariate and the
+// exposure after the step ahead, and the series from the origin on, but for the cells whose scores are compared.
 func TestNoMethodSeesTheFuture(t *testing.T) {
-	z := fixture.Map(simulate(80), func(v float64) float64 { return 20 + v })
-	changed := mat.DenseCopyOf(z)
-	floats.Scale(3, changed.RawMatrix().Data[70*sites:])
-	steps := []panel.Transform{panel.Log1p{}, panel.Scale{BySite: true}, panel.Difference{}, panel.Center{}}
-	linear := forecast.STARMA{W: ring, Order: firstOrder, Transforms: steps}
-	for _, m := range []forecast.Method{
-		linear, forecast.LastValue{Period: 4}, forecast.Ensemble{Methods: []forecast.Method{linear, forecast.LastValue{}}},
-		forecast.STBL{W: ring, Order: stbl.Order{AR: []int{1}, BilinearAR: []int{0}, BilinearMA: []int{0}}, Transforms: steps},
-		forecast.Posterior{W: ring, Order: stbl.Order{AR: []int{0}}, Transforms: steps, FitOptions: bayes.Options{Chains: 1, BurnIn: 20, Draws: 20}},
-	} {
-		opts := &forecast.BacktestOptions{First: 60, Step: 3, Refit: 2, Paths: 20}
-		before, after := testkit.Must(forecast.Backtest(t.Context(), m, z, 1, opts)), testkit.Must(forecast.Backtest(t.Context(), m, changed, 1, opts))
-		for i, origin := range before.Origins {
-			if same := before.ByOrigin[i] == after.ByOrigin[i]; same != (origin < 70) {
-				t.Errorf("%v from %d times, with the data changed from row 70: unchanged is %v", m, origin, same)
+	const origin = 125
+	changedFrom := func(z *mat.Dense, row int) *mat.Dense {
+		changed := mat.DenseCopyOf(z)
+		floats.Scale(3, changed.RawMatrix().Data[row*z.RawMatrix().Cols:])
+		return changed
+	}
+	other := hourlyCounts{
+		y: fixture.WithCell(changedFrom(hourly.y, origin+1), origin, 0, 500), lead: changedFrom(hourly.lead, origin),
+		x: changedFrom(hourly.x, origin+1), exposure: changedFrom(hourly.exposure, origin+1),
+	}
+	for name := range hourly.methods() {
+		for _, opts := range []forecast.BacktestOptions{{First: origin, Window: 100}, {First: origin - 20, Refit: -1}} {
+			opts.Step, opts.Paths = 20, 20
+			bySite := func(h hourlyCounts) []forecast.Score {
+				return testkit.Must(forecast.Backtest(t.Context(), h.methods()[name], h.history(0, 140), 1, &opts)).BySite
+			}
+			before, after := bySite(hourly), bySite(other)
+			if before[0] == after[0] || fmt.Sprint(before[1:]) != fmt.Sprint(after[1:]) {
+				t.Errorf("%s with %+v: only the first site's score should change:\n%v\n%v", name, opts, before, after)
 			}
 		}
+	}
+}
+
+func TestPathsThatMemoryCannotHoldAreRefusedAtOnce(t *testing.T) {
+	testkit.LimitMemory(t, 64)
+	z, fits := simulate(400), 0
+	counted := fitter(func(ctx context.Context, z mat.Matrix) (forecast.Fitted, error) {
+		fits++
+		return star.Fit(ctx, z)
+	})
+	// 10,000 paths of 50 steps take 31 MiB, and an ensemble of two holds three sets.
+	backtest := func(m forecast.Method, paths int) error {
+		return testkit.Err(forecast.Backtest(t.Context(), m, z, 50, &forecast.BacktestOptions{Paths: paths, Workers: 1}))
+	}
+	testkit.Fails(t, backtest(counted, 30_000), spacetime.ErrTooLarge, "94 MiB", "64 MiB", "lower Paths")
+	testkit.Fails(t, backtest(forecast.Ensemble{Methods: []forecast.Method{counted, star}}, 10_000), spacetime.ErrTooLarge)
+	if fits != 1 {
+		t.Errorf("there were %d fits, and the ensemble needs one to know", fits)
 	}
 }
 

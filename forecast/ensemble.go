@@ -39,10 +39,14 @@ type Ensemble struct {
 func (e Ensemble) Fit(ctx context.Context, z mat.Matrix) (fitted Fitted, err error) {
 	defer report.Wrap("forecast", &err)
 	h, err := readHistory(ctx, z, nil)
+	if err == nil {
+		z, err = upToEnd(z, h.Data)
+	}
 	if err != nil {
 		return nil, err
 	}
-	blend, parts := &ensemble.Model{Members: make([]forecaster.Model, len(e.Methods))}, make([]*fittedModel, len(e.Methods))
+	blend := &ensemble.Model{Members: make([]forecaster.Model, len(e.Methods))}
+	parts := make([]*fittedModel, len(e.Methods))
 	if blend.Weights, err = e.shares(); err != nil {
 		return nil, err
 	}

@@ -46,13 +46,14 @@ func everyMethod(k knownAhead) map[string]forecast.Method {
 		},
 		"stbl": forecast.STBL{
 			W: ring, Order: stbl.Order{AR: []int{1}, BilinearAR: []int{0}, BilinearMA: []int{0}},
-			Transforms: standard, Covariates: k.covariates,
+			Transforms: standard, Seasons: []forecast.Season{{Period: season, Harmonics: 1}},
 		},
 		"posterior": forecast.Posterior{
 			W: ring, Order: stbl.Order{AR: []int{0}, MA: []int{0}}, Transforms: standard, Covariates: k.covariates,
 			FitOptions: bayes.Options{Chains: 1, BurnIn: 20, Draws: 20},
 		},
 		"counts":   counted,
+		"coherent": forecast.Coherent{Method: star},
 		"ensemble": forecast.Ensemble{Methods: []forecast.Method{linear, star, counted}, Weights: []float64{1, 0, 2}},
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
@@ -65,9 +66,9 @@ type known struct {
 // fitMethod is the Fit of a method whose model takes the series as it is, and prints itself.
 func fitMethod(ctx context.Context, z mat.Matrix, k known, method forecaster.Method) (Fitted, error) {
 	spec := pipeline.Spec{Covariates: k.covariates, Exposure: k.exposure}
-	return fitPipeline(ctx, z, k.w, spec, func(ctx context.Context, h forecaster.History) (e pipeline.Estimate, err error) {
-		e.Model, err = method(ctx, h)
-		return e, err
+	return fitPipeline(ctx, z, k.w, spec, func(ctx context.Context, h forecaster.History) (pipeline.Estimate, error) {
+		model, err := method(ctx, h)
+		return pipeline.Estimate{Model: model}, err
 	})
 }
 
@@ -100,6 +101,9 @@ func wrapMethod(
 	ctx context.Context, inner Method, z mat.Matrix, wrap func(forecaster.Model, forecaster.History) forecaster.Model,
 ) (Fitted, error) {
 	h, err := readHistory(ctx, z, nil)
+	if err == nil {
+		z, err = upToEnd(z, h.Data)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("forecast: %w", err)
 	}
@@ -161,19 +165,28 @@ func (f *fittedModel) Forecast(
 		return nil, err
 	}
 	ahead := h.Ahead(h.Times, request)
-	ahead.Whole = func() (mat.Matrix, error) { return z, nil }
-	return forecastAfter(ctx, state, h.Data, ahead)
+	ahead.Whole = func() (mat.Matrix, error) { return upToEnd(z, h.Data) }
+	if result, err = f.after(ctx, state, h.Data, ahead); err != nil {
+		return nil, err
+	}
+	result.Warnings = slices.Concat(h.Timeline().Warnings(), result.Warnings)
+	return result, nil
 }
 
-// forecastAfter returns the forecast of a state that has observed a history, with any warning about its times.
-func forecastAfter(
+// after returns the forecast of a state that has observed a history. Only a damaged model gives NaN without an error.
+func (f *fittedModel) after(
 	ctx context.Context, state forecaster.State, history series.Data, ahead forecaster.Ahead,
 ) (*spacetime.Forecast, error) {
-	f, err := forecaster.After(ctx, state, history, ahead)
-	if err == nil {
-		f.Warnings = slices.Concat(history.Timeline().Warnings(), f.Warnings)
+	result, err := forecaster.After(ctx, state, history, ahead)
+	if err != nil || !f.loaded || f.foreign != "" {
+		return result, err
 	}
-	return f, err
+	for _, m := range []*mat.Dense{result.Mean, result.Median, result.StdDev, result.Lower, result.Upper} {
+		if m != nil && floats.HasNaN(m.RawMatrix().Data) {
+			return nil, archive.Damaged(archive.ErrPartsDisagree)
+		}
+	}
+	return result, nil
 }
 
 // place checks the sites of a history, and numbers its rows as the fitted ones were.

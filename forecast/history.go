@@ -88,8 +88,7 @@ func align(p *panel.Panel, target forecaster.Rows) (r forecaster.Related, err er
 	}
 	matched := slices.DeleteFunc(slices.Clone(rows), func(row int) bool { return row == unmatched })
 	if len(matched) == 0 {
-		return r, fmt.Errorf("%w: it has no time label of z, and the labels are not times that increase by a regular step",
-			spacetime.ErrInvalid)
+		return r, fmt.Errorf("%w: it has no time label of z, and their calendars cannot be matched", spacetime.ErrInvalid)
 	}
 	first := slices.Min(matched)
 	r.First, r.Times, r.Sites, r.IDs = target.First+first, slices.Max(matched)+1-first, target.Sites, target.IDs
@@ -193,6 +192,18 @@ func newCutter(z mat.Matrix, data series.Data) (c cutter, err error) {
 		c.rows[name], _ = matchTimes(d, data)
 	}
 	return c, err
+}
+
+// upToEnd returns z, whose rows are data, with no related series running past its end.
+func upToEnd(z mat.Matrix, data series.Data) (mat.Matrix, error) {
+	if _, related := split(z); related == nil {
+		return z, nil
+	}
+	c, err := newCutter(z, data)
+	if err != nil {
+		return nil, err
+	}
+	return c.cut(0, data.Times)
 }
 
 // cut returns the rows from, from+1, …, to−1, and all that related series have before the row to.

@@ -30,8 +30,10 @@ type STARMA struct {
 	// Covariates enter the model of the transformed series, and are taken as known in advance.
 	// Their rows start at the first time of the whole series, before any difference or window,
 	// and reach at least to the last step forecast. One that is zero at all the fitted times has
-	// no effect, and a warning says so. They are kept, not copied.
+	// no effect, and a warning says so. They are kept, not copied. [Extend] adds later rows.
 	Covariates []spacetime.Covariate
+	// Seasons add their waves to the covariates.
+	Seasons []Season
 	// FitOptions are passed on, with gaps allowed. Their Covariates are added to those above.
 	// A backtest runs several fits at once, so use its Progress and not theirs.
 	FitOptions starma.FitOptions
@@ -39,12 +41,29 @@ type STARMA struct {
 	ForecastOptions starma.ForecastOptions
 }
 
+// A Season stands for the covariates of [starma.Harmonics], computed for any row t, so that they never run out:
+//
+//	sin(2πkt/Period), cos(2πkt/Period),    k = 1, …, Harmonics
+//
+// The Period is in rows, need not be whole, and must be more than twice Harmonics.
+type Season struct {
+	Period    float64
+	Harmonics int
+}
+
+func newSpec(transforms []panel.Transform, seasons []Season, covariates ...[]spacetime.Covariate) pipeline.Spec {
+	spec := pipeline.Spec{Transforms: transforms, Covariates: slices.Concat(covariates...)}
+	for _, s := range seasons {
+		spec.Seasons = append(spec.Seasons, pipeline.Season(s))
+	}
+	return spec
+}
+
 // Fit estimates the transforms and then the model.
 func (m STARMA) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
-	covariates := slices.Concat(m.Covariates, m.FitOptions.Covariates)
-	spec := pipeline.Spec{Transforms: m.Transforms, Covariates: covariates}
+	spec := newSpec(m.Transforms, m.Seasons, m.Covariates, m.FitOptions.Covariates)
 	return fitPipeline(ctx, z, m.W, spec, func(ctx context.Context, h forecaster.History) (pipeline.Estimate, error) {
-		m.FitOptions.Covariates, m.FitOptions.AllowMissing = pipeline.Listed(h.Covariates, pipeline.Names(covariates)), true
+		m.FitOptions.Covariates, m.FitOptions.AllowMissing = pipeline.Listed(h.Covariates, spec.Names()), true
 		r, err := starma.Fit(ctx, h.Matrix(), m.W, m.Order, &m.FitOptions)
 		if err != nil {
 			return pipeline.Estimate{}, err
@@ -62,16 +81,16 @@ type STBL struct {
 	Order           stbl.Order
 	Transforms      []panel.Transform
 	Covariates      []spacetime.Covariate
+	Seasons         []Season
 	FitOptions      stbl.FitOptions
 	ForecastOptions stbl.ForecastOptions
 }
 
 // Fit estimates the transforms and then the model.
 func (m STBL) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
-	covariates := slices.Concat(m.Covariates, m.FitOptions.Covariates)
-	spec := pipeline.Spec{Transforms: m.Transforms, Covariates: covariates}
+	spec := newSpec(m.Transforms, m.Seasons, m.Covariates, m.FitOptions.Covariates)
 	return fitPipeline(ctx, z, m.W, spec, func(ctx context.Context, h forecaster.History) (pipeline.Estimate, error) {
-		m.FitOptions.Covariates, m.FitOptions.AllowMissing = pipeline.Listed(h.Covariates, pipeline.Names(covariates)), true
+		m.FitOptions.Covariates, m.FitOptions.AllowMissing = pipeline.Listed(h.Covariates, spec.Names()), true
 		r, err := stbl.Fit(ctx, h.Matrix(), m.W, m.Order, &m.FitOptions)
 		if err != nil {
 			return pipeline.Estimate{}, err
@@ -90,6 +109,7 @@ type Posterior struct {
 	Order           stbl.Order
 	Transforms      []panel.Transform
 	Covariates      []spacetime.Covariate
+	Seasons         []Season
 	FitOptions      bayes.Options
 	ForecastOptions stbl.ForecastOptions
 	// Seed seeds the chains of every fit. It is not a source, since fits run at the same time.
@@ -98,10 +118,9 @@ type Posterior struct {
 
 // Fit estimates the transforms and then draws from the posterior.
 func (m Posterior) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
-	covariates := slices.Concat(m.Covariates, m.FitOptions.Covariates)
-	spec := pipeline.Spec{Transforms: m.Transforms, Covariates: covariates}
+	spec := newSpec(m.Transforms, m.Seasons, m.Covariates, m.FitOptions.Covariates)
 	return fitPipeline(ctx, z, m.W, spec, func(ctx context.Context, h forecaster.History) (pipeline.Estimate, error) {
-		m.FitOptions.Covariates, m.FitOptions.AllowMissing = pipeline.Listed(h.Covariates, pipeline.Names(covariates)), true
+		m.FitOptions.Covariates, m.FitOptions.AllowMissing = pipeline.Listed(h.Covariates, spec.Names()), true
 		p, err := bayes.FitExact(ctx, h.Matrix(), m.W, m.Order, rand.NewPCG(m.Seed, 0), &m.FitOptions)
 		if err != nil {
 			return pipeline.Estimate{}, err

@@ -82,7 +82,8 @@ func NewStream(ctx context.Context, f Fitted, z mat.Matrix) (s *Stream, err erro
 		now.Related[k] = now.window(r)
 	}
 	if m.foreign != "" {
-		now.kept = series.Data{Times: h.Times, Sites: h.Sites, Values: slices.Clone(h.Values), Labels: slices.Clone(h.Labels)}
+		now.kept = series.Data{Times: h.Times, Sites: h.Sites}
+		now.kept.Values, now.kept.Labels = slices.Clone(h.Values), slices.Clone(h.Labels)
 	}
 	return &Stream{now: now, readers: new(atomic.Int32)}, nil
 }
@@ -175,7 +176,8 @@ func (s *Stream) ObserveRelated(name string, delay int, row []float64) error {
 		k := slices.IndexFunc(now.Related, func(r forecaster.Related) bool { return r.Name == name })
 		switch {
 		case k < 0 && !slices.Contains(now.Fitted.Related, name):
-			return fmt.Errorf("%w: neither the fit nor the first history had a related series %q", spacetime.ErrInvalid, name)
+			return fmt.Errorf("%w: neither the fit nor the first history had a related series %q",
+				spacetime.ErrInvalid, name)
 		case delay < 0 || delay > math.MaxInt32:
 			return fmt.Errorf("%w: the delay is %d; observe the series' own row first", spacetime.ErrInvalid, delay)
 		}
@@ -231,7 +233,7 @@ func (s *Stream) Forecast(ctx context.Context, horizon int, opts *Options) (f *s
 		h.First, h.Later = now.Next, now.Fitted.Later
 		ahead := h.Ahead(0, request)
 		ahead.Whole = now.whole
-		if f, err = forecaster.After(ctx, now.State, series.Data{IDs: now.Fitted.Columns.IDs}, ahead); err != nil {
+		if f, err = now.Fitted.after(ctx, now.State, series.Data{IDs: now.Fitted.Columns.IDs}, ahead); err != nil {
 			return err
 		}
 		if f.Times == nil {
@@ -323,7 +325,7 @@ func (p *position) Restore() error {
 		return archive.ErrPartsDisagree
 	}
 	for _, r := range p.Related {
-		if len(r.Values) != r.Times*p.Fitted.Columns.Count || r.First > p.Next {
+		if r.Sites != p.Fitted.Columns.Count || r.First > p.Next {
 			return archive.ErrPartsDisagree
 		}
 	}

@@ -85,7 +85,8 @@ func TestExtendLeavesTheFittedAsItWas(t *testing.T) {
 		return testkit.Must(everyMethod(hourly.known(0, to))["ensemble"].Fit(t.Context(), hourly.history(0, fittedHours)))
 	}
 	brief, k := fit(fittedHours), hourly.known(fittedHours, hours)
-	extended := testkit.Must(forecast.Extend(brief, forecast.Known{fittedHours, k.covariates, k.exposure}))
+	later := forecast.Known{First: fittedHours, Covariates: k.covariates, Exposure: k.exposure}
+	extended := testkit.Must(forecast.Extend(brief, later))
 	sameForecast(t, "extended", forecastFrom(t, reloaded(extended), 0, 150), forecastFrom(t, fit(hours), 0, 150), 0)
 	testkit.Fails(t, testkit.Err(brief.Forecast(t.Context(), hourly.history(0, 150), 1, nil)), spacetime.ErrShape)
 

@@ -1,6 +1,10 @@
 package forecaster
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/spacetime-go/spacetime/internal/text/archive"
+)
 
 // A Ring holds the latest rows of a series, in storage of a fixed size.
 type Ring[Cell any] struct {
@@ -12,6 +16,14 @@ type Ring[Cell any] struct {
 // NewRing returns an empty ring with room for one or more rows.
 func NewRing[Cell any](rows, width int) Ring[Cell] {
 	return Ring[Cell]{Cells: make([]Cell, rows*width), Width: width}
+}
+
+// Restore implements [archive.Restorer].
+func (r *Ring[Cell]) Restore() error {
+	if r.Seen < 0 || (len(r.Cells) > 0 && (r.Width < 1 || len(r.Cells)%r.Width != 0)) {
+		return archive.ErrPartsDisagree
+	}
+	return nil
 }
 
 // Len returns the number of rows that are held.

@@ -99,7 +99,10 @@ func (h History) Ahead(origin int, request paths.Request) Ahead {
 func Last(n int, a, b Rows) Rows {
 	n = min(n, a.Times+b.Times)
 	join := func(x, y series.Data) series.Data {
-		joined := series.Data{Times: n, Sites: max(x.Sites, y.Sites)}
+		joined := series.Data{Times: n, Sites: y.Sites}
+		if x.Times > 0 {
+			joined.Sites = max(x.Sites, y.Sites)
+		}
 		joined.Values = make([]float64, n*joined.Sites)
 		for t := range n {
 			from, row := y, b.Times-n+t

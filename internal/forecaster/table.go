@@ -13,6 +13,9 @@ type Table struct {
 	Name  string
 	First int
 	series.Data
+	// A table with a Period has no Data, and gives the harmonic with the index Wave at any row.
+	Period float64
+	Wave   int
 }
 
 // Title names the table in messages.

@@ -43,21 +43,29 @@ func init() {
 
 // LastValue returns the method of forecast.LastValue, for a period of 1 or more.
 func LastValue(period int) forecaster.Method {
-	// The errors come from twice the fitted times, within these bounds.
-	const leastCells, mostCells, leastPeriods, leastTimes = 1 << 15, 1 << 22, 4, 256
 	return func(_ context.Context, h forecaster.History) (forecaster.Model, error) {
 		m := &lastValue{Period: period, Sites: h.SiteList()}
 		if err := m.checkLength(h.Times); err != nil {
 			return nil, err
 		}
-		m.Times = min(max(2*h.Times, leastCells/h.Sites), max(mostCells/h.Sites, leastPeriods*period, leastTimes))
+		m.Times = min(max(2*h.Times, leastCells/h.Sites), m.mostTimes(h.Sites))
 		return m, nil
 	}
 }
 
+// The errors come from twice the fitted times, within these bounds.
+const leastCells, mostCells, leastPeriods, leastTimes = 1 << 15, 1 << 22, 4, 256
+
+func (m *lastValue) mostTimes(sites int) int {
+	return max(mostCells/sites, leastPeriods*m.Period, leastTimes)
+}
+
 // Restore implements [archive.Restorer].
 func (m *lastValue) Restore() error {
-	return cmp.Or(m.checkLength(m.Times), series.CheckSize(m.Times, m.Sites.Count))
+	if m.Period < 1 || m.Times > m.mostTimes(m.Sites.Count) {
+		return archive.ErrPartsDisagree
+	}
+	return m.checkLength(m.Times)
 }
 
 func (m *lastValue) checkLength(times int) error {
@@ -78,7 +86,7 @@ func LastValueName(period int) string {
 }
 
 func (m *lastValue) Start(ctx context.Context, rows forecaster.Rows) (forecaster.State, error) {
-	if err := m.checkLength(rows.Times); err != nil {
+	if err := cmp.Or(m.checkLength(rows.Times), m.Sites.Match("z", series.SiteList{Count: rows.Sites})); err != nil {
 		return nil, err
 	}
 	s := &lastValueState{
@@ -88,6 +96,14 @@ func (m *lastValue) Start(ctx context.Context, rows forecaster.Rows) (forecaster
 	s.Last.Push(slices.Repeat([]float64{math.NaN()}, len(s.Last.Cells)))
 	s.Stale.Seen = m.Period
 	return s, s.Observe(ctx, rows)
+}
+
+// Restore implements [archive.Restorer].
+func (s *lastValueState) Restore() error {
+	if s.Last.Len() != s.Of.Period || s.Recent.Len() <= s.Of.Period || slices.Max(s.Stale.Cells) > s.Of.Times {
+		return archive.ErrPartsDisagree
+	}
+	return nil
 }
 
 func (s *lastValueState) Observe(_ context.Context, rows forecaster.Rows) error {
@@ -152,7 +168,8 @@ type randomWalk struct {
 func (s *lastValueState) newRandomWalk() (*randomWalk, error) {
 	z, period := series.Data{Times: s.Recent.Len(), Sites: s.Recent.Width, Values: s.Recent.Values()}, s.Of.Period
 	w := &randomWalk{changes: z.Slice(period, z.Times), last: s.Last.Values(), stale: s.Stale.Values()}
-	w.changes.Values = floats.SubTo(make([]float64, len(w.changes.Values)), w.changes.Values, z.Slice(0, z.Times-period).Values)
+	earlier := z.Slice(0, z.Times-period).Values
+	w.changes.Values = floats.SubTo(make([]float64, len(earlier)), w.changes.Values, earlier)
 	if s.HasNegative {
 		w.floor = math.Inf(-1)
 	}

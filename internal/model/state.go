@@ -185,6 +185,14 @@ type gapRecord struct {
 	Last string
 }
 
+// Restore implements [archive.Restorer].
+func (g *gapRecord) Restore() error {
+	if g.Cells.Width > len(g.Cells.Cells) {
+		return archive.ErrPartsDisagree
+	}
+	return nil
+}
+
 func (g *gapRecord) observe(m *Model, z series.Data) {
 	g.Times, g.Last = g.Times+z.Times, ""
 	if g.Cells.Width == 0 && !hasGap(z.Values) {

@@ -21,12 +21,25 @@ import (
 	"github.com/spacetime-go/spacetime/panel"
 )
 
-// A Spec says what comes between a series and a model. With no Covariates or Exposure, those of the series are passed on.
+// A Spec says what comes between a series and a model. With no Covariates, Exposure or Seasons, those of the
+// series are passed on.
 type Spec struct {
 	Transforms []panel.Transform
 	// Covariates and Exposure start at row 0 of the whole series.
 	Covariates []spacetime.Covariate
 	Exposure   mat.Matrix
+	// Seasons are covariates too, which never end.
+	Seasons []Season
+}
+
+// Names returns those of the covariates and then of the seasons' waves.
+func (s Spec) Names() []string {
+	names := Names(s.Covariates)
+	waves, _ := withWaves(nil, s.Seasons) // Fit reports the error.
+	for _, wave := range waves {
+		names = append(names, wave.Name)
+	}
+	return names
 }
 
 // An Estimate is a model of the transformed series.
@@ -69,6 +82,9 @@ func (s Spec) Fit(ctx context.Context, h forecaster.History, estimator Estimator
 		h.Values = z.RawMatrix().Data
 	}
 	if p.Tables, err = ReadTables(0, s.Covariates, s.Exposure, h.SiteList()); err != nil {
+		return nil, err
+	}
+	if p.Tables, err = withWaves(p.Tables, s.Seasons); err != nil {
 		return nil, err
 	}
 	if h.Known, err = lookUp(p.Tables, h.Known, h.Times); err != nil {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/forecaster"
+	"github.com/spacetime-go/spacetime/internal/numeric/harmonic"
 	"github.com/spacetime-go/spacetime/internal/series"
 )
 
@@ -23,11 +24,11 @@ func ReadTables(
 	}
 	for i, c := range given {
 		t := forecaster.Table{Name: c.Name, First: first}
-		switch {
-		case c.Name == "" && i < len(covariates):
+		if c.Name == "" && i < len(covariates) {
 			return nil, fmt.Errorf("%w: covariate %d has no name", spacetime.ErrInvalid, i)
-		case slices.ContainsFunc(tables, func(other forecaster.Table) bool { return other.Name == c.Name }):
-			return nil, fmt.Errorf("%w: %s is given twice", spacetime.ErrInvalid, t.Title())
+		}
+		if err := checkUnique(t, tables); err != nil {
+			return nil, err
 		}
 		if t.Data, err = series.View(t.Title(), c.Values); err == nil && t.Sites > 1 {
 			err = sites.Match(t.Title(), t.SiteList())
@@ -39,6 +40,39 @@ func ReadTables(
 		tables = append(tables, t)
 	}
 	return tables, nil
+}
+
+// A Season has the fields of forecast.Season, which converts to it.
+type Season struct {
+	Period    float64
+	Harmonics int
+}
+
+// withWaves returns the tables followed by those of the seasons.
+func withWaves(tables []forecaster.Table, seasons []Season) ([]forecaster.Table, error) {
+	const mostHarmonics = 500
+	for _, s := range seasons {
+		if s.Harmonics < 1 || s.Harmonics > mostHarmonics || !series.IsFinite(s.Period) ||
+			s.Period <= 2*float64(s.Harmonics) {
+			return nil, fmt.Errorf("%w: a Season has %d Harmonics and the Period %v; it needs 1 to %d, "+
+				"and fewer than half its Period", spacetime.ErrInvalid, s.Harmonics, s.Period, mostHarmonics)
+		}
+		for wave := range 2 * s.Harmonics {
+			t := forecaster.Table{Name: harmonic.Name(wave, s.Period), Period: s.Period, Wave: wave}
+			if err := checkUnique(t, tables); err != nil {
+				return nil, err
+			}
+			tables = append(tables, t)
+		}
+	}
+	return tables, nil
+}
+
+func checkUnique(t forecaster.Table, others []forecaster.Table) error {
+	if slices.ContainsFunc(others, func(other forecaster.Table) bool { return other.Name == t.Name }) {
+		return fmt.Errorf("%w: %s is given twice", spacetime.ErrInvalid, t.Title())
+	}
+	return nil
 }
 
 // CheckValues returns an error unless the values of a table are finite, and those of an exposure not negative.
@@ -78,6 +112,13 @@ func lookUp(tables []forecaster.Table, k forecaster.Known, times int) (forecaste
 
 // rowsOf takes each row from the last table of that name which has it.
 func rowsOf(own forecaster.Table, k forecaster.Known, times int) (series.Data, error) {
+	if own.Period > 0 {
+		wave := series.Data{Times: times, Sites: 1, Values: make([]float64, times)}
+		for t := range wave.Values {
+			wave.Values[t] = harmonic.At(own.Wave, k.First+t, own.Period)
+		}
+		return wave, nil
+	}
 	tables, rows := []forecaster.Table{own}, series.Data{Times: times, Sites: own.Sites}
 	for _, t := range k.Later {
 		if t.Name == own.Name && t.First < k.First+times && t.End() > k.First {

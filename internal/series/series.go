@@ -28,6 +28,15 @@ type Data struct {
 	settled      *settled
 }
 
+// Restore checks the shape of data that were loaded from a file.
+func (d *Data) Restore() error {
+	if cells := len(d.Values); min(d.Times, d.Sites) < 0 || d.Times > cells || (cells > 0 && d.Sites > cells) ||
+		d.Times*d.Sites != cells {
+		return spacetime.ErrShape
+	}
+	return nil
+}
+
 // IsNil reports whether a matrix, reader or writer is nil, holds a nil pointer or is
 // the transpose of one.
 func IsNil[Interface any](m Interface) bool {

@@ -17,7 +17,20 @@ import (
 type decoder struct {
 	objects []any
 	loaded  []reflect.Value
+	// extents describes each loaded object, and current the one in progress.
+	extents []extent
+	current extent
+	// pointers counts those that were read, and depth the objects in progress.
+	pointers, depth int
 }
+
+// An extent is the number of pointers that a walk from an object follows, and its longest chain of them.
+type extent struct{ pointers, height int }
+
+// These bounds keep a short file from holding a model that would take for ever, or overflow the stack.
+const mostNesting, mostVisitsPerPointer = 100, 1000
+
+var errNested = errors.New("its parts are nested too deeply")
 
 func mismatch(t reflect.Type) error { return fmt.Errorf("it has no proper %v", t) }
 
@@ -80,25 +93,41 @@ func (d *decoder) object(v reflect.Value, number, limit int) error {
 		return mismatch(v.Type())
 	}
 	if !d.loaded[number].IsValid() {
-		f, hasForm := forms[v.Type()]
-		if !hasForm {
-			f.saved = v.Type().Elem()
-		}
-		pointer := reflect.New(f.saved)
-		err := d.decode(pointer.Elem(), d.objects[number], number)
-		if err == nil && hasForm {
-			pointer, err = f.unpack(pointer.Elem())
-		}
-		if err != nil {
+		if err := d.load(v.Type(), number); err != nil {
 			return err
 		}
-		d.loaded[number] = pointer
+	}
+	d.pointers++
+	d.current.pointers += 1 + d.extents[number].pointers
+	d.current.height = max(d.current.height, 1+d.extents[number].height)
+	if d.current.height > mostNesting || d.current.pointers/mostVisitsPerPointer > d.pointers {
+		return errNested
 	}
 	if d.objects[number] == nil || d.loaded[number].Type() != v.Type() {
 		return mismatch(v.Type())
 	}
 	v.Set(d.loaded[number])
 	return nil
+}
+
+// load decodes an object that a pointer of type t points to.
+func (d *decoder) load(t reflect.Type, number int) error {
+	if d.depth++; d.depth > mostNesting {
+		return errNested
+	}
+	f, hasForm := forms[t]
+	if !hasForm {
+		f.saved = t.Elem()
+	}
+	outer, pointer := d.current, reflect.New(f.saved)
+	d.current = extent{}
+	err := d.decode(pointer.Elem(), d.objects[number], number)
+	if err == nil && hasForm {
+		pointer, err = f.unpack(pointer.Elem())
+	}
+	d.loaded[number], d.extents[number], d.current = pointer, d.current, outer
+	d.depth--
+	return err
 }
 
 // entries decodes a struct, a table, a map, or an interface, whose one key names what it holds.

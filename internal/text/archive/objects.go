@@ -109,7 +109,7 @@ func ReadObjects[Root any](r io.Reader, format Format, newest int) (root *Root, 
 	if err := parser.Decode(&d.objects); err != nil {
 		return nil, Damaged(err)
 	}
-	d.loaded = make([]reflect.Value, len(d.objects))
+	d.loaded, d.extents = make([]reflect.Value, len(d.objects)), make([]extent, len(d.objects))
 	defer func() {
 		if recover() != nil { // so that a Restorer need not check each index
 			root, err = nil, Damaged(ErrPartsDisagree)
