@@ -75,8 +75,8 @@ func (f *Forecast) WriteHubCSV(w io.Writer, opts *HubOptions) (err error) {
 	}
 	values = values[:len(o.Levels)]
 	for k := range o.Samples {
-		values = append(values,
-			f.Paths[int64(k)*int64(len(f.Paths))/int64(o.Samples)]) // Neighbouring paths may share a model.
+		// Neighbouring paths may share a model, so the samples are spread over all.
+		values = append(values, f.Paths[int64(k)*int64(len(f.Paths))/int64(o.Samples)])
 	}
 	header := []string{
 		"reference_date", "target", "horizon", "target_end_date", "location", "output_type", "output_type_id", "value",

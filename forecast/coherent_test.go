@@ -28,8 +28,8 @@ func withSum(times int) *mat.Dense {
 
 func TestAnAggregateIsTheSumOfItsPartsInEveryPath(t *testing.T) {
 	f := predict(t.Context(), coherent, withSum(60), 2, 50)
-	if !slices.Equal(f.Aggregates, []string{"0"}) || f.Closed != nil || !testkit.Warns(f.Warnings,
-		spacetime.AggregateSite) {
+	if !slices.Equal(f.Aggregates, []string{"0"}) || f.Closed != nil ||
+		!testkit.Warns(f.Warnings, spacetime.AggregateSite) {
 		t.Fatalf("the aggregates are %v and the closed sites %v: %v", f.Aggregates, f.Closed, f.Warnings)
 	}
 	for _, path := range f.Paths {

@@ -15,6 +15,7 @@ func needsOf(fitted Fitted) forecaster.Needs {
 	f := modelOf(fitted)
 	_, coherent := f.Model.(*hierarchy.Model)
 	inputs := slices.Compact(slices.Sorted(slices.Values(f.Inputs)))
-	return forecaster.Needs{Sites: f.Columns.IDs, Inputs: inputs, Related: f.Related, Coherent: coherent,
-		Place: f.place}
+	return forecaster.Needs{
+		Sites: f.Columns.IDs, Inputs: inputs, Related: f.Related, Coherent: coherent, Place: f.place,
+	}
 }

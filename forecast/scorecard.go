@@ -136,8 +136,8 @@ func (c *Scorecard) String() string {
 	}
 	sites := slices.Clone(c.BySite)
 	slices.SortStableFunc(sites, func(a, b QuantileScore) int { return cmp.Compare(b.WIS, a.WIS) })
-	text := c.table("step", append(slices.Clone(c.ByStep), c.Overall)) + "\n" + c.table("site",
-		sites[:min(shown, len(sites))])
+	text := c.table("step", append(slices.Clone(c.ByStep), c.Overall)) + "\n"
+	text += c.table("site", sites[:min(shown, len(sites))])
 	if len(sites) > shown {
 		text += fmt.Sprintf("(%d more sites)\n", len(sites)-shown)
 	}

@@ -61,8 +61,9 @@ func (c console) backtestCommand() *cobra.Command {
 			return f.simulation.check()
 		},
 		RunE: func(command *cobra.Command, args []string) error {
-			return c.do(command.Context(),
-				job{paths: args, out: f.out, outputs: ifWanted(f.out, scoresFile), work: f.backtest})
+			j := job{paths: args, inputs: f.input.Files(), out: f.out, outputs: ifWanted(f.out, scoresFile)}
+			j.work = f.backtest
+			return c.do(command.Context(), j)
 		},
 	}
 	s := pflag.NewFlagSet("Backtest", pflag.ContinueOnError)
@@ -101,8 +102,8 @@ func (f *backtestFlags) backtest(ctx context.Context, paths []string, line *prog
 	}
 	options := f.simulation.backtestOptions(times, sites, first, horizon)
 	origins := (times-horizon-options.First)/options.Step + 1
-	options.Refit, options.Window, options.Progress = cmp.Or(f.refit,
-		(origins+fits-1)/fits), f.window, line.Stage("Testing")
+	options.Refit, options.Window = cmp.Or(f.refit, (origins+fits-1)/fits), f.window
+	options.Progress = line.Stage("Testing")
 	methods, err := f.methods(d, min(first, cmp.Or(f.window, first)))
 	if err != nil {
 		return err
@@ -157,8 +158,8 @@ func (r *result) takeWarnings(c *forecast.Comparison) {
 
 // describe prints a comparison with its key. If the last value made no error, no score can be divided by its own.
 func describe(c *forecast.Comparison) string {
-	if !slices.ContainsFunc(c.Relative,
-		func(r forecast.Relative) bool { return math.IsInf(r.RMSE+r.MAE+r.WIS+r.CRPS, 1) }) {
+	isInfinite := func(r forecast.Relative) bool { return math.IsInf(r.RMSE+r.MAE+r.WIS+r.CRPS, 1) }
+	if !slices.ContainsFunc(c.Relative, isInfinite) {
 		return c.String() + "\n" + relativeKey + scoresKey
 	}
 	t := table.New("method", "RMSE", "MAE", "CRPS", "WIS", fmt.Sprintf("in %.4g%%", 100*c.Scores[0].Level))
@@ -171,13 +172,14 @@ func describe(c *forecast.Comparison) string {
 }
 
 func writeScores(w io.Writer, c *forecast.Comparison) error {
-	rows := [][]string{{"method", "step", "origins", "rmse", "mae", "wis", "crps", "coverage", "total_wis",
-		"total_coverage"}}
+	rows := [][]string{{
+		"method", "step", "origins", "rmse", "mae", "wis", "crps", "coverage", "total_wis", "total_coverage",
+	}}
 	for _, s := range c.Scores {
 		for h, total := range s.Totals {
 			row := []string{csvout.Text(s.Method), strconv.Itoa(h + 1), strconv.Itoa(len(s.Origins))}
-			for _, score := range []float64{s.RMSE[h], s.MAE[h], s.WIS[h], s.CRPS[h], s.Coverage[h], total.WIS,
-				total.Coverage} {
+			scores := []float64{s.RMSE[h], s.MAE[h], s.WIS[h], s.CRPS[h], s.Coverage[h], total.WIS, total.Coverage}
+			for _, score := range scores {
 				row = append(row, csvout.Number(score))
 			}
 			rows = append(rows, row)

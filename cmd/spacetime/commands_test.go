@@ -27,8 +27,8 @@ func TestBacktestComparesBaselinesAutoAndNamedModels(t *testing.T) {
 	for _, row := range readCSV("out/scores.csv")[1:] {
 		methods, wis[row[0]] = append(methods, row[0]), number(row[5])
 	}
-	if want := []string{"last-value", "last-season", "auto",
-		"starma:ar=0"}; !slices.Equal(slices.Compact(methods), want) {
+	want := []string{"last-value", "last-season", "auto", "starma:ar=0"}
+	if !slices.Equal(slices.Compact(methods), want) {
 		t.Errorf("the methods are %v", methods)
 	}
 	// x explains all but a fiftieth of y's standard deviation.
@@ -167,8 +167,8 @@ func TestErrorsNameFlags(t *testing.T) {
 
 func TestTheManualAndTheHelpHaveTheSameFlags(t *testing.T) {
 	flags := func(text string) []string {
-		return slices.Compact(slices.Sorted(slices.Values(regexp.MustCompile(`--[a-z][a-z-]*`).FindAllString(text,
-			-1))))
+		found := regexp.MustCompile(`--[a-z][a-z-]*`).FindAllString(text, -1)
+		return slices.Compact(slices.Sorted(slices.Values(found)))
 	}
 	help := "--help"
 	for _, command := range []string{"forecast", "score", "backtest", "fit", "inspect"} {

@@ -36,16 +36,16 @@ func (f *forecastFlags) backtest(ctx context.Context, p *page.Report, line *prog
 		return
 	}
 	options := f.simulation.backtestOptions(times, sites, first, steps)
-	options.Refit, options.Paths, options.Progress = -1, min(options.Paths,
-		mostPaths), line.Stage("Testing on past data")
+	options.Refit, options.Paths = -1, min(options.Paths, mostPaths)
+	options.Progress = line.Stage("Testing on past data")
 	method, err := f.model.Method(p.Data, f.steps(), nil)
 	if err == nil {
 		methods := []forecast.Method{forecast.Coherent{Method: forecast.LastValue{}}, method}
 		p.Backtest, err = forecast.Compare(ctx, methods, p.Data.History(), steps, options)
 	}
 	if err != nil {
-		p.Untested = page.Warning{Message: "The backtest failed.",
-			Advice: fmt.Sprintf("The cause: %v.", wording.Error(err))}
+		p.Untested.Message = "The backtest failed."
+		p.Untested.Advice = fmt.Sprintf("The cause: %v.", wording.Error(err))
 	}
 }
 

@@ -31,8 +31,8 @@ func (c console) fitCommand() *cobra.Command {
 			"  spacetime fit wind.csv stations.csv --model starma:ar=1,1,1:transform=sqrt --search",
 		Args: tableAndMap,
 		RunE: func(command *cobra.Command, args []string) error {
-			return c.do(command.Context(),
-				job{paths: args, out: f.out, outputs: ifWanted(f.out, modelFile), work: f.fit})
+			j := job{paths: args, inputs: f.input.Files(), out: f.out, outputs: ifWanted(f.out, modelFile), work: f.fit}
+			return c.do(command.Context(), j)
 		},
 	}
 	s := pflag.NewFlagSet("Fit", pflag.ContinueOnError)

@@ -135,8 +135,8 @@ func TestALargeReportIsSmallAndHasEverySite(t *testing.T) {
 	write("m.json", `{"type":"FeatureCollection","features":[`+strings.Join(features, ",")+"]}")
 	succeed(t, "forecast t.csv m.json --model last-value --paths 20 --origins 2")
 	page := read("forecast/report.html")
-	if cards, regions := strings.Count(page, `{"id":"s`), strings.Count(page,
-		` data-site="`); cards != sites || regions != sites {
+	cards, regions := strings.Count(page, `{"id":"s`), strings.Count(page, ` data-site="`)
+	if cards != sites || regions != sites {
 		t.Errorf("%d cards and %d regions", cards, regions)
 	}
 	testkit.Between(t, "megabytes", float64(len(page))/1e6, 0, 2)

@@ -40,8 +40,7 @@ func (h *hubFlags) setsFirstHorizon() bool { return h.flags.Changed("hub-first-h
 func (h *hubFlags) check(incomplete, steps int) error {
 	o := &h.options
 	h.flags.VisitAll(func(flag *pflag.Flag) {
-		h.wanted = h.wanted || flag.Changed && strings.HasPrefix(flag.Name,
-			"hub-")
+		h.wanted = h.wanted || flag.Changed && strings.HasPrefix(flag.Name, "hub-")
 	})
 	if o.ReferenceDate == "" && !h.setsFirstHorizon() {
 		o.FirstHorizon = -incomplete

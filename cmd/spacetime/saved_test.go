@@ -102,6 +102,7 @@ func TestALoadedForecasterRefusesOtherData(t *testing.T) {
 	write("more.csv", clinics(3, 30)+"d,2012-01,5,100,1,N\n")
 	const flags, known = " --value cases --horizon 2 --no-backtest ", " --exposure people --covariate x"
 	succeed(t, "forecast t.csv --model counts --save f.json"+flags+known)
+	succeed(t, "fit t.csv --value cases --model counts --out fit")
 	write("cut.json", read("f.json")[:500])
 	for line, says := range map[string]string{
 		"t.csv --covariate x":              "it was fitted with --exposure",
@@ -109,6 +110,7 @@ func TestALoadedForecasterRefusesOtherData(t *testing.T) {
 		"t.csv --covariate people" + known: `it was fitted without --covariate "people"`,
 		"t.csv --related t.csv:x" + known:  "with 0 --related series, and not 1",
 		"t.csv --where site!=b" + known:    `the sites "b", which the table lacks`,
+		"t.csv --load fit/model.json":      "of another family; it takes",
 		"more.csv":                         `without the sites "d"`,
 		"earlier.csv" + known:              "starts 3 time steps before",
 		"t.csv --load cut.json" + known:    "--load cut.json: ",

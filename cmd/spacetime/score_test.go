@@ -21,8 +21,8 @@ func TestScoreReadsBothLayouts(t *testing.T) {
 		contains(t, succeed(t, "score "+file+" t.csv --out out").stdout, "WIS", "in 50%")
 		rows := readCSV("out/scores.csv")
 		// The interval's score is 8 + 4 × 6, so WIS = (10/2 + 32/4) / 1.5.
-		for heading, want := range map[string]float64{"wis": 13 / 1.5, "bias": -1, "ae_median": 10,
-			"interval_coverage_50": 0} {
+		scores := map[string]float64{"wis": 13 / 1.5, "bias": -1, "ae_median": 10, "interval_coverage_50": 0}
+		for heading, want := range scores {
 			testkit.Near(t, file+": "+heading, number(rows[1][slices.Index(rows[0], heading)]), want, 1e-12)
 		}
 	}

@@ -25,12 +25,12 @@ type simulation struct {
 func (s *simulation) addTo(flags *pflag.FlagSet) {
 	flags.IntVar(&s.horizon, "horizon", 4, "the `number` of times to forecast")
 	flags.Float64Var(&s.level, "level", 0.95, "the `probability` of the intervals")
-	flags.IntVar(&s.paths, "paths",
-		0, "the `number` of futures to simulate (default 1000, or fewer for a huge forecast)")
+	flags.IntVar(&s.paths, "paths", 0,
+		"the `number` of futures to simulate (default 1000, or fewer for a huge forecast)")
 	s.flags = flags
 	flags.Uint64Var(&s.seed, "seed", 1, "the `number` that seeds the simulation")
-	flags.IntVar(&s.origins, "origins",
-		0, "the `number` of forecasts in a backtest (default 52, or fewer on a large map)")
+	flags.IntVar(&s.origins, "origins", 0,
+		"the `number` of forecasts in a backtest (default 52, or fewer on a large map)")
 }
 
 func (s *simulation) check() error {

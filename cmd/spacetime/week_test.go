@@ -39,6 +39,7 @@ func TestTheWeekOfTheManual(t *testing.T) {
 		printed += succeed(t, line[1]).stdout
 	}
 	contains(t, printed, `of other sites: "US"`, "WIS", "saved in forecaster.json")
+	contains(t, read("this-week/alarms.csv"), "\n04,2025-01-11,")
 	for folder, first := range map[string]string{
 		"this-week": "2025-01-18,wk inc flu hosp,-1,2025-01-11,",
 		"next-week": "2025-01-25,wk inc flu hosp,-1,2025-01-18,",

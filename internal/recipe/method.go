@@ -55,8 +55,8 @@ func (r Recipe) starma(d *Data, horizon int) (m forecast.STARMA, err error) {
 		return m, err
 	}
 	m = forecast.STARMA{W: d.W, Covariates: d.Covariates, FitOptions: starma.FitOptions{AllowMissing: true}}
-	m.Order = starma.Order{AR: r.AR, MA: r.MA, SiteIntercepts: true,
-		Innovations: starma.SiteVariances | starma.Resampled}
+	m.Order = starma.Order{AR: r.AR, MA: r.MA, SiteIntercepts: true}
+	m.Order.Innovations = starma.SiteVariances | starma.Resampled
 	if d.usesMean() {
 		m.Order.MeanLags = []int{1}
 	}

@@ -61,8 +61,8 @@ func (l *layer) toMap(c column, opts Options) (*Map, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Map{source: l.format + ", with ids from " + c.origin,
-		warnings: slices.Concat(l.warnings, c.warnings, warnings)}
+	m := &Map{source: l.format + ", with ids from " + c.origin}
+	m.warnings = slices.Concat(l.warnings, c.warnings, warnings)
 	var empty []string
 	first := "" // the first site that has a geometry, and so sets the kind of the map
 	for _, features := range groups {
@@ -181,8 +181,8 @@ func findField(fieldUnit, name string, names []string) (int, error) {
 	}
 	if k < 0 {
 		return 0, fmt.Errorf("%w: there is no %s %q; the %s are %s",
-			spacetime.ErrIDs, fieldUnit, name, strings.Replace(fieldUnit, "y", "ie",
-				1)+"s", siteids.Quote(names, namesShown))
+			spacetime.ErrIDs, fieldUnit, name,
+			strings.Replace(fieldUnit, "y", "ie", 1)+"s", siteids.Quote(names, namesShown))
 	}
 	return k, nil
 }

@@ -91,8 +91,8 @@ func stationLayer(content string, guessed bool, opts Options) (*layer, error) {
 		return nil, fmt.Errorf("%w: %s; write coordinates as plain decimal numbers", spacetime.ErrFormat, cause)
 	}
 	l := &layer{
-		format: fmt.Sprintf("table of points at %.40q and %.40q",
-			x, y), unit: "line", fieldUnit: "column", budget: budget,
+		format: fmt.Sprintf("table of points at %.40q and %.40q", x, y),
+		unit:   "line", fieldUnit: "column", budget: budget,
 		projected: !inDegrees && planeAxes[0].word.MatchString(x),
 		column:    func(name string) (column, error) { return t.column(name, guessed) },
 		geometry:  func(i int) (shape, kind, error) { return stationShape(point(values[2*i:]), inDegrees) },

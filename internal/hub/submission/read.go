@@ -142,8 +142,8 @@ func (f *file) forecast(site, time, step string) (*Forecast, error) {
 	if err != nil || h != float64(int32(h)) {
 		return nil, fmt.Errorf("column %q has %.60q, which is not a whole number", step, f.cell(step))
 	}
-	task := Task{f.cell("target"), cmp.Or(f.cell("reference_date"), f.cell("origin_date")), f.cell(site), f.cell(time),
-		int(h)}
+	round := cmp.Or(f.cell("reference_date"), f.cell("origin_date"))
+	task := Task{f.cell("target"), round, f.cell(site), f.cell(time), int(h)}
 	if f.byTask[task] == nil {
 		f.byTask[task] = &Forecast{Task: task, line: f.line()}
 		f.forecasts = append(f.forecasts, f.byTask[task])

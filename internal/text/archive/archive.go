@@ -13,6 +13,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/text"
+	"github.com/spacetime-go/spacetime/internal/text/option"
 )
 
 // MaxBytes is the size of the largest file.
@@ -29,8 +30,9 @@ const (
 	Stream     Format = "spacetime-stream"
 )
 
-var loaders = map[Format]string{
-	Model: "starma.Load or stbl.Load", Counts: "counts.Load", Forecaster: "forecast.Load", Stream: "forecast.LoadStream",
+var loaders = map[Format]option.Text{
+	Model: "{starma.Load} or stbl.Load", Counts: "{counts.Load}",
+	Forecaster: "forecast.Load", Stream: "{forecast.LoadStream}",
 }
 
 // An envelope is what every format and version has. The checksum is the CRC-32 of
@@ -111,7 +113,8 @@ func open(r io.Reader, format Format, newest int) (e envelope, err error) {
 	}
 	switch {
 	case e.Format != format && loaders[e.Format] != "":
-		return e, fmt.Errorf("%w: the saved model is of another family; use %s", spacetime.ErrFormat, loaders[e.Format])
+		return e, option.Errorf("%w: the saved model is of another family; use %s",
+			spacetime.ErrFormat, loaders[e.Format])
 	case e.Format != format || e.Version < 1:
 		return e, fmt.Errorf("%w: this is not a saved model: it lacks \"format\": %q and a version", spacetime.ErrFormat, format)
 	case e.Version > newest:

@@ -84,8 +84,8 @@ func (d *Data) readRest(steps int) error {
 func (d *Data) findSeasons() {
 	d.Period, d.Periods = d.Series.Period(), d.Series.Periods()
 	if given := d.flags.periods; given != nil {
-		d.Period, d.Periods = given[0], slices.DeleteFunc(slices.Clone(given),
-			func(period float64) bool { return period == 0 })
+		d.Period = given[0]
+		d.Periods = slices.DeleteFunc(slices.Clone(given), func(period float64) bool { return period == 0 })
 	}
 }
 

@@ -24,8 +24,9 @@ func (d *Data) Facts() []Fact {
 	layout := map[panel.Layout]string{
 		panel.Wide: "a row per time", panel.Long: "a row per site and time", panel.SitesInRows: "a row per site",
 	}[source.Layout]
-	calendar := map[panel.Calendar]string{panel.ISOWeeks: " (ISO weeks)",
-		panel.CDCWeeks: " (CDC weeks)"}[source.Calendar]
+	calendar := map[panel.Calendar]string{
+		panel.ISOWeeks: " (ISO weeks)", panel.CDCWeeks: " (CDC weeks)",
+	}[source.Calendar]
 	facts := []Fact{
 		{"Table", fmt.Sprintf("%s, with %s", filepath.Base(d.TablePath), layout)},
 		{"Sites", fmt.Sprintf("%s, from %s: %s",

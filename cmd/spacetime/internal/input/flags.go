@@ -51,8 +51,8 @@ type Flags struct {
 // TableFlags returns the flags that say how to read a table.
 func (f *Flags) TableFlags() *pflag.FlagSet {
 	s, o := pflag.NewFlagSet("Table", pflag.ContinueOnError), &f.table
-	s.StringSliceVar(&o.Values, "value",
-		nil, "the `column` to model in a long table; in other layouts, the columns to read")
+	s.StringSliceVar(&o.Values, "value", nil,
+		"the `column` to model in a long table; in other layouts, the columns to read")
 	s.StringSliceVar(&o.TimeColumns, "time", nil, "the `column` of times, or several, coarsest first: year,week")
 	s.StringSliceVar(&o.SiteColumns, "site", nil, "the `column` of site ids, or several: county,state")
 	choice(s, &o.Layout, "layout", "the layout, where it is not detected",

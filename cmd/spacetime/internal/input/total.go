@@ -22,8 +22,7 @@ func (d *Data) withTotal(table *panel.Panel) *Data {
 	}
 	total := totals[len(totals)-1]
 	ids, links := append(d.neighbors.IDs(), total), []weights.Edge(nil)
-	d.neighbors.DoNonZero(func(i, j int,
-		v float64) {
+	d.neighbors.DoNonZero(func(i, j int, v float64) {
 		links = append(links, weights.Edge{From: ids[i], To: ids[j], Weight: v})
 	})
 	neighbors, err := weights.FromEdges(ids, links)
@@ -44,8 +43,8 @@ func (d *Data) withTotal(table *panel.Panel) *Data {
 	before := wording.Warnings(d.Series.Warnings()[ofTable:])
 	after := wording.Warnings(whole.Series.Warnings()[ofTable:])
 	whole.Warnings = slices.DeleteFunc(slices.Clone(d.Warnings), func(w spacetime.Warning) bool {
-		return slices.Contains(before, w) && !slices.Contains(after, w) && strings.Contains(w.Message,
-			strconv.Quote(total))
+		namesTotal := strings.Contains(w.Message, strconv.Quote(total))
+		return namesTotal && slices.Contains(before, w) && !slices.Contains(after, w)
 	})
 	for _, w := range after {
 		if !slices.Contains(whole.Warnings, w) {

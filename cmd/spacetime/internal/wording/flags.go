@@ -85,6 +85,11 @@ var flags = map[string]string{
 	"Related":        "--related",
 	"Shrunk":         "shrunk",
 	"Window":         "--window",
+
+	// Saved files.
+	"counts.Load":         "",
+	"forecast.LoadStream": "",
+	"starma.Load":         "",
 }
 
 // phrases holds the advice that takes more than a flag in place of the option. One applies only to a
