@@ -103,7 +103,7 @@ func (d *Data) readHolidays(name string, list *dateList, times []string) error {
 			extent)
 	}
 	if first.Year() > labelYear(times[0], first) || last.Year() < labelYear(times[len(times)-1], last) {
-		d.warnf(spacetime.Unreliable, "--covariate %s lists only %s; the other years of the table and the horizon "+
+		d.warnf(spacetime.Unreliable, "the covariate %s lists only %s; the other years of the table and the horizon "+
 			"are taken to have no such days", name, extent)
 	}
 	d.Covariates = append(d.Covariates, spacetime.Covariate{Name: baseName(name), Values: counts})

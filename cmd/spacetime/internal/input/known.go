@@ -105,9 +105,8 @@ func (d *Data) readExposure(times []string) error {
 		}
 	}
 	if d.Exposure = exposure; filled > 0 {
-		d.warnf(spacetime.MissingCells,
-			"--exposure lacks %s of the past and the times ahead; each site's latest value stands in",
-			wording.Count(filled, "value"))
+		d.warnf(spacetime.MissingCells, "the exposure lacks %s of the past and the times ahead, so the forecast "+
+			"takes each site's latest in their place", wording.Count(filled, "value"))
 	}
 	return nil
 }

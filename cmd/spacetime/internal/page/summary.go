@@ -36,9 +36,7 @@ func (v *view) headline(total *series, sites []*series) headline {
 		h.Title = fmt.Sprintf("%s of all %s", v.totalKind(), wording.Count(len(members), "site"))
 	}
 	if total.latest >= 0 && total.lacking != nil {
-		h.Lacking = fmt.Sprintf("It lacks %s: %s. Without %s, the forecast is %s.",
-			wording.Count(len(total.lacking), "site"), v.list(total.lacking),
-			plural(len(total.lacking), "that site", "them"), total.format(total.comparable[v.Next().Index]))
+		h.Lacking = v.whatTheLatestLacks(total)
 	}
 	if ids := v.Totals.Aggregates; len(ids) > 0 {
 		h.LeftOut = fmt.Sprintf("Not counted, as %s of other sites: %s. ", plural(len(ids), "a sum", "sums"), v.list(ids))
@@ -48,6 +46,18 @@ func (v *view) headline(total *series, sites []*series) headline {
 	}
 	h.Medians, h.FarApart = v.whyMediansDiffer(total, sites)
 	return h
+}
+
+// whatTheLatestLacks counts the closed sites too, as a reader of the table would.
+func (v *view) whatTheLatestLacks(total *series) string {
+	silent, closed := len(total.lacking), len(v.Totals.Closed)
+	which := v.list(total.lacking)
+	if closed > 0 {
+		which = fmt.Sprintf("%d no longer reporting, and %s", closed, which)
+	}
+	return fmt.Sprintf("It lacks %s: %s. For the %s that it covers, the forecast is %s.",
+		wording.Count(silent+closed, "site"), which, wording.Count(len(v.Totals.Members[0])-silent, "site"),
+		total.format(total.comparable[v.Next().Index]))
 }
 
 // whyMediansDiffer is empty if the sites' cards add up to the headline.
