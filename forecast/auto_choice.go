@@ -10,7 +10,6 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/auto"
 	"github.com/spacetime-go/spacetime/internal/text/report"
-	"github.com/spacetime-go/spacetime/internal/text/table"
 )
 
 // A Choice is the [Fitted] of [Auto]. Its fields describe it, and changing them changes no forecast.
@@ -31,8 +30,8 @@ type Candidate struct {
 	Name string
 	// Weight is its share of the forecast.
 	Weight float64
-	// RelativeWIS is its WIS in the backtest over that of the last value. It is 1 if both are
-	// 0, and infinite if only the last value's is.
+	// RelativeWIS is its WIS in the backtest over that of the last value, with large sites scaled down to the median
+	// one. It is 1 if both are 0, and infinite if only the last value's is.
 	RelativeWIS float64
 	// Err says why it could not be fitted, or is nil.
 	Err error
@@ -46,9 +45,8 @@ func newChoice(f *fittedModel) *Choice {
 	return c
 }
 
-// Forecast averages the quantiles of the candidates by their weights. If z has just broken with
-// its past, as at a shift of level, weight passes to the last value, and a warning says so. The
-// same happens to the weight of a candidate that fails on z.
+// Forecast averages the quantiles of the candidates by their weights, and corrects the intervals as the backtest
+// showed. Its warnings name any suspect cell of z, and say if z has just broken with its past.
 func (c *Choice) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts *Options) (*spacetime.Forecast, error) {
 	if c == nil || c.fitted == nil {
 		return nil, fmt.Errorf("forecast: %w: the Choice did not come from Auto.Fit", spacetime.ErrInvalid)
@@ -69,15 +67,12 @@ func (c *Choice) String() string {
 	if c == nil || len(c.Candidates) == 0 {
 		return report.Empty
 	}
-	t, failures := table.New("candidate", "relative WIS", "weight"), ""
-	for _, candidate := range c.Candidates {
-		if candidate.Err != nil {
-			failures += fmt.Sprintf("%q could not be fitted: %v\n", candidate.Name, candidate.Err)
-		} else {
-			t.Add(candidate.Name, fmt.Sprintf("%.2f", candidate.RelativeWIS), fmt.Sprintf("%.0f%%", 100*candidate.Weight))
-		}
+	r := auto.Report{Values: c.Values, Origins: c.Origins, Warnings: c.Warnings}
+	if c.fitted != nil {
+		r.Steps, r.Notes = c.fitted.Choice.Steps, c.fitted.Choice.Notes
 	}
-	return fmt.Sprintf("The data are %s. Each candidate forecast up to %d steps from %d origins in the second half of the\n"+
-		"history. Those that scored lowest, alone or averaged with another, have the most weight.\n%v%s%s",
-		c.Values, auto.TrialSteps, c.Origins, t, failures, report.Warnings(c.Warnings))
+	for _, candidate := range c.Candidates {
+		r.Candidates = append(r.Candidates, auto.Candidate(candidate))
+	}
+	return r.String()
 }

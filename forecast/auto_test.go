@@ -108,9 +108,7 @@ func TestAutoKeepsToTheKindOfValues(t *testing.T) {
 		z := fixture.WithGaps(plainPanels[name].panel(30, 1), 0.1, 1)
 		choice, weight := choose(t, forecast.Auto{}, z), 0.0
 		for _, c := range choice.Candidates {
-			if weight += c.Weight; c.Err != nil {
-				t.Errorf("%s: %v", name, choice)
-			}
+			weight += c.Weight
 		}
 		testkit.Near(t, "the sum of the weights", weight, 1, 1e-12)
 		f := testkit.Must(choice.Forecast(t.Context(), z, 3, &forecast.Options{Paths: 50, KeepPaths: true}))
@@ -166,7 +164,8 @@ func TestAutoWarnsOfWhatItLacks(t *testing.T) {
 	ids := strings.Split("abcdefghij", "")
 	choice := choose(t, forecast.Auto{Period: 52}, testkit.Must(panel.New(z, ids, nil)))
 	f := testkit.Must(choice.Forecast(t.Context(), z, 2, nil))
-	for _, phrase := range []string{"12 times say little", "too few for a season of 52", `have no values, so their forecasts rest on the others: "e"`} {
+	warnsOf(t, f, `have no values, so their forecasts rest on the others: "e"`)
+	for _, phrase := range []string{"12 times say little", "too few for a season of 52"} {
 		if !strings.Contains(choice.String(), phrase) || !strings.Contains(f.String(), phrase) {
 			t.Errorf("want a warning of %q in\n%v%v", phrase, choice, f)
 		}
@@ -175,26 +174,21 @@ func TestAutoWarnsOfWhatItLacks(t *testing.T) {
 		t.Errorf("the sites are %q", f.Sites)
 	}
 	testkit.Fails(t, testkit.Err(forecast.Auto{}.Fit(t.Context(), fixture.Rows(z, 0, 3))), spacetime.ErrTooFew, "3 times", "at least 4")
-	if constant := choose(t, forecast.Auto{}, mat.NewDense(30, 3, nil)); !strings.Contains(constant.String(), "no model could be fitted") {
-		t.Errorf("no warning in\n%v", constant)
-	}
-	// A history that has stopped being counts is beyond the count models.
-	f = testkit.Must(choice.Forecast(t.Context(), fixture.WithCell(z, 0, 0, 0.5), 2, nil))
-	if !strings.Contains(f.String(), `the last value stands in for "counts, own past"`) {
-		t.Errorf("no warning of the failure in\n%v", f)
-	}
+	testkit.Fails(t, testkit.Err(forecast.Auto{Periods: []float64{-1}}.Fit(t.Context(), z)), spacetime.ErrInvalid, "Period is -1")
+	testkit.Fails(t, testkit.Err(forecast.Auto{Horizon: -1}.Fit(t.Context(), z)), spacetime.ErrInvalid, "horizon is -1")
 }
 
 func TestAutoIsDeterministicAndReportsProgress(t *testing.T) {
 	z := plainPanels["trend of counts"].panel(30, 1)
-	run := func(cores int) ([]forecast.Candidate, []float64) {
+	run := func(cores int) (string, []float64) {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
 		var reports [][2]int
 		choice := choose(t, forecast.Auto{Period: 5, Progress: func(done, total int) { reports = append(reports, [2]int{done, total}) }}, z)
 		if last := reports[len(reports)-1]; last[0] != last[1] || last[0] != len(reports) {
 			t.Errorf("the reports are %v", reports)
 		}
-		return choice.Candidates, fixture.Cells(testkit.Must(choice.Forecast(t.Context(), z, 3, &forecast.Options{Paths: 100})).Mean)
+		f := testkit.Must(choice.Forecast(t.Context(), z, 3, &forecast.Options{Paths: 100, KeepPaths: true}))
+		return choice.String(), slices.Concat(fixture.Cells(f.Mean), fixture.Cells(f.Paths[7]))
 	}
 	candidates, mean := run(1)
 	moreCandidates, moreMean := run(3)

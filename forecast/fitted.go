@@ -90,7 +90,7 @@ func fitPipeline(
 	if !series.IsNil(spec.Exposure) {
 		f.Inputs = append(f.Inputs, "")
 	}
-	if chosen, ok := p.Estimate.Model.(*auto.Model); ok {
+	if chosen, ok := p.Estimate.Model.(*auto.Model); ok && chosen.IsChoice {
 		f.Choice = chosen.Report
 	}
 	return f.public(), nil

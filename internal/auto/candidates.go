@@ -1,256 +1,201 @@
 package auto
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/counts"
+	"github.com/spacetime-go/spacetime/internal/auto/direct"
+	"github.com/spacetime-go/spacetime/internal/auto/fan"
+	"github.com/spacetime-go/spacetime/internal/auto/scale"
+	"github.com/spacetime-go/spacetime/internal/auto/simulated"
+	"github.com/spacetime-go/spacetime/internal/auto/smoothing"
 	"github.com/spacetime-go/spacetime/internal/forecaster"
-	"github.com/spacetime-go/spacetime/internal/methods"
-	"github.com/spacetime-go/spacetime/internal/pipeline"
+	"github.com/spacetime-go/spacetime/internal/numeric/sparse"
 	"github.com/spacetime-go/spacetime/starma"
 )
 
 // A candidate is one row of the table below.
 type candidate struct {
+	name   string
+	family Family
+	// prior is its weight before the backtest, in proportion to the others'.
+	prior float64
 	// suits reports whether the data are of the kind that it is for.
 	suits func(*task) bool
-	// variants lists its models for a history. Each is simpler than the one before, and is tried if that one fails.
-	variants func(*task, forecaster.History) []variant
-}
-
-// A variant is a method with the name that a Choice prints.
-type variant struct {
-	name string
-	fit  forecaster.Method
+	fit   func(context.Context, fitting) (fan.Model, error)
 }
 
 // table has the last value first, and the slowest fits last.
 var table = []candidate{
-	{always, (*task).lastValue},
-	{always, (*task).movingLevels},
-	{(*task).isSparse, (*task).fadingMemory},
-	{(*task).isDense, (*task).levels},
-	{(*task).isDense, (*task).changes},
-	{(*task).hasOwnSeasons, (*task).seasonalChanges},
-	{(*task).isCounted, (*task).ownPast},
-	{(*task).isLongCounted, (*task).epidemic},
-	{(*task).isLongCounted, (*task).epidemicBySite},
+	{"last value", All, 0.1, always, lastValue},
+	{"smoothing", Smoothing, 1, always, smoother(scale.FourthRoot)},
+	{"regression", Trees, 1, always, regression(scale.FourthRoot, leastCycles)},
+	{"trees", Trees, 2, always, trees(scale.FourthRoot, false)},
+	{"counts, fading memory", recursive, 1, (*task).isCounted, fadingMemory},
+	{"counts, own past", recursive, 1, (*task).isCounted, ownPast},
+	{"counts, spread and growth", recursive, 1, (*task).isLongCounted, epidemic},
+	{"STARMA of logarithms", recursive, 1, (*task).isDense, levels(scale.Log, starma.Resampled)},
+}
+
+func (t *task) candidates() []candidate {
+	return slices.DeleteFunc(slices.Clone(table), func(c candidate) bool { return c.family&t.Family == 0 || !c.suits(t) })
 }
 
 func always(*task) bool { return true }
 
-// isSparse reports whether quiet cells would set the spread of the busy ones in a model of constant variance.
-func (t *task) isSparse() bool      { return t.isCounted() && t.zeros > 0.5 }
-func (t *task) isDense() bool       { return !t.isSparse() }
-func (t *task) hasOwnSeasons() bool { return t.isDense() && t.seasonLag() > 0 }
-func (t *task) isCounted() bool     { return t.domain == counted }
-func (t *task) isLongCounted() bool {
-	return t.isCounted() && t.times >= timesPerSharedTerm*epidemicTerms
+// isSmall reports whether paths can be drawn from every origin of the backtest in fair time.
+func (t *task) isSmall() bool   { return t.sites*t.Horizon <= 50_000 }
+func (t *task) isCounted() bool { return t.isSmall() && t.domain.Counts }
+
+// isDense reports whether a model of constant variance can serve both the quiet cells and the busy ones.
+func (t *task) isDense() bool { return t.isSmall() && t.domain.Zeros < 0.5 }
+
+// isLongCounted asks for ten time steps for each of the 25 coefficients that all sites share in [epidemic].
+func (t *task) isLongCounted() bool { return t.isCounted() && t.times >= 250 }
+
+func (t *task) hasOwnSeasons() bool {
+	return t.isDense() && len(t.Periods) > 0 && float64(t.times) >= 4*t.Periods[0]
 }
 
-func (t *task) candidates() []candidate {
-	return slices.DeleteFunc(slices.Clone(table), func(c candidate) bool { return !c.suits(t) })
+// A fitting is a task with a screened history, which is the whole one if it is final.
+type fitting struct {
+	*task
+	forecaster.History
+	final bool
 }
 
-// firstThatFits returns the model of the first variant that can be fitted, or else the error of the first of all.
-func firstThatFits(ctx context.Context, variants []variant, h forecaster.History) (forecaster.Model, Candidate) {
-	failed := Candidate{Name: variants[0].name}
-	for _, v := range variants {
-		model, err := v.fit(ctx, h)
-		if err == nil {
-			return model, Candidate{Name: v.name}
-		}
-		failed.Err = cmp.Or(failed.Err, err)
+func (f fitting) scale(power scale.Power) *scale.Scale { return scale.New(f.Rows, f.domain, power) }
+
+func lastValue(_ context.Context, f fitting) (fan.Model, error) {
+	return smoothing.LastValue(f.Rows, f.scale(scale.FourthRoot), f.Horizon), nil
+}
+
+func smoother(power scale.Power) func(context.Context, fitting) (fan.Model, error) {
+	return func(ctx context.Context, f fitting) (fan.Model, error) {
+		return smoothing.Fit(ctx, f.Rows, f.scale(power), f.Periods, f.Horizon)
 	}
-	return nil, failed
 }
 
-func (*task) lastValue(forecaster.History) []variant {
-	return []variant{{methods.LastValueName(1), methods.LastValue(1)}}
+// direct returns the options of a regression. The backtest's fits have half the examples, for speed.
+func (f fitting) direct(power scale.Power, cycles float64) direct.Options {
+	o := direct.Options{Scale: f.scale(power), Periods: f.Periods, Cycles: cycles, Horizon: f.Horizon, Examples: 30_000}
+	if f.highest > 0 {
+		o.W = (*sparse.Matrix)(f.W[1])
+	}
+	if f.final {
+		o.Examples *= 2
+	}
+	return o
 }
 
-// A term that all sites share has only the times behind it, however many sites there are. So a
-// model needs timesPerSharedTerm times for each, and a wave of the season seasonsPerWave seasons.
-const (
-	timesPerSharedTerm = 10
-	seasonsPerWave     = 4
-	maxWaves           = 3
-)
+func regression(power scale.Power, cycles float64) func(context.Context, fitting) (fan.Model, error) {
+	return func(ctx context.Context, f fitting) (fan.Model, error) {
+		return direct.Fit(ctx, f.History, f.direct(power, cycles))
+	}
+}
 
-// seasonLag returns the period in whole rows, or 0 if the history has too few seasons to learn each site's own.
-func (t *task) seasonLag() int {
-	if t.Period < 1.5 || float64(t.times) < seasonsPerWave*t.Period {
+func trees(power scale.Power, alone bool) func(context.Context, fitting) (fan.Model, error) {
+	return func(ctx context.Context, f fitting) (fan.Model, error) {
+		o := f.direct(power, leastCycles)
+		o.Trees, o.NoRegression = 100, alone
+		return direct.Fit(ctx, f.History, o)
+	}
+}
+
+// waves returns how many pairs of harmonics a history can bear: one once it holds a whole season, and another for
+// each four seasons, up to three.
+func (f fitting) waves(period float64) int {
+	if period <= 2 || float64(f.Times) < period {
 		return 0
 	}
-	return int(math.Round(t.Period))
+	return min(max(1, int(float64(f.Times)/period/4+0.5)), 3, int(math.Ceil(period/2))-1)
 }
 
-// waves returns how many pairs of harmonics a history can bear: one once it holds a whole
-// season, and more as the seasons add up.
-func (t *task) waves(times int) int {
-	if t.Period <= 2 || float64(times) < t.Period {
-		return 0
-	}
-	return min(max(1, int(float64(times)/t.Period/seasonsPerWave+0.5)), maxWaves, int(math.Ceil(t.Period/2))-1)
-}
-
-// movingVariance lets the innovations differ between sites, change in size over time and move together.
 const movingVariance = starma.SiteVariances | starma.MovingVariance | starma.Resampled
 
-// fewTimes is the length of history below which a site's own past is all that a linear model can learn from.
-const fewTimes = 24
-
-// withLags gives an order that many lags of a site and its nearest neighbours, and one of their
-// innovations. The mean over the sites stands in where there is no map.
-func (t *task) withLags(order starma.Order, lags, times int) starma.Order {
-	if times < fewTimes {
-		order.AR, order.MA = []int{0}, []int{0}
-		return order
+// linear gives an order that many lags of a site and its nearest neighbours, and one of their innovations.
+func (f fitting) linear(order starma.Order, lags int) simulated.Linear {
+	l := simulated.Linear{Order: order}
+	for _, period := range f.Periods {
+		l.Waves = append(l.Waves, simulated.Waves{Period: period, Pairs: f.waves(period)})
 	}
-	near := min(t.highest, 1)
-	order.AR, order.MA = slices.Repeat([]int{near}, lags), []int{near}
-	if near == 0 && t.sites > 1 {
-		order.MeanLags = []int{1}
+	near := min(f.highest, 1)
+	if f.Times < fewTimes {
+		lags, near = 1, 0
+	} else if near == 0 && f.sites > 1 {
+		l.Order.MeanLags = []int{1}
 	}
-	return order
+	l.Order.AR, l.Order.MA = slices.Repeat([]int{near}, lags), []int{near}
+	return l
 }
 
-// aboutMeans is STARMA(2₁₁,1₁) about each site's own mean. Its moving average lets it follow a slow drift.
-func (t *task) aboutMeans(h forecaster.History, s scale, innovations starma.Features) linear {
-	order := t.withLags(starma.Order{SiteIntercepts: true, Innovations: innovations}, 2, h.Times)
-	return linear{scale: s, order: order, waves: t.waves(h.Times)}
+func levels(power scale.Power, innovations starma.Features) func(context.Context, fitting) (fan.Model, error) {
+	return func(ctx context.Context, f fitting) (fan.Model, error) {
+		return f.linear(starma.Order{SiteIntercepts: true, Innovations: innovations}, 2).Fit(ctx, f.Rows, f.scale(power), f.W)
+	}
 }
 
-func (t *task) levels(h forecaster.History) []variant {
-	strong, _ := t.domain.scales()
-	return t.linear(h, strong.name, "", t.aboutMeans(h, strong, starma.Resampled))
+func changes(ctx context.Context, f fitting) (fan.Model, error) {
+	l := f.linear(starma.Order{Intercept: true, Innovations: movingVariance}, 1)
+	if l.Difference = 1; f.sites > 1 && f.Times >= fewTimes {
+		l.Order.MeanLags = []int{1}
+	}
+	return l.Fit(ctx, f.Rows, f.scale(scale.FourthRoot), f.W)
 }
 
-func (t *task) movingLevels(h forecaster.History) []variant {
-	_, mild := t.domain.scales()
-	return t.linear(h, mild.name, ", moving variance", t.aboutMeans(h, mild, movingVariance))
+func seasonalChanges(ctx context.Context, f fitting) (fan.Model, error) {
+	l := f.linear(starma.Order{Intercept: true, Innovations: starma.SiteVariances | starma.Resampled}, 1)
+	l.Difference, l.Waves = int(math.Round(f.Periods[0])), nil
+	l.Order.MATerms = []spacetime.Lag{{Time: l.Difference}, {Time: l.Difference + 1}}
+	return l.Fit(ctx, f.Rows, f.scale(scale.Log), f.W)
 }
 
-// changes is STARMA(1₁,1₁) of the differences, with a drift. It nests exponential smoothing,
-// so it follows trends and shifts of level.
-func (t *task) changes(h forecaster.History) []variant {
-	s, mild := t.domain.scales()
-	if t.zeros > 0 {
-		s = mild // Beside a zero, any relative change is huge.
+// counts adds to an order a size that grows with the mean, a shared shock, and shrunk site effects.
+func (f fitting) counts(ctx context.Context, order counts.Order) (fan.Model, error) {
+	order.Family, order.Shock, order.Period = counts.PowerNegativeBinomial, true, f.period()
+	if f.sites >= 3 {
+		order.Endemic.Sites = counts.Shrunk
 	}
-	order := t.withLags(starma.Order{Intercept: true, Innovations: movingVariance}, 1, h.Times)
-	if t.sites > 1 && h.Times >= fewTimes {
-		order.MeanLags = []int{1}
-	}
-	return t.linear(h, "changes in "+s.name, "", linear{scale: s, difference: 1, order: order, waves: t.waves(h.Times)})
+	return simulated.Counts(ctx, f.Rows, f.scale(scale.Plain), f.W, order)
 }
 
-// seasonalChanges models the differences over a season. Its seasonal moving average learns each
-// site's own pattern, of any shape.
-func (t *task) seasonalChanges(h forecaster.History) []variant {
-	strong, _ := t.domain.scales()
-	period := t.seasonLag()
-	order := t.withLags(starma.Order{Intercept: true, Innovations: starma.SiteVariances | starma.Resampled}, 1, h.Times)
-	order.MATerms = []spacetime.Lag{{Time: period}, {Time: period + 1}}
-	return append(t.linear(h, "changes over a season", "", linear{scale: strong, difference: period, order: order}),
-		variant{methods.LastValueName(period), methods.LastValue(period)})
-}
-
-// linear returns m, and behind it simpler models for data that cannot tell its terms apart or
-// on which its moving average is not invertible.
-func (t *task) linear(h forecaster.History, subject, feature string, m linear) []variant {
-	m.task, m.dynamic = t, true
-	name := "STARMA of " + subject + feature
-	variants := []variant{{name, m.fit}}
-	if len(h.Covariates) > 0 || h.Exposure.Values != nil {
-		m.dynamic = false
-		variants = append(variants, variant{name, m.fit})
-	}
-	if m.order.MA[0] > 0 {
-		m.order.MA = []int{0}
-		variants = append(variants, variant{name, m.fit})
-	}
-	m.order.MA, m.order.MATerms = nil, nil
-	variants = append(variants, variant{"STAR of " + subject + feature, m.fit})
-	m.order = starma.Order{
-		AR: []int{0}, Intercept: m.order.Intercept, SiteIntercepts: m.order.SiteIntercepts, Innovations: starma.Resampled,
-	}
-	return append(variants, variant{"AR(1) of " + subject, m.fit})
-}
-
-// siteEffects are shrunk wherever there are sites enough to estimate their variance.
-func (t *task) siteEffects() counts.SiteEffects {
-	if t.sites < 3 {
-		return counts.NoEffects
-	}
-	return counts.Shrunk
-}
+// period returns the shortest, or 0.
+func (t *task) period() float64 { return append(slices.Clip(t.Periods), 0)[0] }
 
 // ownPast is the simplest epidemic: a site's own last count, times a factor that follows the season.
-func (t *task) ownPast(h forecaster.History) []variant {
-	waves := t.waves(h.Times)
-	return t.countModel("own past", counts.Order{
-		AR:      []int{0},
-		Endemic: counts.Part{Harmonics: waves, Sites: t.siteEffects()}, Own: counts.Part{Harmonics: waves},
-	})
+func ownPast(ctx context.Context, f fitting) (fan.Model, error) {
+	part := counts.Part{Harmonics: f.waves(f.period())}
+	return f.counts(ctx, counts.Order{AR: []int{0}, Endemic: part, Own: part})
 }
 
 // fadingMemory has no season, and smooths the few cases of a site and its neighbours over time.
-func (t *task) fadingMemory(forecaster.History) []variant {
-	return t.countModel("fading memory",
-		counts.Order{Memory: []int{min(t.highest, 1)}, Endemic: counts.Part{Sites: t.siteEffects()}})
+func fadingMemory(ctx context.Context, f fitting) (fan.Model, error) {
+	return f.counts(ctx, counts.Order{Memory: []int{min(f.highest, 1)}})
 }
 
-// epidemicTerms is about how many shared coefficients the two orders below have.
-const epidemicTerms = 25
-
-// epidemicOrder has two lags of a site and its neighbours, the sum over all sites, and the level and growth of that sum.
-func (t *task) epidemicOrder(times int) counts.Order {
-	part := counts.Part{Harmonics: min(1, t.waves(times)), Level: true, Growth: 2}
-	order := counts.Order{
-		AR:      []int{t.highest, t.highest},
-		Endemic: counts.Part{Harmonics: part.Harmonics, Sites: t.siteEffects()}, Own: part,
-	}
-	if t.sites > 1 {
+func (f fitting) epidemicOrder() counts.Order {
+	part := counts.Part{Harmonics: min(1, f.waves(f.period())), Level: true, Growth: 2}
+	order := counts.Order{AR: []int{f.highest, f.highest}, Endemic: counts.Part{Harmonics: part.Harmonics}, Own: part}
+	if f.sites > 1 {
 		order.Total, order.Scaled, order.Neighbor = true, true, part
 	}
 	return order
 }
 
-func (t *task) epidemic(h forecaster.History) []variant {
-	return t.countModel("spread and growth", t.epidemicOrder(h.Times))
+// epidemic has two lags of a site and its neighbours, the sum over all sites, and the level and growth of that sum.
+func epidemic(ctx context.Context, f fitting) (fan.Model, error) {
+	return f.counts(ctx, f.epidemicOrder())
 }
 
-// epidemicBySite has a memory in place of the second lag, more harmonics, and site effects in every part.
-func (t *task) epidemicBySite(h forecaster.History) []variant {
-	order := t.epidemicOrder(h.Times)
-	order.AR, order.Memory = order.AR[:1], []int{min(t.highest, 1)}
-	order.Own.Harmonics, order.Own.Sites = t.waves(h.Times), t.siteEffects()
+func epidemicBySite(ctx context.Context, f fitting) (fan.Model, error) {
+	order := f.epidemicOrder()
+	order.AR, order.Memory = order.AR[:1], []int{min(f.highest, 1)}
+	order.Own.Harmonics, order.Own.Sites = f.waves(f.period()), counts.Shrunk
 	if order.Total {
 		order.Neighbor = order.Own
 	}
-	return t.countModel("spread and growth by site", order)
-}
-
-// countModel adds to an order a size that grows with the mean, a shared shock, and the covariates
-// in the endemic and own parts. Behind it is a model for maps whose terms the data cannot tell apart.
-func (t *task) countModel(name string, order counts.Order) []variant {
-	method := func(order counts.Order) forecaster.Method {
-		estimator := methods.Counts(t.W, order, counts.FitOptions{MaxIterations: 25}, t.Covariates)
-		return func(ctx context.Context, h forecaster.History) (forecaster.Model, error) {
-			return pipeline.Spec{}.Fit(ctx, h, estimator)
-		}
-	}
-	order.Family, order.Shock, order.Period = counts.PowerNegativeBinomial, true, t.Period
-	order.Own.Covariates, order.Endemic.Covariates = t.Covariates, t.Covariates
-	variants := []variant{{"counts, " + name, method(order)}}
-	if order.Total {
-		order.AR, order.Memory = make([]int, len(order.AR)), make([]int, len(order.Memory))
-		variants = append(variants, variant{"counts, " + name + ", without the map", method(order)})
-	}
-	return variants
+	return f.counts(ctx, order)
 }

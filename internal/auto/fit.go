@@ -1,0 +1,82 @@
+package auto
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/forecaster"
+	"github.com/spacetime-go/spacetime/internal/text/report"
+)
+
+// backtest runs the rounds of a design. It returns the trials, and which candidates were not hopeless in them.
+func (t *task) backtest(
+	ctx context.Context, list []candidate, h forecaster.History, d design, count func(int),
+) (trials []trial, running []bool, err error) {
+	running = slices.Repeat([]bool{true}, len(list))
+	_, truth := t.screened(h)
+	for _, origins := range d.rounds {
+		c, _, err := t.fitCommittee(ctx, list, running, h.Slice(0, origins[0]), count)
+		if err != nil {
+			return nil, nil, err
+		}
+		round, err := runRound(ctx, c, h, truth, origins, d.steps, count)
+		if err != nil {
+			return nil, nil, err
+		}
+		trials = append(trials, round...)
+	}
+	return trials, running, nil
+}
+
+// fit backtests the candidates within a history, and fits those that earn a weight to all of it.
+func (t *task) fit(ctx context.Context, h forecaster.History) (*Model, error) {
+	list, d := t.candidates(), t.newDesign()
+	origins := len(slices.Concat(d.rounds...))
+	count := report.Counter(t.Progress, (len(d.rounds)+1)*len(list)+origins)
+	trials, running, err := t.backtest(ctx, list, h, d, count)
+	if err != nil {
+		return nil, err
+	}
+	scores := newScorecard(trials, t.sites)
+	weights := scores.weigh(list, running, d.evidence)
+	m := &Model{IsChoice: t.Family == All, Domain: t.domain, Range: t.bounds, Horizon: t.Horizon, Sites: h.SiteList()}
+	for k, weight := range weights {
+		running[k] = k == 0 || weight > 0 || !scores.tried[k]
+	}
+	var failures []error
+	if m.Committee, failures, err = t.fitCommittee(ctx, list, running, h, count); err != nil {
+		return nil, err
+	}
+	for k, failure := range failures {
+		if k > 0 && (failure != nil || weights[k] == 0) {
+			weights[k], m.Committee.Members[k] = 0, nil
+		}
+	}
+	m.Blend = scores.blend(weights, d.evidence)
+	m.Calibration = calibrate(trials, m.Blend, scores, t.domain, d)
+	m.Copula = m.fitCopula(trials, d)
+	m.Report = &Report{Values: t.domain.String(), Origins: origins, Steps: slices.Max(d.steps)}
+	m.Report.Warnings = t.warnings(h.Data, m.Report.Steps)
+	m.describe(list, scores, failures)
+	return m, ctx.Err()
+}
+
+// describe lists the candidates in the report, and warns if those that the model is named for are missing.
+func (m *Model) describe(list []candidate, scores *scorecard, failures []error) {
+	r := m.Report
+	for k, c := range list {
+		if !scores.tried[k] && failures[k] == nil && k > 0 {
+			failures[k] = fmt.Errorf("%w: the history is too short to test it", spacetime.ErrTooFew)
+		}
+		r.Candidates = append(r.Candidates, Candidate{c.name, m.Blend.Weights[k], scores.relative(k), failures[k]})
+		if described, ok := m.Committee.Members[k].(fmt.Stringer); ok && k > 0 {
+			r.Notes += described.String()
+		}
+	}
+	if last := r.Candidates[len(list)-1]; !m.IsChoice && last.Err != nil {
+		r.Warnings = append(r.Warnings, report.Warningf(spacetime.Skipped,
+			"a simpler model stands in for the %s: %v", last.Name, last.Err))
+	}
+}
