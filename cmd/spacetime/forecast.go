@@ -159,7 +159,7 @@ func (f *forecastFlags) fit(
 	ctx context.Context, d *input.Data, line *progress.Line, r *result,
 ) (forecast.Fitted, error) {
 	if f.saved.loaded != nil {
-		return f.saved.resume(ctx, d, f.steps(), r)
+		return f.saved.resume(ctx, d, r)
 	}
 	method, err := f.model.Method(d, f.steps(), line.Stage("Fitting"))
 	if err != nil {

@@ -48,15 +48,15 @@ func (s *savedFlags) read(in *input.Flags) error {
 	return nil
 }
 
-// resume returns the loaded forecaster, ready to forecast some steps of the data.
-func (s *savedFlags) resume(ctx context.Context, d *input.Data, steps int, r *result) (forecast.Fitted, error) {
+// resume returns the loaded forecaster, ready for the data.
+func (s *savedFlags) resume(ctx context.Context, d *input.Data, r *result) (forecast.Fitted, error) {
 	fixed := slices.DeleteFunc([]string{"model", "period", "range"},
 		func(name string) bool { return !s.flags.Changed(name) })
 	if len(fixed) > 0 {
 		r.warn(report.Warningf(spacetime.Skipped, "the saved forecaster keeps the settings that it was fitted with; "+
 			"with --load, leave out --%s", strings.Join(fixed, " and --")))
 	}
-	fitted, err := s.loaded.Resume(ctx, &d.Data, steps)
+	fitted, err := s.loaded.Resume(ctx, &d.Data)
 	if err != nil {
 		return nil, fmt.Errorf("--load %s: %w; give the same files and flags as then, or fit again without --load",
 			s.load, wording.Error(err))

@@ -11,6 +11,7 @@ import (
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/wording"
 	"github.com/spacetime-go/spacetime/forecast"
 	"github.com/spacetime-go/spacetime/internal/recipe"
+	"github.com/spacetime-go/spacetime/internal/text/memory"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -54,9 +55,6 @@ func checkLevel(level float64) error {
 
 func (s *simulation) source() rand.Source { return rand.NewPCG(s.seed, 0) }
 
-// assumedMemory is taken where the system does not say how much there is.
-const assumedMemory = 16 << 30
-
 // pathCopies is the most copies of all paths that are in memory at once, with those that await collection.
 const pathCopies = 8
 
@@ -71,7 +69,7 @@ func (s *simulation) choosePaths(steps, sites int, r *result) error {
 		}
 	}
 	const matrixBytes = 64
-	if most := usableMemory() / (pathCopies * (8*cells + matrixBytes)); int64(s.paths) > most {
+	if most := memory.Available() / (pathCopies * (8*cells + matrixBytes)); int64(s.paths) > most {
 		return fmt.Errorf("%s of %s at %s do not fit in memory, which holds %s; lower --paths or --horizon",
 			wording.Count(s.paths, "path"), wording.Count(steps, "step"), wording.Count(sites, "site"),
 			wording.Number(float64(most)))

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/counts"
+	"github.com/spacetime-go/spacetime/forecast"
 	"github.com/spacetime-go/spacetime/panel"
 	"github.com/spacetime-go/spacetime/starma"
 	"github.com/spacetime-go/spacetime/stbl"
@@ -63,9 +64,18 @@ type estimator struct {
 
 // transformed returns the series on the scale of the model, with options that hold the covariates of those times.
 func (e *estimator) transformed(
-	transforms []panel.Transform, covariates []spacetime.Covariate,
+	transforms []panel.Transform, seasons []forecast.Season,
 ) (z *panel.Panel, options starma.FitOptions, err error) {
 	options = starma.FitOptions{AllowMissing: true, Progress: e.progress}
+	covariates := e.data.Covariates
+	for _, s := range seasons {
+		times, _ := e.data.Series.Dims()
+		waves, err := starma.Harmonics(times, s.Period, s.Harmonics)
+		if err != nil {
+			return nil, options, err
+		}
+		covariates = slices.Concat(waves, covariates)
+	}
 	for _, c := range covariates {
 		rows, columns := c.Values.Dims()
 		c.Values = mat.DenseCopyOf(c.Values).Slice(min(e.Difference, rows-1), rows, 0, columns)
@@ -84,11 +94,11 @@ func (e *estimator) transformed(
 }
 
 func (e *estimator) fitSTARMA() error {
-	m, err := e.starma(e.data, 0)
+	m, err := e.starma(e.data)
 	if err != nil {
 		return err
 	}
-	z, options, err := e.transformed(m.Transforms, m.Covariates)
+	z, options, err := e.transformed(m.Transforms, m.Seasons)
 	if err != nil {
 		return err
 	}
@@ -109,11 +119,11 @@ func (e *estimator) fitSTARMA() error {
 }
 
 func (e *estimator) fitSTBL() error {
-	m, err := e.stbl(e.data, 0)
+	m, err := e.stbl(e.data)
 	if err != nil {
 		return err
 	}
-	z, options, err := e.transformed(m.Transforms, m.Covariates)
+	z, options, err := e.transformed(m.Transforms, m.Seasons)
 	if err != nil {
 		return err
 	}

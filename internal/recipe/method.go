@@ -3,7 +3,6 @@ package recipe
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -36,9 +35,9 @@ func (r Recipe) Method(d *Data, horizon int, progress spacetime.Progress) (forec
 		times, _ := d.Series.Dims()
 		return forecast.LastValue{Period: cmp.Or(r.Season, d.SeasonWithin(times), int(math.Round(d.Period)))}, nil
 	case STARMA:
-		return r.starma(d, horizon)
+		return r.starma(d)
 	case STBL:
-		return r.stbl(d, horizon)
+		return r.stbl(d)
 	case Counts:
 		return r.counts(d)
 	}
@@ -47,7 +46,7 @@ func (r Recipe) Method(d *Data, horizon int, progress spacetime.Progress) (forec
 }
 
 // starma gives each site its own level and variance, and lets the sites move together.
-func (r Recipe) starma(d *Data, horizon int) (m forecast.STARMA, err error) {
+func (r Recipe) starma(d *Data) (m forecast.STARMA, err error) {
 	if d.Exposure != nil {
 		return m, option.Errorf("an {Exposure} goes with auto or counts")
 	}
@@ -67,21 +66,18 @@ func (r Recipe) starma(d *Data, horizon int) (m forecast.STARMA, err error) {
 		m.Transforms = append(m.Transforms, panel.Difference{Lag: r.Difference})
 	}
 	if *r.Harmonics > 0 {
-		times, _ := d.Series.Dims()
-		waves, err := starma.Harmonics(times+horizon, d.Period, *r.Harmonics)
-		m.Covariates = slices.Concat(waves, m.Covariates)
-		return m, err
+		m.Seasons = []forecast.Season{{Period: d.Period, Harmonics: *r.Harmonics}}
 	}
 	return m, nil
 }
 
 // stbl adds bilinear terms to starma. It standardises each site, since the size of a product depends on the units.
-func (r Recipe) stbl(d *Data, horizon int) (m forecast.STBL, err error) {
+func (r Recipe) stbl(d *Data) (m forecast.STBL, err error) {
 	if r, err = r.withDefaults(d); err != nil {
 		return m, err
 	}
-	linear, err := r.starma(d, horizon)
-	m = forecast.STBL{W: d.W, Covariates: linear.Covariates, FitOptions: linear.FitOptions}
+	linear, err := r.starma(d)
+	m = forecast.STBL{W: d.W, Covariates: linear.Covariates, Seasons: linear.Seasons, FitOptions: linear.FitOptions}
 	m.Transforms = append(linear.Transforms, panel.Center{BySite: true}, panel.Scale{BySite: true})
 	m.Order = stbl.Order{
 		AR: r.AR, MA: r.MA, BilinearAR: r.Bilinear, BilinearMA: r.Bilinear, Intercept: true,

@@ -7,11 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/forecast"
 	"github.com/spacetime-go/spacetime/internal/bridge"
 	"github.com/spacetime-go/spacetime/internal/forecaster"
-	"github.com/spacetime-go/spacetime/internal/numeric/harmonic"
 	"github.com/spacetime-go/spacetime/internal/pipeline"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/series/siteids"
@@ -33,13 +31,13 @@ func Load(r io.Reader) (*Saved, error) {
 	return &Saved{fitted, bridge.Convert[forecaster.Needs](fitted)}, nil
 }
 
-// Resume returns the forecaster, ready to forecast some steps of newer data with totals that add up. The data must
+// Resume returns the forecaster, ready to forecast newer data with totals that add up. The data must
 // have the sites, exposure and covariates that it was fitted with. The series may start later than it did then.
-func (s *Saved) Resume(ctx context.Context, d *Data, steps int) (forecast.Fitted, error) {
+func (s *Saved) Resume(ctx context.Context, d *Data) (forecast.Fitted, error) {
 	if err := s.check(d); err != nil {
 		return nil, err
 	}
-	fitted, err := s.extend(d, steps)
+	fitted, err := s.extend(d)
 	if err != nil || s.Coherent {
 		return fitted, err
 	}
@@ -52,7 +50,7 @@ type prefitted struct{ fitted forecast.Fitted }
 func (p prefitted) Fit(context.Context, mat.Matrix) (forecast.Fitted, error) { return p.fitted, nil }
 
 // extend gives the forecaster the exposure and covariates of the data, at the rows where the time labels place them.
-func (s *Saved) extend(d *Data, steps int) (forecast.Fitted, error) {
+func (s *Saved) extend(d *Data) (forecast.Fitted, error) {
 	var h forecaster.History
 	var err error
 	if h.Data, err = series.View("z", d.Series); err != nil {
@@ -64,29 +62,13 @@ func (s *Saved) extend(d *Data, steps int) (forecast.Fitted, error) {
 	if h.First < 0 {
 		return nil, option.Errorf("z starts %d time steps before the one that it was fitted to", -h.First)
 	}
-	covariates := slices.Concat(d.Covariates, s.waves(h.First, h.Times+steps))
-	return forecast.Extend(s.Fitted, forecast.Known{First: h.First, Covariates: covariates, Exposure: d.Exposure})
-}
-
-// waves returns the harmonics among the covariates of the fit, over some rows from the first.
-func (s *Saved) waves(first, rows int) (waves []spacetime.Covariate) {
-	for _, name := range s.Inputs {
-		if index, period, ok := harmonic.Parse(name); ok {
-			values := mat.NewDense(rows, 1, nil)
-			values.Apply(func(t, _ int, _ float64) float64 { return harmonic.At(index, first+t, period) }, values)
-			waves = append(waves, spacetime.Covariate{Name: name, Values: values})
-		}
-	}
-	return waves
+	return forecast.Extend(s.Fitted, forecast.Known{First: h.First, Covariates: d.Covariates, Exposure: d.Exposure})
 }
 
 // check names the first way in which the data differ from those that were fitted.
 func (s *Saved) check(d *Data) error {
 	sites, covariates := d.Series.Sites(), pipeline.Names(d.Covariates)
-	lacking := slices.DeleteFunc(without(s.Inputs, covariates), func(name string) bool {
-		_, _, isWave := harmonic.Parse(name)
-		return name == "" || isWave
-	})
+	lacking := slices.DeleteFunc(without(s.Inputs, covariates), func(name string) bool { return name == "" })
 	switch hasExposure := slices.Contains(s.Inputs, ""); {
 	case s.Sites != nil && len(without(sites, s.Sites)) > 0:
 		return option.Errorf("it was fitted without the sites %s", siteids.Quote(without(sites, s.Sites), 5))

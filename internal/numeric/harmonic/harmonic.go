@@ -23,15 +23,3 @@ func At(index, t int, period float64) float64 {
 func Name(index int, period float64) string {
 	return fmt.Sprintf("%s%d/%g", [...]string{"sin", "cos"}[index%2], index/2+1, period)
 }
-
-// Parse is the inverse of [Name].
-func Parse(name string) (index int, period float64, ok bool) {
-	var kind string
-	var pair int
-	_, err := fmt.Sscanf(name, "%3s%d/%g", &kind, &pair, &period)
-	index = 2 * (pair - 1)
-	if kind == "cos" {
-		index++
-	}
-	return index, period, err == nil && index >= 0 && Name(index, period) == name
-}

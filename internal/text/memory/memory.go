@@ -37,6 +37,10 @@ func Available() int64 {
 	return min(installed(), usableSpace()) / 2
 }
 
+// Ceiling returns the most that a program should let its heap grow to: three quarters of the machine's memory, or what
+// the address space leaves.
+func Ceiling() int64 { return min(installed()/4*3, usableSpace()) }
+
 func usableSpace() int64 {
 	space := min(addressSpace(), math.MaxInt)
 	return int64(max(space/4, space-min(space, runtimeReserve)))
