@@ -86,11 +86,13 @@ func TestHarmfulOptionsAreNotAdvised(t *testing.T) {
 		opts   options
 		option string
 	}{
-		{"year,A|2019,1|2020,2|Mean,1.5", wide, "KeepOrder"},                           // would read the mean as a time
-		{"site,a1990,a2000,b1990,b2000|A,1,2,3,4", sitesInRows, "KeepOrder"},           // would chain two variables
-		{"site,year,n|A,1,1|,2,2|,3,3|B,1,4|,2,5|,3,6", long, "SkipBlankIDs"},          // would drop most rows
-		{"site,2019,2020|A,1,2|A,1,2", sitesInRows, "Repeats"},                         // would double a copied row
-		{"date,A|2020-01-01,1|2020-01-02,2|2020-01-02,2|2020-01-03,3", wide, "Layout"}, // would find no sites
+		{"term,A|Lent,1|Trinity,2|2020-01,3", wide, "Except"},                                                    // would drop most rows
+		{"t,A|2016,1|2017,1|2018,1|2019,1|2019-01,1|2019-02,1|2019-03,1|2019-04,1|2019-05,1", wide, "KeepOrder"}, // would mix two series
+		{"year,A|2019,1|2020,2|Mean,1.5", wide, "KeepOrder"},                                                     // would read the mean as a time
+		{"site,a1990,a2000,b1990,b2000|A,1,2,3,4", sitesInRows, "KeepOrder"},                                     // would chain two variables
+		{"site,year,n|A,1,1|,2,2|,3,3|B,1,4|,2,5|,3,6", long, "SkipBlankIDs"},                                    // would drop most rows
+		{"site,2019,2020|A,1,2|A,1,2", sitesInRows, "Repeats"},                                                   // would double a copied row
+		{"date,A|2020-01-01,1|2020-01-02,2|2020-01-02,2|2020-01-03,3", wide, "Layout"},                           // would find no sites
 	} {
 		if p, err := read(table(c.table), c.opts); err == nil || strings.Contains(fmt.Sprint(advised(p, err)), c.option) {
 			t.Errorf("%s: %v", c.table, err)

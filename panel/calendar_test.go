@@ -89,6 +89,7 @@ func TestCalendarsContinueThemselves(t *testing.T) {
 		"daytime":           {time.Hour, "2006-01-02 15:04", 130, "[12 84]", func(t time.Time) bool { return t.Hour() >= 12 }},
 		"middle and end":    {day, date, 30, "[24]", func(t time.Time) bool { return t.Day() == 15 || isLast(t) }},
 		"ten days":          {day, date, 40, "[36]", onDays(1, 11, 21)},
+		"five days":         {day, date, 40, "[72]", onDays(1, 6, 11, 16, 21, 26)},
 		"month names":       {day, "2 Jan 2006", 9, "[12]", onDays(15)},
 		"first working day": {day, date, 30, "[12]", isFirstWorkday},
 		"third Friday":      {day, date, 30, "[12]", func(t time.Time) bool { return t.Weekday() == time.Friday && (t.Day()-1)/7 == 2 }},
@@ -192,6 +193,12 @@ func TestRangesAreTheirStarts(t *testing.T) {
 		{"week,A|2020-01-13/2020-01-19,2|2020-01-06/2020-01-12,1", wide, "[2020-01-06 2020-01-13] [A] [1 2]", ""},
 		{"site,Jan 2020 to Mar 2020,Apr 2020 to Jun 2020|A,1,2", sitesInRows, "[2020-01 2020-04] [A] [1 2]", ""},
 		{"t,A|06.01.2020–12.01.2020,1|13.01.2020–19.01.2020,2", wide, "[2020-01-06 2020-01-13] [A] [1 2]", ""},
+		{"t,A|2020-01-01 00:00-01:00,1|2020-01-01 01:00-02:00,2", wide, "[2020-01-01T00:00:00 2020-01-01T01:00:00] [A] [1 2]", ""},
+		{"t,A|2020-01-01 00:00-01:00,1|2020-01-01 01:00-01:00,2", wide, "[2020-01-01T01:00:00Z 2020-01-01T02:00:00Z] [A] [1 2]", ""},
+		{"t,A|2020-01-01 22:00-23:00,1|2020-01-01 23:00-24:00,2", wide, "[2020-01-01T22:00:00 2020-01-01T23:00:00] [A] [1 2]", ""},
+		{"t,A|2020-01-06-2020-01-12,1|2020-01-13_2020-01-19,2", wide, "[2020-01-06 2020-01-13] [A] [1 2]", ""},
+		{"t,A|30 Dec - 5 Jan 2020,1|6-12 Jan 2020,2", wide, "[2019-12-30 2020-01-06] [A] [1 2]", ""},
+		{"t,A|Nov-Jan 2020,1|Dec to Feb 2020,2|Jan-Mar 2020,3", wide, "[2019-11 2019-12 2020-01] [A] [1 2 3]", ""},
 		{"t,A|Dezember 2019,1|janv. 2020,2|febrero de 2020,3", wide, "[2019-12 2020-01 2020-02] [A] [1 2 3]", ""},
 	})
 	checkRefusals(t, []refusal{{"time_ranges.csv", wide, spacetime.ErrFormat, `"2019-10-27T02:00:00" is repeated.*daylight saving`}})
@@ -254,6 +261,16 @@ func TestOfficialLayouts(t *testing.T) {
 		{"Tabelle: 1|;;Index|2019;4. Quartal;1|2020;1. Quartal;2", "[2019-Q4 2020-Q1] [Index] [1 2]", "joined"},
 		{"Tabelle: 1|Index;;;|;2019;;2020|;November;Dezember;Januar|Nord;1;3;5|Süd;2;4;6|__________",
 			"[2019-11 2019-12 2020-01] [Nord Süd] [1 2 3 4 5 6]", "____"},
+		{"Tabelle: 1|;;Nord;;Süd;|;;%;;%;|2019;Dezember;1;e;2;e|2020;Januar;3;p;...;", "[2019-12 2020-01] [Nord Süd] [1 2 3 NaN]", "% %"},
+		{";;;Index|Nord;2019;Dezember;1|Nord;2020;Januar;3|Süd;2019;Dezember;2|Süd;2020;Januar;4",
+			"[2019-12 2020-01] [Nord Süd] [1 2 3 4]", "joined"},
+		{";;A|2019;1. Halbjahr;1|2019;2. Halbjahr;2|2020;1. Halbjahr;3", "[2019-P01 2019-P02 2020-P01] [A] [1 2 3]", "joined"},
+		{";;A|2019;52. Kalenderwoche;1|2020;1. Kalenderwoche;2", "[2019-W52 2020-W01] [A] [1 2]", "joined"},
+		{",,A|2019,11,1|,12,2|2020,1,3|,2,4", "[2019-11 2019-12 2020-01 2020-02] [A] [1 2 3 4]", "joined"},
+		{",,A|2020-01-01,00:00,1|2020-01-01,12:00,2|2020-01-02,00:00,3|2020-01-02,12:00,4",
+			"[2020-01-01T00:00:00 2020-01-01T12:00:00 2020-01-02T00:00:00 2020-01-02T12:00:00] [A] [1 2 3 4]", ""},
+		{"date,A|,1001|Base 2015,100|2020-01,1|2020-02,2", "[2020-01 2020-02] [A] [1 2]", "Base 2015"},
+		{"site,date,x|Station,Day,Value|text,YYYY-MM,mg|A,2020-01,1|B,2020-01,2", "[2020-01] [A B] [1 2]", "YYYY-MM"},
 		{"town,2019,2020|,%,%|A,1,2", "[2019 2020] [A] [1 2]", "% %"},
 		{",,Title|town,2019,2020|A,1,2|B,3,4", "[2019 2020] [A B] [1 3 2 4]", ""},
 	} {
@@ -270,5 +287,45 @@ func TestOfficialLayouts(t *testing.T) {
 			t.Errorf("%s: got %v", name, p)
 		}
 	}
-	testkit.Fails(t, testkit.Err(readAny(table("2019;January;1;2|2019;February;3;4|2020;January;5;6"), long)), spacetime.ErrFormat, "header")
+	days := walk(time.Date(2023, 12, 1, 0, 0, 0, 0, time.UTC), 24*time.Hour, "2006,1,2", 40, always)
+	if p, err := readAny(strings.Replace(ones(days), "time", ",,", 1), wide); fmt.Sprint(p.NextTimes(1)) != "[2024-01-10]" {
+		t.Errorf("unnamed years, months and days give %v, %v", p, err)
+	}
+	checkRefusals(t, []refusal{
+		{"2019;January;1;2|2019;February;3;4|2020;January;5;6", long, spacetime.ErrFormat, "should be a header"},
+		{"Nord;2019;1|Nord;2020;2|Süd;2019;3|Süd;2020;4", long, spacetime.ErrFormat, "should be a header"},
+		{"date,A|Jnuary 2019,1|February 2019,2|March 2019,3", wide, spacetime.ErrFormat, "Jnuary"},
+		{"date,A|,1|2019-02,2|2019-03,3", wide, spacetime.ErrFormat, "line 2 has nothing"},
+	})
+}
+
+func TestSpellingsOfHoursAndHalves(t *testing.T) {
+	const twoHours = "[2024-01-31T23:00:00 2024-02-01T00:00:00] [A] [1 2]"
+	checkReadings(t, []reading{
+		{"t,A|2024-01-31T23,1|2024-02-01T00,2", wide, twoHours, ""},
+		{"t,A|2024013123,1|2024020100,2", wide, twoHours, ""},
+		{"t,A|202401312300,1|202402010000,2", wide, twoHours, ""},
+		{"t,A|2024-01-31 23:00 CST,1|2024-02-01 00:00 CST,2", wide, twoHours, ""},
+		{"t,A|2023-10-29 02:00:00 CEST,1|2023-10-29 02:00:00 CET,2", wide, "[2023-10-29T00:00:00Z 2023-10-29T01:00:00Z] [A] [1 2]", ""},
+		{"t,A|2023-10-29 01:00 BST,1|2023-10-29 01:00 GMT,2", wide, "[2023-10-29T00:00:00Z 2023-10-29T01:00:00Z] [A] [1 2]", ""},
+		{"t,A|1704067200,1|1704070800,2", wide, "[1704067200 1704070800] [A] [1 2]", ""},
+		{"t,A|2020-S1,2|2019-S2,1", wide, "[2019-S2 2020-S1] [A] [1 2]", ""},
+		{"t,A|H1 2020,2|H2 2019,1", wide, "[2019-H2 2020-H1] [A] [1 2]", ""},
+	})
+	checkRefusals(t, []refusal{{"t,A|2023-10-29 01:00 IDT,1|2023-10-29 01:00 IST,2", wide, spacetime.ErrFormat, "unknown time zone"}})
+}
+
+// London's midnight is 23:00 on the day before in UTC, but only in summer.
+func TestMidnightsOnBothSidesOfUTC(t *testing.T) {
+	london := testkit.Must(time.LoadLocation("Europe/London"))
+	var days, months []string
+	for k := range 181 {
+		days = append(days, time.Date(2023, 1, 1+k, 0, 0, 0, 0, london).UTC().Format(time.RFC3339))
+		months = append(months, time.Date(2000, time.Month(1+k), 1, 0, 0, 0, 0, london).UTC().Format(time.RFC3339))
+	}
+	checkNames(t, testkit.Must(read(ones(months), wide)).NextTimes(2), "2015-02-01T00:00:00Z", "2015-03-01T00:00:00Z")
+	sums, err := testkit.Must(read(ones(days), wide)).SumTimes(panel.Months, 0)
+	if want := "[2023-01 2023-02 2023-03 2023-04 2023-05 2023-06] [A] [31 28 31 30 31 30]"; content(sums) != want {
+		t.Errorf("got %v, %v, want %s", sums, err, want)
+	}
 }

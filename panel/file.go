@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
@@ -77,6 +78,9 @@ func (f *file) readRows(rows []sheet.Row, separator rune, detect bool) (panels m
 	return map[string]*Panel{"value": p}, nil
 }
 
+// markup matches a web page or XML, which a download that went wrong often is.
+var markup = regexp.MustCompile(`(?i)^\s*<(?:!doctype|html|\?xml|table)`)
+
 // split unpacks and decodes a file, and cuts it into cells.
 func (f *file) split(r io.Reader) (rows []sheet.Row, separator rune, err error) {
 	if cells, isTyped := r.(*sheet.Table); isTyped {
@@ -98,8 +102,8 @@ func (f *file) split(r io.Reader) (rows []sheet.Row, separator rune, err error) 
 		}
 		return f.takeCells(cells)
 	}
-	if err := guess.CheckIsTable(content); err != nil {
-		return nil, 0, err
+	if markup.MatchString(content) {
+		return nil, 0, fmt.Errorf("%w: the file is HTML or XML; download or save the table as CSV", spacetime.ErrFormat)
 	}
 	f.budget = memory.NewBudget()
 	return sheet.Split(content, f.opts.Separator, f.budget)

@@ -95,7 +95,7 @@ type CSVOptions struct {
 	// Decimal is the decimal mark, '.' or ','. By default it is detected.
 	Decimal rune
 	// Missing lists marks of a missing value, such as "-999", besides a blank, NA,
-	// N/A, #N/A, <NA>, n.a., NaN, null, missing, ".", ".." and ":".
+	// N/A, #N/A, <NA>, n.a., NaN, null, missing, ".", "..", "..." and ":".
 	Missing []string
 	// Encoding is that of a file that is neither UTF-8 nor UTF-16, for example
 	// charmap.Windows1251. The default is Windows-1252.

@@ -27,7 +27,7 @@ type Format struct {
 	BlankIsZero bool
 }
 
-var usualMissing = []string{"", "NA", "N/A", "#N/A", "<NA>", "n.a.", "NaN", "null", "missing", ".", "..", ":"}
+var usualMissing = []string{"", "NA", "N/A", "#N/A", "<NA>", "n.a.", "NaN", "null", "missing", ".", "..", "...", ":"}
 
 // IsMissing reports whether cell marks a missing value.
 func (f Format) IsMissing(cell string) bool {

@@ -135,7 +135,7 @@ func (c Calendar) Periods() []float64 {
 		periods = []float64{marks}
 	case c.Unit == InMonth:
 		periods = []float64{12 * marks}
-	case c.Unit == InWeek && len(c.Marks) > 1:
+	case c.HasClosures():
 		if days := c.markedDays(); days > 1 && marks > days {
 			periods = []float64{marks / days}
 		}
@@ -156,6 +156,9 @@ func (c Calendar) Periods() []float64 {
 	}
 	return periods
 }
+
+// HasClosures reports whether the calendar leaves out part of each week, as working days and office hours do.
+func (c Calendar) HasClosures() bool { return c.Unit == InWeek && len(c.Marks) > 1 }
 
 // markedDays returns the number of days that hold a mark.
 func (s Scale) markedDays() float64 {
@@ -183,7 +186,7 @@ func (c Calendar) StepName() string {
 	case count > 0:
 	case c.Unit == InMonth && marks == 2:
 		return "half month"
-	case c.Unit == InWeek && marks > 1 && c.markedDays() == float64(marks):
+	case c.HasClosures() && c.markedDays() == float64(marks):
 		return "working day"
 	default:
 		names := []string{"week", "day", "hour", "minute", "second"}

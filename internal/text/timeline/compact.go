@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
@@ -14,17 +15,26 @@ import (
 // The forms of numbers that may spell calendar times.
 var (
 	compactTime = regexp.MustCompile(`^((?:1[89]|2[01])\d\d)(\d\d)(\d\d)?$`)
+	compactHour = regexp.MustCompile(`^((?:19|20)\d\d)(\d\d)(\d\d)[T ]?(\d\d):?(\d\d)?:?(\d\d)?(Z?)$`)
 	yearLast    = regexp.MustCompile(`^(\d\d?)(\d\d)?((?:19|20)\d\d)$`)
 	yearAndPart = regexp.MustCompile(`^((?:19|20)\d\d)[.,]?(\d\d?)$`)
 	dayAndMonth = regexp.MustCompile(`^(?:0?[1-9]|[12]\d|3[01])\.(?:0[1-9]|1[0-2])$`)
 	dottedMonth = regexp.MustCompile(`^(?:\d\d?\.(?:19|20)\d\d|(?:19|20)\d\d\.(?:0[1-9]|1[0-2]))$`)
 )
 
-// calendarNumbers respells numbers such as 20200131, 202053 and 01.2020 as
+// calendarNumbers respells numbers such as 20200131, 2020013114, 202053 and 01.2020 as
 // calendar times, if all the labels are of that sort.
 func calendarNumbers(labels []Label) ([]Label, bool) {
 	if all(labels, func(l Label) bool { return dottedMonth.MatchString(l.Text) }) {
 		return labels, true
+	}
+	if all(labels, func(l Label) bool { return compactHour.MatchString(l.Text) }) {
+		respelt := slices.Clone(labels)
+		for k, l := range labels {
+			m := compactHour.FindStringSubmatch(l.Text)
+			respelt[k].Text = fmt.Sprintf("%s-%s-%sT%s:%02s:%02s%s", m[1], m[2], m[3], m[4], m[5], m[6], m[7])
+		}
+		return respelt, true
 	}
 	if !all(labels, func(l Label) bool { return compactTime.MatchString(l.Text) }) {
 		return yearLastNumbers(labels)

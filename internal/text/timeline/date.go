@@ -21,6 +21,9 @@ type reading struct {
 // dateScale reads dates in the one order that fits them all. Where several do,
 // it takes the only one that gives even steps.
 func dateScale(labels []Label, stamps []stamp, opts Options) (scale, error) {
+	if k := resolveZones(stamps); k >= 0 {
+		return scale{}, badLabel(labels[k], "has an unknown time zone, in place of an offset such as +01:00")
+	}
 	var readings []reading
 	var failures []Label
 	orders := possibleOrders(labels, stamps, opts.Order)

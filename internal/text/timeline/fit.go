@@ -30,7 +30,7 @@ type cycle struct {
 var (
 	dayCycle   = cycle{InDay, oneDay, 288}
 	weekCycle  = cycle{InWeek, oneWeek, 2048}
-	monthCycle = cycle{InMonth, 31 * oneDay, 4}
+	monthCycle = cycle{InMonth, 31 * oneDay, 6}
 	yearCycle  = cycle{InYear, 366 * oneDay, 73}
 )
 
@@ -91,7 +91,7 @@ func (f fit) convinces(sites int) bool {
 	switch {
 	case parts > 1 && (f.step > 1 || (f.Unit >= InMonth && !f.spreadsEvenly())):
 		return false
-	case f.Unit == InYear && parts > 4 && f.maxError > 0:
+	case f.Unit >= InMonth && parts > 4 && f.maxError > 0:
 		return false
 	case f.Unit == InWeek && 2*f.onMarks > len(f.ticks) && f.maxError > oneWeek/2:
 		return false // A date nearer to the next week's usual day than to its own is likely a slip.
@@ -200,10 +200,10 @@ func (s sample) divide(c cycle, cuts []int64) (f fit, ok bool) {
 		number, phase := s.locate(c, k)
 		after, _ := slices.BinarySearch(cuts, phase+1)
 		f.ticks[k] = number*parts + int64(after) - 1
-		switch after {
-		case 0:
+		switch {
+		case after == 0:
 			overhang++
-		case len(cuts):
+		case after == len(cuts) && !c.startsInAnHour(number, phase):
 			overhang--
 		}
 	}
@@ -231,6 +231,11 @@ func (s sample) divide(c cycle, cuts []int64) (f fit, ok bool) {
 	}
 	f.measure(s.times)
 	return f, true
+}
+
+// startsInAnHour reports whether the next cycle starts an hour after a phase, as London's summer days do in UTC.
+func (c cycle) startsInAnHour(number, phase int64) bool {
+	return c.unit != Microsecond && c.unit.start(number+1).UnixMicro()-c.unit.start(number).UnixMicro() == phase+hour
 }
 
 // measure finds how far times are from their marks.

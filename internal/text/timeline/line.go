@@ -143,7 +143,7 @@ func (l Line) Span(row int) (start, end time.Time, ok bool) {
 	case months > 0:
 		month -= (month - 1) % months
 		return midnight(month, 1), midnight(month+months, 1), true
-	case l.Unit == InWeek && len(l.Marks) > 1 && l.markedDays() == float64(len(l.Marks)):
+	case l.HasClosures() && l.markedDays() == float64(len(l.Marks)):
 		days = 1
 	case len(l.Marks) > 1 && length >= oneDay:
 		next, ok := l.Time(row + 1)

@@ -3,6 +3,7 @@ package timeline
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spacetime-go/spacetime"
 )
@@ -10,7 +11,7 @@ import (
 // calendarScale reads labels that are all dates, weeks, months, quarters or seasons.
 func calendarScale(labels []Label, opts Options) (scale, error) {
 	stamps := make([]stamp, len(labels))
-	for k, l := range labels {
+	for k, l := range cutEnds(labels) {
 		stamps[k] = scan(l.Text)
 	}
 	if len(stamps) > 1 && !opts.Weekly && all(stamps, isSeason) {
@@ -28,6 +29,12 @@ func calendarScale(labels []Label, opts Options) (scale, error) {
 	case otherPart:
 		highest := slices.MaxFunc(stamps, func(a, b stamp) int { return a.part - b.part }).part
 		return partScale(labels, stamps, Scale{PerYear: int64(highest), Prefix: "P", Digits: 2})
+	case half:
+		letter := "H"
+		if all(labels, func(l Label) bool { return strings.ContainsAny(l.Text, "Ss") }) {
+			letter = "S"
+		}
+		return partScale(labels, stamps, Scale{PerYear: 2, Prefix: letter})
 	case quarter:
 		return partScale(labels, stamps, Scale{PerYear: 4, Prefix: "Q"})
 	}
@@ -69,18 +76,27 @@ func checkOneUnit(labels []Label, stamps []stamp) error {
 	if !slices.ContainsFunc(labels, func(l Label) bool { return IsTime(l.Text) }) || all(labels, isSpan) {
 		return ErrUnknown
 	}
+	var counts [period + 1]int
+	var strays []Label
 	for k, s := range stamps {
-		if s.unit == unknown && !isNumber(labels[k].Text) {
-			return &StrayError{labels[k], "is not in a known spelling, though other times are"}
+		if counts[s.unit]++; s.unit == unknown && !isNumber(labels[k].Text) {
+			strays = append(strays, labels[k])
 		}
 	}
-	var counts [period + 1]int
-	for _, s := range stamps {
-		counts[s.unit]++
+	if problem := "is not in a known spelling, though other times are"; 2*len(strays) > len(labels) {
+		return badLabel(strays[0], problem)
+	} else if strays != nil {
+		return &StrayError{strays[0], problem}
 	}
 	usual := slices.IndexFunc(stamps, func(s stamp) bool { return counts[s.unit] == slices.Max(counts[:]) })
 	if k := slices.IndexFunc(stamps, func(s stamp) bool { return s.unit != stamps[usual].unit }); k >= 0 {
-		return &StrayError{labels[k], fmt.Sprintf("is not of the same kind as %q on line %d", labels[usual].Text, labels[usual].Line)}
+		const mostStrays = 3
+		problem := fmt.Sprintf("is not of the same kind as %q on line %d", labels[usual].Text, labels[usual].Line)
+		if len(labels)-slices.Max(counts[:]) > mostStrays {
+			return fmt.Errorf("%w: line %d: time %.60q %s; keep only the times of one kind",
+				spacetime.ErrFormat, labels[k].Line, labels[k].Text, problem)
+		}
+		return &StrayError{labels[k], problem}
 	}
 	if stamps[0].unit == unknown {
 		return ErrUnknown

@@ -16,6 +16,7 @@ const (
 	week
 	month
 	quarter
+	half
 	otherPart // one of as many parts of a year as the labels show
 	period    // a year and a number, which may be a month, a week or the next year
 )
@@ -30,15 +31,9 @@ type stamp struct {
 	clock     clock
 }
 
-// A clock is a time of day.
-type clock struct {
-	sinceMidnight, offset time.Duration
-	zoned                 bool
-}
-
 // A shape has a letter for each token of a label: Y for four digits, n for one
-// or two, M for the name of a month, and W, Q, P or R for a word that marks a week,
-// a quarter, a month or another part of a year. roles says what the tokens are.
+// or two, M for the name of a month, and W, Q, H, P or R for a word that marks a week,
+// a quarter, a half, a month or another part of a year. roles says what the tokens are.
 var shapes = map[string]struct {
 	unit      unit
 	roles     string // y, p and d are the fields of a stamp
@@ -51,6 +46,7 @@ var shapes = map[string]struct {
 	"YWn": {week, "y p", false}, "WnY": {week, " py", false},
 	"YQn": {quarter, "y p", false}, "QnY": {quarter, " py", false}, "nQY": {quarter, "p y", false},
 	"YM": {month, "yp", false}, "MY": {month, "py", false}, "Mn": {month, "py", false}, "YPn": {month, "y p", false},
+	"YHn": {half, "y p", false}, "HnY": {half, " py", false},
 	"YRn": {otherPart, "y p", false},
 	"Yn":  {period, "yp", false}, "nY": {period, "py", false}, "YY": {period, "yp", false},
 }
@@ -80,7 +76,7 @@ var foreignMonths = [12]string{
 var words = func() map[string]token {
 	known := map[string]token{"sept": {'M', 9}}
 	for letter, list := range map[byte]string{
-		'W': "w wk week kw ew", 'Q': "q qtr quarter quartal t trim trimestre", 'P': "m month", 'R': "p",
+		'W': "w wk week kw ew", 'Q': "q qtr quarter quartal t trim trimestre", 'H': "h s", 'P': "m month", 'R': "p",
 		0: "st nd rd th er of de x 年 月 日 년 월 일", // R puts X before a column name that starts with a digit
 	} {
 		for word := range strings.FieldsSeq(list) {
@@ -102,33 +98,15 @@ var words = func() map[string]token {
 	return known
 }()
 
-var (
-	tokenPattern = regexp.MustCompile(`\d+|\pL+|[^ ,./_'\-\x{a0}\x{2010}-\x{2013}]`)
-	clockPattern = regexp.MustCompile(
-		`[t ]([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?[ \x{202f}]?([ap]m)?` +
-			` ?(z|utc|gmt)? ?(?:([+-])([01]\d):?([0-5]\d)?)?$`)
-)
-
-// rangeMarks may stand between the start and the end of a range, and rangeEnd matches an end that is a time of day.
-var (
-	rangeMarks = []string{" - ", "–", "—", " to ", " bis ", " au ", "--", "/", "-", "~"}
-	rangeEnd   = regexp.MustCompile(`^\d\d?:\d\d(?::\d\d)?(?i: ?[ap]m)?$`)
-)
+var tokenPattern = regexp.MustCompile(`\d+|\pL+|[^ ,./_'\-\x{a0}\x{2010}-\x{2013}]`)
 
 // scan splits a label into its fields, which for a range are those of its start.
 // The unit is unknown if it has no known shape.
 func scan(text string) stamp {
-	s := scanOne(text)
-	for k := 0; s.unit == unknown && k < len(rangeMarks); k++ {
-		if from, to, found := strings.Cut(text, rangeMarks[k]); found {
-			to, _, _ = strings.Cut(strings.TrimSpace(to), " (") // Some add the name of a time zone.
-			start := scanOne(strings.TrimSpace(from))
-			if start.unit == scanOne(to).unit || (strings.Contains(from, ":") && rangeEnd.MatchString(to)) {
-				s = start
-			}
-		}
+	if s := scanOne(text); s.unit != unknown {
+		return s
 	}
-	return s
+	return scanRange(text)
 }
 
 func scanOne(text string) stamp {
@@ -174,37 +152,4 @@ func tokenize(text string) (string, []int) {
 		}
 	}
 	return string(letters), values
-}
-
-// cutClock splits a time of day, if there is one, from the end of lower-case text.
-func cutClock(text string) (string, clock) {
-	if !strings.Contains(text, ":") {
-		return text, clock{}
-	}
-	match := clockPattern.FindStringSubmatch(text)
-	if match == nil {
-		return text, clock{}
-	}
-	hours, half, zone, sign := duration(match[1], "h"), match[4], match[5], match[6]
-	if half != "" {
-		hours %= 12 * time.Hour
-	}
-	if half == "pm" {
-		hours += 12 * time.Hour
-	}
-	c := clock{
-		sinceMidnight: hours + duration(match[2], "m") + duration(match[3], "s"),
-		offset:        duration(match[7], "h") + duration(match[8], "m"),
-		zoned:         zone != "" || sign != "",
-	}
-	if sign == "-" {
-		c.offset = -c.offset
-	}
-	return strings.TrimSuffix(text, match[0]), c
-}
-
-// duration returns a number of units, or 0 if number is empty.
-func duration(number, unit string) time.Duration {
-	d, _ := time.ParseDuration(number + unit)
-	return d
 }

@@ -46,7 +46,20 @@ func (t *Table) findHeader(rows []sheet.Row) int {
 			h = next
 		}
 	}
+	// A header that leaves its keys and flags unnamed is far emptier than the data that were taken for it.
+	for k, data := h-1, h; k >= 0 && rows[k].Cells[0] == "" && startsData(rows[data:]); k-- {
+		if h == data || kinds(rows[k].Cells) >= kinds(rows[h].Cells) {
+			h = k
+		}
+	}
 	return h
+}
+
+// startsData reports whether the first row holds a value, and a time above another.
+func startsData(rows []sheet.Row) bool {
+	j := slices.IndexFunc(rows[0].Cells, timeline.IsCalendar)
+	return j >= 0 && len(rows) > 1 && timeline.IsCalendar(rows[1].Cell(j)) && !isRowOfTimes(rows[0]) &&
+		slices.ContainsFunc(rows[0].Cells[j+1:], sheet.IsNumber)
 }
 
 func isRowOfTimes(row sheet.Row) bool {

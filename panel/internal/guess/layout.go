@@ -1,8 +1,6 @@
 package guess
 
 import (
-	"fmt"
-	"regexp"
 	"slices"
 
 	"github.com/spacetime-go/spacetime"
@@ -91,14 +89,4 @@ func (t *Table) CheckHeaderIsNotData(site []int, axis timeline.Axis) error {
 	}
 	return option.Errorf("%w: line %d has unevenly spaced numbers and may be data, not a header; if it is the header, "+
 		"set {Site}", spacetime.ErrAmbiguous, t.Header.Line)
-}
-
-var markup = regexp.MustCompile(`(?i)^\s*<(?:!doctype|html|\?xml|table)`)
-
-// CheckIsTable returns an error if content is a web page or XML, as a download that went wrong often is.
-func CheckIsTable(content string) error {
-	if markup.MatchString(content) {
-		return fmt.Errorf("%w: the file is HTML or XML; download or save the table as CSV", spacetime.ErrFormat)
-	}
-	return nil
 }

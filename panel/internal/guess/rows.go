@@ -40,24 +40,37 @@ func (t *Table) Select(fixed []int, keep func(sheet.Row) bool) {
 	t.dropNotes()
 	t.filtered, t.body = fixed, t.sureRows()
 	// A year is often printed only beside its first month or quarter.
-	if t.Layout != SitesInRows && t.HasBlank(0) && t.all(0, isYear) && t.all(1, isPart) && t.unitOfPart(1) != noUnit {
+	if t.Layout != SitesInRows && t.HasBlank(0) && t.all(0, isYear) && t.all(1, isPart) &&
+		(t.unitOfPart(1) != noUnit || t.Header.Cell(1) == "") {
 		for r := 1; r < len(t.body); r++ {
 			t.body[r].Cells[0] = cmp.Or(t.body[r].Cells[0], t.body[r-1].Cells[0])
 		}
 	}
 }
 
+var wordFirst = regexp.MustCompile(`^\pL{3}`)
+
 // dropNotes leaves out rows of words or codes, such as FRED-MD's "Transform:", that stand above rows of
 // calendar times, and the rows of codes that INSEE puts below each site.
 func (t *Table) dropNotes() {
-	const mostNotes = 20
-	first := slices.IndexFunc(t.Rows[:min(len(t.Rows), mostNotes)], func(row sheet.Row) bool {
-		label := row.Cells[0]
-		return timeline.IsTime(label) || (label == "" && hasData(row)) || (digits.MatchString(label) && !prose.MatchString(label))
-	})
+	const fewNotes, mostNotes = 20, 200 // More than a few must be fewer than the rows of data.
+	top := t.Rows[:min(len(t.Rows), max(fewNotes, len(t.Rows)/2), mostNotes)]
+	keys := append([]int{0}, t.usualColumns(timeNames...)...)
+	key := keys[max(0, slices.IndexFunc(keys, func(j int) bool {
+		return slices.ContainsFunc(top, func(row sheet.Row) bool { return timeline.IsCalendar(row.Cell(j)) })
+	}))]
+	first := slices.IndexFunc(top, func(row sheet.Row) bool { return timeline.IsTime(row.Cell(key)) })
 	t.body = t.Rows[max(0, first):]
-	if t.Layout == SitesInRows || t.KeepOrder || first < 0 || !t.mostly(0, timeline.IsCalendar) {
+	if first < 0 || t.Layout == SitesInRows || t.KeepOrder || !t.mostly(key, timeline.IsCalendar) {
 		first = 0
+	}
+	// Numbers beside a blank or mistyped time are data, and their row is to be refused.
+	for ; first > 0 && hasData(top[first-1]); first-- {
+		label := top[first-1].Cells[0]
+		unlikeTimes := wordFirst.MatchString(label) && !wordFirst.MatchString(t.body[0].Cell(key))
+		if key == 0 && label != "" && (unlikeTimes || !digits.MatchString(label) || prose.MatchString(label)) {
+			break
+		}
 	}
 	isCodes := func(row sheet.Row) bool { return t.Layout == SitesInRows && row.Cells[0] == "Codes" && !hasData(row) }
 	for r, row := range t.Rows {

@@ -87,7 +87,8 @@ func (t *Table) siteCandidates(time []int) []int {
 
 func (t *Table) textColumns(time []int) []int {
 	return t.find(func(j int) bool {
-		return !slices.Contains(time, j) && t.isText(j) && !t.mostly(j, timeline.IsCalendar) && !t.identifiesRows(j, time)
+		return !slices.Contains(time, j) && t.isText(j) && !t.mostly(j, timeline.IsCalendar) && !t.all(j, isClock) &&
+			!t.identifiesRows(j, time)
 	})
 }
 

@@ -60,9 +60,12 @@ func (t *Table) timeColumn() (int, error) {
 	}
 	first := t.firstColumn()
 	name := t.Header.Cell(first)
-	if (t.Layout != Long && timeline.IsTime(name)) || (timeline.IsCalendar(name) && t.mostly(first, timeline.IsCalendar)) {
-		return 0, fmt.Errorf("%w: line %d should be a header that names every column, but starts with the time %q",
-			spacetime.ErrFormat, t.Header.Line, name)
+	for j, cell := range t.Header.Cells {
+		if (t.Layout != Long && j == first && timeline.IsTime(cell)) ||
+			(t.Layout == Long && timeline.IsCalendar(cell) && t.mostly(j, timeline.IsCalendar)) {
+			return 0, fmt.Errorf("%w: line %d should be a header that names every column, but holds the time %q",
+				spacetime.ErrFormat, t.Header.Line, cell)
+		}
 	}
 	u, _ := unitOf(name)
 	mayCountRows := u == noUnit && !slices.Contains(indexNames, Fold(name)) && t.countsRows(first)
@@ -219,8 +222,13 @@ func (t *Table) completeYear(years int) []int {
 	if len(parts) != 1 || (t.isComplete([]int{years}) && !areMonths(parts[0])) {
 		return []int{years}
 	}
+	columns := []int{years, parts[0]}
 	t.warnOfJoin(years, parts[0])
-	return []int{years, parts[0]}
+	if next := parts[0] + 1; t.Header.Cell(next) == "" && t.distinct(next) >= 28 && t.all(next, isPart) &&
+		t.all(parts[0], month.allows) {
+		return append(columns, next) // the days
+	}
+	return columns
 }
 
 // completePart returns a column of weeks, months or the like with the column, if any, that gives their years.

@@ -65,7 +65,7 @@ func (t *Table) newTimeKey(columns []int) (key TimeKey, err error) {
 }
 
 // joints stand between a year and the number of a part of it.
-var joints = map[unit]string{noUnit: "-P", quarter: "-Q", month: "-M", week: "-W", day: "-D"}
+var joints = map[unit]string{noUnit: "-P", anyTime: "-P", quarter: "-Q", month: "-M", week: "-W", day: "-D"}
 
 // labelParts completes a key whose columns are a year or a season, and a part of it.
 func (t *Table) labelParts(key *TimeKey) error {
@@ -83,7 +83,7 @@ func (t *Table) labelParts(key *TimeKey) error {
 			"respell them, "+bothInOrder,
 			spacetime.ErrAmbiguous, t.Describe(years), t.Describe(part))
 	}
-	if key.unit == noUnit {
+	if key.unit <= anyTime {
 		key.unit = unitOfCycle(t.pairs(years, part).highestPart())
 	}
 	u := key.unit
@@ -190,7 +190,8 @@ func parsePart(cell string) (n int, u unit, ok bool) {
 	}
 	if match := partPattern.FindStringSubmatch(cell); match != nil {
 		n, _ = strconv.Atoi(match[2])
-		if u = max(unitWords[unaccented(match[1])], unitWords[unaccented(match[3])]); u < quarter || u > day {
+		u = max(unitWords[unaccented(match[1])], unitWords[strings.TrimPrefix(unaccented(match[3]), "kalender")])
+		if u > day || u == year || (u == anyTime && match[3] == "") {
 			u = noUnit
 		}
 		return n, u, monthNamed(match[1]+match[3]) == 0 && (u != noUnit || len(match[1]+match[3]) <= 2)
@@ -220,7 +221,7 @@ func partNumber(cell string) string {
 
 // unitOfPart returns the part of a year that column j counts, by its cells' spelling or its name, or noUnit.
 func (t *Table) unitOfPart(j int) unit {
-	for _, u := range []unit{quarter, month, week, day} {
+	for _, u := range []unit{quarter, month, week, day, anyTime} {
 		if t.mostly(j, func(cell string) bool { _, spelt, ok := parsePart(cell); return ok && spelt == u }) {
 			return u
 		}
