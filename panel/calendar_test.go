@@ -271,6 +271,7 @@ func TestOfficialLayouts(t *testing.T) {
 			"[2020-01-01T00:00:00 2020-01-01T12:00:00 2020-01-02T00:00:00 2020-01-02T12:00:00] [A] [1 2 3 4]", ""},
 		{"date,A|,1001|Base 2015,100|2020-01,1|2020-02,2", "[2020-01 2020-02] [A] [1 2]", "Base 2015"},
 		{"site,date,x|Station,Day,Value|text,YYYY-MM,mg|A,2020-01,1|B,2020-01,2", "[2020-01] [A B] [1 2]", "YYYY-MM"},
+		{",,x|2019,Maine,1|2019,Maryland,2|2020,Maine,3|2020,Maryland,4", "[2019 2020] [Maine Maryland] [1 2 3 4]", ""},
 		{"town,2019,2020|,%,%|A,1,2", "[2019 2020] [A] [1 2]", "% %"},
 		{",,Title|town,2019,2020|A,1,2|B,3,4", "[2019 2020] [A B] [1 3 2 4]", ""},
 	} {
@@ -295,6 +296,7 @@ func TestOfficialLayouts(t *testing.T) {
 		{"2019;January;1;2|2019;February;3;4|2020;January;5;6", long, spacetime.ErrFormat, "should be a header"},
 		{"Nord;2019;1|Nord;2020;2|Süd;2019;3|Süd;2020;4", long, spacetime.ErrFormat, "should be a header"},
 		{"date,A|Jnuary 2019,1|February 2019,2|March 2019,3", wide, spacetime.ErrFormat, "Jnuary"},
+		{",,A|2019,November,1|2019,Dcember,2|2020,January,3", wide, spacetime.ErrFormat, "line 3.*Dcember"},
 		{"date,A|,1|2019-02,2|2019-03,3", wide, spacetime.ErrFormat, "line 2 has nothing"},
 	})
 }

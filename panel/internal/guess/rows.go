@@ -53,15 +53,17 @@ var wordFirst = regexp.MustCompile(`^\pL{3}`)
 // dropNotes leaves out rows of words or codes, such as FRED-MD's "Transform:", that stand above rows of
 // calendar times, and the rows of codes that INSEE puts below each site.
 func (t *Table) dropNotes() {
-	const fewNotes, mostNotes = 20, 200 // More than a few must be fewer than the rows of data.
-	top := t.Rows[:min(len(t.Rows), max(fewNotes, len(t.Rows)/2), mostNotes)]
+	const mostNotes = 200
+	top := t.Rows[:min(len(t.Rows), mostNotes)]
 	keys := append([]int{0}, t.usualColumns(timeNames...)...)
 	key := keys[max(0, slices.IndexFunc(keys, func(j int) bool {
 		return slices.ContainsFunc(top, func(row sheet.Row) bool { return timeline.IsCalendar(row.Cell(j)) })
 	}))]
 	first := slices.IndexFunc(top, func(row sheet.Row) bool { return timeline.IsTime(row.Cell(key)) })
 	t.body = t.Rows[max(0, first):]
-	if first < 0 || t.Layout == SitesInRows || t.KeepOrder || !t.mostly(key, timeline.IsCalendar) {
+	withData := slices.DeleteFunc(slices.Clone(top[:max(0, first)]), func(row sheet.Row) bool { return !hasData(row) })
+	if first < 0 || len(withData) > len(t.body) || t.Layout == SitesInRows || t.KeepOrder ||
+		!t.mostly(key, timeline.IsCalendar) {
 		first = 0
 	}
 	// Numbers beside a blank or mistyped time are data, and their row is to be refused.

@@ -212,13 +212,16 @@ func (t *Table) completeYear(years int) []int {
 	if sets := t.divisions(years); sets != nil {
 		return t.bestDivision(append(sets, []int{years}))
 	}
+	// Unnamed parts must be spelt as such, as Maine and Maryland are not, but one may be mistyped.
+	isSpelt := func(cell string) bool { return digits.MatchString(cell) || timeline.IsTime(cell+" 2000") }
+	unnamed := func(j int) bool { return t.Header.Cells[j] == "" && t.unitOfPart(j) != noUnit && t.mostly(j, isSpelt) }
 	// A column with an unknown name must run on from one year into the next, as a code of regions would not.
 	parts := t.find(func(j int) bool {
-		return (j == years-1 || j == years+1 || t.isText(j)) && t.idKind(j) == notID && t.all(j, isPart) &&
-			(t.unitOfPart(j) != noUnit || t.pairs(years, j).runsAcrossYears())
+		return unnamed(j) || ((j == years-1 || j == years+1 || t.isText(j)) && t.idKind(j) == notID && t.all(j, isPart) &&
+			(t.unitOfPart(j) != noUnit || t.pairs(years, j).runsAcrossYears()))
 	})
 	// Months would also tell the rows of a year apart if they were taken for sites.
-	areMonths := func(j int) bool { return t.unitOfPart(j) != noUnit && (t.Header.Cells[j] == "" || t.distinct(j) == 12) }
+	areMonths := func(j int) bool { return unnamed(j) || (t.unitOfPart(j) != noUnit && t.distinct(j) == 12) }
 	if len(parts) != 1 || (t.isComplete([]int{years}) && !areMonths(parts[0])) {
 		return []int{years}
 	}

@@ -29,15 +29,14 @@ func (t *Table) ValueColumns(key TimeKey, taken []int) ([]int, error) {
 		unwanted = func(j int) bool { return !isTime(csvout.Original(t.Header.Cells[j])) || t.isCounter(j) && j < taken[0] }
 		holdsValues = func(j int) bool { return timeline.IsCalendar(t.Header.Cells[j]) || t.holdsValues(j) }
 	}
-	var columns, texts []int
-	var dropped []string
+	var columns, texts, dropped []int
 	for j, name := range t.Header.Cells {
 		switch {
 		case slices.Contains(taken, j), name == "" && (t.isBlank(j) || t.isCounter(j)):
 		case IsTotal(name) && t.Layout != Long, name != "" && unwanted(j):
-			dropped = append(dropped, name)
+			dropped = append(dropped, j)
 		case !holdsValues(j):
-			dropped, texts = append(dropped, name), append(texts, j)
+			dropped, texts = append(dropped, j), append(texts, j)
 		case name == "":
 			return nil, fmt.Errorf("%w: column %d has values but no name on line %d",
 				spacetime.ErrFormat, j+1, t.Header.Line)
@@ -53,7 +52,7 @@ func (t *Table) ValueColumns(key TimeKey, taken []int) ([]int, error) {
 		if t.Layout == Long && texts != nil {
 			advice += ", or {Factors} to read text as a covariate"
 		}
-		t.Warnf(spacetime.Skipped, "columns were left out: %s; %s", Quote(dropped), advice)
+		t.Warnf(spacetime.Skipped, "columns were left out: %s; %s", t.Describe(dropped...), advice)
 	}
 	return columns, nil
 }
