@@ -42,6 +42,7 @@ func (d *Data) readTable() (err error) {
 	if err != nil {
 		return err
 	}
+	d.restoreHolidays(name)
 	if d.Series, err = d.flags.toCounts(d.variables[name]); err != nil {
 		return err
 	}
