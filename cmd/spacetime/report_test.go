@@ -35,7 +35,8 @@ func TestTheReportOfACollapsingSeriesNamesItsBiasAndItsGaps(t *testing.T) {
 func TestTheReportTakesNamesFromTheMapAndUnitsFromTheCalendar(t *testing.T) {
 	inFolder(t, "nc_crime.csv", "nc.geojson")
 	text := reportText(t, "nc_crime.csv nc.geojson --value crimes_per_1000 --model last-value")
-	contains(t, text, "Where is it rising?", `"37029" (Camden)`, "no data", "forecasts of 2 years")
+	// Among 90 sites, a few simulated chances of a rise from the last value would pass 60%.
+	contains(t, text, "Where is it rising? No site", `"37029" (Camden)`, "no data", "forecasts of 2 years")
 	contains(t, read("forecast/report.html"), `{"id":"37183","name":"Wake"`)
 }
 

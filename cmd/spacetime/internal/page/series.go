@@ -84,6 +84,12 @@ func (v *view) siteSeries() ([]*series, error) {
 	}
 	for i, s := range sites {
 		s.chance = mat.Col(nil, i, chances)
+		for h, median := range s.median {
+			// A median may be exact while the chance is simulated, and the two must not contradict each other.
+			if median <= thresholds[i] {
+				s.chance[h] = min(s.chance[h], 0.5)
+			}
+		}
 		if s.latest < 0 || slices.Contains(v.Totals.Closed, s.ID) {
 			floats.AddConst(math.NaN(), s.chance)
 		}
