@@ -19,8 +19,6 @@ import (
 	"github.com/spacetime-go/spacetime/forecast"
 	"github.com/spacetime-go/spacetime/internal/example/demo"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
-	"github.com/spacetime-go/spacetime/panel"
-	"github.com/spacetime-go/spacetime/weights"
 )
 
 // The made-up hub has six locations and 70 weeks. Its rounds follow the weeks 60, 61, 62, 63 and 69. The second has
@@ -97,8 +95,9 @@ func offBy(last, miss int) string {
 		for site, code := range codes {
 			start, end := fmt.Sprintf("%s,%s,%d", date(last+1), code, step), date(last+1+step)
 			file += fmt.Sprintf("%s,%s,%s,pmf,stable,1\n", start, changeTarget, end)
+			value := count(last+1+step, site) + miss
 			for _, p := range levels {
-				file += fmt.Sprintf("%s,%s,%s,quantile,%v,%d\n", start, admissionsTarget, end, p, count(last+1+step, site)+miss)
+				file += fmt.Sprintf("%s,%s,%s,quantile,%v,%d\n", start, admissionsTarget, end, p, value)
 				file += fmt.Sprintf("%s,%s,%s,quantile,%v,0.01\n", start, visitsTarget, end, p)
 			}
 		}
@@ -123,7 +122,8 @@ func tasksJSON() string {
 	const seasonal, share = `"horizon": {"optional": null}, "target_end_date": {"optional": null}`, `, "maximum": 1`
 	return `{"rounds": [{"model_tasks": [` + strings.Join([]string{
 		task(changeTarget, weekly, output(pmf, list(categories[:]), share)),
-		task(admissionsTarget, weekly, fmt.Sprintf(`"quantile": {"output_type_id": {"required": %s}, "is_required": true},
+		task(admissionsTarget, weekly, fmt.Sprintf(`
+			"quantile": {"output_type_id": {"required": %s}, "is_required": true},
 			"sample": {"output_type_id_params": {"min_samples_per_task": 10, "max_samples_per_task": 10},
 			"value": {"type": "integer", "minimum": 0}}`, list(levels))),
 		task(visitsTarget, weekly, output(quantile, list(levels), share)),
@@ -165,7 +165,7 @@ func write(path, content string) {
 	testkit.Must(0, errors.Join(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, []byte(content), 0o666)))
 }
 
-func lastValue(weights.Set, *panel.Panel, int) forecast.Method { return forecast.LastValue{} }
+func lastValue(forecast.Auto) forecast.Method { return forecast.LastValue{} }
 
 // A spy repeats the last value, and shows each history that it is fitted to.
 type spy func(forecast.History)

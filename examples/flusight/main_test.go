@@ -18,7 +18,6 @@ import (
 	"github.com/spacetime-go/spacetime/internal/example/demo/demotest"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
 	"github.com/spacetime-go/spacetime/panel"
-	"github.com/spacetime-go/spacetime/weights"
 )
 
 func wantPhrases(t *testing.T, text string, phrases ...string) {
@@ -68,7 +67,7 @@ func TestReplay(t *testing.T) {
 }
 
 func TestAWholeSubmission(t *testing.T) {
-	r := replay{hub: madeUpHub(t, 0), rounds: date(61), submit: t.TempDir(), method: auto}
+	r := replay{hub: madeUpHub(t, 0), rounds: date(61), submit: t.TempDir()}
 	r.older = []string{filepath.Join(r.hub, "older.csv")}
 	if testing.Short() {
 		r.method = lastValue
@@ -107,11 +106,12 @@ func TestEachFitSeesWhatWasKnown(t *testing.T) {
 	var fits []string
 	r := replay{hub: madeUpHub(t, 0), rounds: date(61), submit: t.TempDir()}
 	r.older = []string{filepath.Join(r.hub, "older.csv")}
-	r.method = func(_ weights.Set, _ *panel.Panel, steps int) forecast.Method {
+	r.method = func(auto forecast.Auto) forecast.Method {
 		return spy(func(h forecast.History) {
-			fit := fmt.Sprint(steps, " ", h.Sites(), " ", lastWeek(h.Panel))
+			fit := fmt.Sprint(auto.Horizon, " ", h.Sites(), " ", lastWeek(h.Panel))
 			for _, name := range slices.Sorted(maps.Keys(h.Related)) {
-				fit += fmt.Sprint("; ", slices.Sorted(slices.Values(h.Related[name].Sites())), " ", lastWeek(h.Related[name]))
+				related := h.Related[name]
+				fit += fmt.Sprint("; ", slices.Sorted(slices.Values(related.Sites())), " ", lastWeek(related))
 			}
 			fits = append(fits, fit)
 		})

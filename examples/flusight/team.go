@@ -8,23 +8,18 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/forecast"
 	"github.com/spacetime-go/spacetime/panel"
-	"github.com/spacetime-go/spacetime/weights"
 )
 
 // The hub's horizons are 0 to 3, where 0 is the week after the last one reported.
 const horizon = 4
 
-// A recipe returns the method that is to forecast some steps of a series.
-type recipe func(w weights.Set, z *panel.Panel, steps int) forecast.Method
-
-func auto(w weights.Set, z *panel.Panel, _ int) forecast.Method {
-	return forecast.Auto{W: w, Period: z.Period()}
-}
+// A standIn returns a method to use in place of Auto, as the tests do. It may be nil.
+type standIn func(forecast.Auto) forecast.Method
 
 // A team makes the forecasts of each round from what was known then.
 type team struct {
 	hub    *hub
-	method recipe
+	method standIn
 	older  []*panel.Panel
 	// whole asks for every target, and not only for the one that is scored.
 	whole bool
@@ -83,8 +78,8 @@ func (h *hub) knownIn(r round) (k known, err error) {
 	return k, err
 }
 
-// forecast fits z, gaps and all, and forecasts from it. The hub's other series may be nil.
-func (t *team) forecast(ctx context.Context, z, other *panel.Panel, steps int) (*spacetime.Forecast, error) {
+// forecast fits z, gaps and all, and forecasts from it to the Horizon of auto. The hub's other series may be nil.
+func (t *team) forecast(ctx context.Context, auto forecast.Auto, z, other *panel.Panel) (*spacetime.Forecast, error) {
 	history := forecast.History{Panel: z, Related: map[string]*panel.Panel{}}
 	if other != nil {
 		history.Related["the hub's other series"] = other
@@ -96,11 +91,16 @@ func (t *team) forecast(ctx context.Context, z, other *panel.Panel, steps int) (
 	if err != nil {
 		return nil, err
 	}
-	fitted, err := t.method(w, z, steps).Fit(ctx, history)
+	auto.W, auto.Periods = w, z.Periods()
+	var method forecast.Method = auto
+	if t.method != nil {
+		method = t.method(auto)
+	}
+	fitted, err := method.Fit(ctx, history)
 	if err != nil {
 		return nil, err
 	}
-	return fitted.Forecast(ctx, history, steps, &forecast.Options{KeepPaths: true})
+	return fitted.Forecast(ctx, history, auto.Horizon, &forecast.Options{KeepPaths: true})
 }
 
 // forecastAdmissions forecasts the states, and adds the nation as their sum, path by path.
@@ -109,7 +109,7 @@ func (t *team) forecastAdmissions(ctx context.Context, k known, steps int) (o ou
 	if err != nil {
 		return o, err
 	}
-	f, err := t.forecast(ctx, states, k.visits, steps)
+	f, err := t.forecast(ctx, forecast.Auto{Horizon: steps}, states, k.visits)
 	if err != nil {
 		return o, err
 	}
@@ -133,7 +133,8 @@ func (t *team) addVisits(ctx context.Context, e *entry, k known) error {
 		e.note(visitsTarget, "left out, since the hub has no file of it that ends on "+e.lastKnown)
 		return nil
 	}
-	f, err := t.forecast(ctx, k.visits, k.admissions, horizon)
+	ofShares := forecast.Auto{Horizon: horizon, Range: &forecast.Range{Min: 0, Max: 1}}
+	f, err := t.forecast(ctx, ofShares, k.visits, k.admissions)
 	if err != nil {
 		return fmt.Errorf("%s: %w", visitsTarget, err)
 	}
