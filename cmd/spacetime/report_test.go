@@ -25,8 +25,8 @@ func reportText(t *testing.T, arguments string) string {
 func TestTheReportOfACollapsingSeriesNamesItsBiasAndItsGaps(t *testing.T) {
 	inFolder(t, "us_mumps.csv")
 	text := reportText(t, "us_mumps.csv --value cases --exposure population --model counts")
-	contains(t, text, "Its forecasts were too high", "for 2002, was 204. It lacks 12 sites", "the 36 sites that it covers",
-		"medians do not add", "per 100,000")
+	contains(t, text, "Its forecasts were too high", "for 2002, was 204. It lacks 12 sites",
+		"the 36 sites that it covers", "medians do not add", "per 100,000")
 	if forReaders, _, found := strings.Cut(text, "For whoever ran"); !found || strings.Contains(forReaders, "--") {
 		t.Errorf("the flags are not in a line of their own:\n%.2000s", text)
 	}

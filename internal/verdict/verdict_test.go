@@ -31,11 +31,13 @@ type outcome struct {
 
 func (o outcome) verdict() Verdict {
 	scores := &forecast.Scores{
-		Level: 0.95, WIS: make([]float64, o.steps), Overall: forecast.Score{Coverage: o.sites, PIT: shiftedPIT(o.siteShift)},
-		Totals: []forecast.Score{{Coverage: o.total, PIT: shiftedPIT(o.totalShift), Cells: 5}, {Coverage: math.NaN()}},
+		Level: 0.95, WIS: make([]float64, o.steps),
+		Overall: forecast.Score{Coverage: o.sites, PIT: shiftedPIT(o.siteShift)},
+		Totals:  []forecast.Score{{Coverage: o.total, PIT: shiftedPIT(o.totalShift), Cells: 5}, {Coverage: math.NaN()}},
 	}
 	c := &forecast.Comparison{
-		Scores: []*forecast.Scores{nil, scores}, Relative: []forecast.Relative{{}, {WIS: o.ratio, Test: spacetime.Test{P: o.p}}},
+		Scores:   []*forecast.Scores{nil, scores},
+		Relative: []forecast.Relative{{}, {WIS: o.ratio, Test: spacetime.Test{P: o.p}}},
 	}
 	for k := range o.origins {
 		c.Origins = append(c.Origins, 100+k*o.apart)

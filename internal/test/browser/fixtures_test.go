@@ -164,5 +164,6 @@ func forecastStations(t *testing.T) run {
 	}
 	stations := "id,lon,lat\nQuay,4,52\nMill,4.5,52\nAirfield,5,52\nLighthouse,4,52.5\nWeir,4.6,51.6\n"
 	return forecast(t, map[string]string{"readings.csv": table, "stations.csv": stations},
-		"readings.csv", "stations.csv", "--model", "last-season", "--horizon", "14", "--paths", "100", "--origins", "8")
+		"readings.csv", "stations.csv", "--model", "last-season",
+		"--horizon", "14", "--paths", "100", "--origins", "8")
 }

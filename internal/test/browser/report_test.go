@@ -288,7 +288,8 @@ func testFits(p tab) {
 	p.Helper()
 	misfits := evaluate[[]string](p, `[...document.querySelectorAll("body *:not(svg *, .unseen)")]
 		.filter(e => e.checkVisibility())
-		.filter(e => e.getBoundingClientRect().right > innerWidth + 0.5 || parseFloat(getComputedStyle(e).fontSize) < 12)
+		.filter(e => e.getBoundingClientRect().right > innerWidth + 0.5 ||
+			parseFloat(getComputedStyle(e).fontSize) < 12)
 		.map(e => e.outerHTML.slice(0, 80))`)
 	if width := evaluate[int](p, `document.documentElement.scrollWidth`); width > phone || len(misfits) > 0 {
 		p.Errorf("the page is %d pixels wide, and these do not fit: %q", width, misfits)

@@ -44,7 +44,8 @@ func (v *view) newCard(f frame, s *series) *card {
 	}
 	for _, step := range v.Steps {
 		h := step.Index
-		row := []string{s.format(s.median[h]), s.format(s.lower[h]) + " to " + s.format(s.upper[h]), chanceText(s.chance[h])}
+		interval := s.format(s.lower[h]) + " to " + s.format(s.upper[h])
+		row := []string{s.format(s.median[h]), interval, chanceText(s.chance[h])}
 		if v.Data.Exposure != nil {
 			row = append(row, wording.Number(v.rateBase*s.rate(h)))
 		}
@@ -91,7 +92,8 @@ func (v *view) groupCards(groups []*series) (cards []*card) {
 		c, members := v.newCard(f, s), len(v.Totals.Members[1+k])
 		c.Note = v.totalName(members) + "."
 		if s.latest >= 0 && s.lacking != nil {
-			c.Note += fmt.Sprintf(" The latest value lacks %d, and the chance of a rise is for the rest.", len(s.lacking))
+			c.Note += fmt.Sprintf(" The latest value lacks %d, and the chance of a rise is for the rest.",
+				len(s.lacking))
 		}
 		cards = append(cards, c)
 	}

@@ -53,7 +53,9 @@ func (v *view) choropleth(cards []*card) *choropleth {
 		m = v.Data.Map
 	}
 	c := &choropleth{drawing: draw(m), Layers: []layer{
-		{"chance", "Chance of a rise", chanceClasses, func(s *series, h int) float64 { return math.Round(100 * s.chance[h]) }},
+		{"chance", "Chance of a rise", chanceClasses, func(s *series, h int) float64 {
+			return math.Round(100 * s.chance[h])
+		}},
 		{"level", "Forecast", nil, (*series).shownMedian},
 	}}
 	if c.drawing == nil {

@@ -22,7 +22,8 @@ var notices = map[spacetime.WarningKind]notice{
 		Heading: "Some values are missing", Effect: "The forecast has less to go on where they are missing.",
 	},
 	spacetime.TimeGap: {
-		Heading: "The times are uneven", Effect: "The forecast takes the rows as evenly spaced, so its timing may be off.",
+		Heading: "The times are uneven",
+		Effect:  "The forecast takes the rows as evenly spaced, so its timing may be off.",
 	},
 	spacetime.FewClusters: {
 		Heading: "There is little data", Effect: "The ranges may be too narrow.",
@@ -43,7 +44,8 @@ var notices = map[spacetime.WarningKind]notice{
 		Heading: "The sites move together", Effect: "The ranges of totals may be too narrow.",
 	},
 	spacetime.UnequalSites: {
-		Heading: "The sites vary unequally", Effect: "The ranges may be too narrow at some sites, and too wide at others.",
+		Heading: "The sites vary unequally",
+		Effect:  "The ranges may be too narrow at some sites, and too wide at others.",
 	},
 }
 

@@ -59,7 +59,8 @@ func draw(m *geo.Map) *drawing {
 		r := region{ID: ids[site.Index], Path: trace(site.Rings, place)}
 		x, y := place(site.Rings[0][0])
 		if r.Path == "" { // It is a point, or too small to be seen.
-			r.Path = fmt.Sprintf("M%d %da%d %[3]d 0 0 0 %[4]d 0a%[3]d %[3]d 0 0 0-%[4]d 0z", x-radius, y, radius, 2*radius)
+			r.Path = fmt.Sprintf("M%d %da%d %[3]d 0 0 0 %[4]d 0a%[3]d %[3]d 0 0 0-%[4]d 0z",
+				x-radius, y, radius, 2*radius)
 		}
 		d.Regions = append(d.Regions, r)
 		if d.Points && len(plan.Sites) <= mostCaptions {

@@ -51,7 +51,9 @@ func outlooks(f *spacetime.Forecast) (all []outlook, err error) {
 	}
 	for i := range f.Sites {
 		column := func(m *mat.Dense) []float64 { return mat.Col(nil, i, m) }
-		all = append(all, outlook{column(f.Lower), column(innerLower), column(f.Median), column(innerUpper), column(f.Upper)})
+		all = append(all, outlook{
+			column(f.Lower), column(innerLower), column(f.Median), column(innerUpper), column(f.Upper),
+		})
 	}
 	return all, nil
 }

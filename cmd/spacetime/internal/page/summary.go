@@ -39,7 +39,8 @@ func (v *view) headline(total *series, sites []*series) headline {
 		h.Lacking = v.whatTheLatestLacks(total)
 	}
 	if ids := v.Totals.Aggregates; len(ids) > 0 {
-		h.LeftOut = fmt.Sprintf("Not counted, as %s of other sites: %s. ", plural(len(ids), "a sum", "sums"), v.list(ids))
+		h.LeftOut = fmt.Sprintf("Not counted, as %s of other sites: %s. ",
+			plural(len(ids), "a sum", "sums"), v.list(ids))
 	}
 	if ids := v.Totals.Closed; len(ids) > 0 {
 		h.LeftOut += fmt.Sprintf("Not counted, as no longer reporting: %s.", v.list(ids))
@@ -162,7 +163,8 @@ func (v *view) alarmText(a Alarm) string {
 	if v.Counted {
 		expected = wording.Fixed(a.Expected, min(1, wording.Decimals(a.Expected, 2)))
 	}
-	return fmt.Sprintf("%s for %s, where about %s was expected", wording.Number(a.Observed), plainTimes(a.Time), expected)
+	return fmt.Sprintf("%s for %s, where about %s was expected",
+		wording.Number(a.Observed), plainTimes(a.Time), expected)
 }
 
 func plural(n int, one, many string) string {

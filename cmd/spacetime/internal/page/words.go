@@ -40,8 +40,8 @@ func (u unit) after(number string) string {
 
 // rowCount matches the user's own text in quotes, which must stay, or else a number of rows. A multiple, as in
 // "3 times as large" or "3 times the median", has a last group.
-var rowCount = regexp.MustCompile(
-	`"(?:[^"\\]|\\.)*"|\b(\d[\d,.]*) (?:regular )?(?:time steps?|times?)\b( (?:as|the|its|their|more|less|that|what|\w+er)\b)?`)
+var rowCount = regexp.MustCompile(quotedText.String() +
+	`|\b(\d[\d,.]*) (?:regular )?(?:time steps?|times?)\b( (?:as|the|its|their|more|less|that|what|\w+er)\b)?`)
 
 // notMultiple matches the words that end like a comparative, and are not one.
 var notMultiple = regexp.MustCompile(`^ (?:after|earlier|later|over|under|per)$`)
