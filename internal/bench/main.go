@@ -4,13 +4,14 @@
 //
 // The parts are
 //
-//	peers    the library beside the R and Python packages that are installed (the default)
-//	tasks    searches, backtests and other whole tasks, on irregular maps
-//	scale    ever larger data, which needs 5 GB of memory
-//	memory   the heap of the tasks that draw most paths
-//	cancel   how soon long calls return once they are cancelled
-//	counts   the count model beside hhh4, which takes a minute, and on ever more sites
-//	kernels  the vector kernels beside what the machine can do
+//	peers      the library beside the R and Python packages that are installed (the default)
+//	tasks      searches, backtests and other whole tasks, on irregular maps
+//	scale      ever larger data, which needs 5 GB of memory
+//	memory     the heap of the tasks that draw most paths
+//	cancel     how soon long calls return once they are cancelled
+//	counts     the count model beside hhh4, which takes a minute, and on ever more sites
+//	kernels    the vector kernels beside what the machine can do
+//	scattered  a fit on scattered sites over one on a grid, in CPU time
 package main
 
 import (
@@ -31,7 +32,7 @@ func main() {
 	log.SetFlags(0)
 	parts := map[string]func(context.Context, io.Writer) error{
 		"peers": peers, "tasks": tasks, "scale": scale, "memory": memory, "cancel": cancellation, "kernels": kernels,
-		"counts": countModels,
+		"counts": countModels, "scattered": scattered,
 	}
 	names := os.Args[1:]
 	if len(names) == 0 {

@@ -176,6 +176,7 @@ func (f *Filter) begin(p pass) {
 		if f.de == nil {
 			f.layout = f.layOutDerivatives(f.sample.Fill != nil)
 			f.de, f.dz = newHistory(f.tiling, f.e.depth+f.layout.maxShift, len(f.terms)), newHistory(f.tiling, 0, 0)
+			f.de.spatialLags = f.pairDerivatives()
 			if f.sample.Fill != nil {
 				f.dz = newHistory(f.tiling, f.z.depth, len(f.terms))
 			}

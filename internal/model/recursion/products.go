@@ -94,8 +94,12 @@ func (w *worker) multiply(time int) {
 			}
 			p.time, p.isMade = time-p.lag.Time, true
 			for i := range p.of.count {
-				w.batchTo = append(w.batchTo, p.values[i*w.served.Count:])
-				w.batchFrom = append(w.batchFrom, p.of.from(time - p.lag.Time)[i*p.of.stride:])
+				to, past := p.values[i*w.served.Count:][:w.served.Count], p.of.from(p.time)
+				if j, known := p.of.spatialLags[i]; known && j < p.of.count {
+					assign(to, past[j*p.of.stride+w.served.First:][:len(to)])
+					continue
+				}
+				w.batchTo, w.batchFrom = append(w.batchTo, to), append(w.batchFrom, past[i*p.of.stride:])
 			}
 		}
 		if len(w.batchTo) > 0 {

@@ -226,6 +226,40 @@ func TestShiftedDerivativesEqualFiniteDifferences(t *testing.T) {
 	}
 }
 
+func TestPairedDerivativesEqualFiniteDifferences(t *testing.T) {
+	lag := func(time, order int) spacetime.Lag { return spacetime.Lag{Time: time, Order: order} }
+	for _, sites := range []int{301, 2051} {
+		c, rng := newTrial(0, 30, sites), rand.New(rand.NewPCG(1, 1))
+		for order := 1; order <= 2; order++ {
+			c.w[order] = sparse.FromRows(sites, func(i int, add func(int32, float64)) {
+				for range max(i%3, 2*(order-1)) {
+					add(int32((i+1+rng.IntN(sites-1))%sites), 0.5)
+				}
+			})
+		}
+		// Only the rows of order 2 sum to 1.
+		for _, test := range []struct{ order, center, pairs int }{{1, 0, 3}, {1, 2, 1}, {2, 2, 3}} {
+			h := test.order
+			c.terms = []Term{
+				{Z: lag(1, 0)}, {Z: lag(1, h)}, {Z: lag(2, 0)}, {Z: lag(2, h)}, {E: lag(1, 0)}, {E: lag(1, h)}, {},
+			}
+			c.coefs = []float64{0.3, 0.2, -0.1, 0.1, 0.2, -0.1, 0.5}
+			sample := c.sample(false)
+			sample.Center = float64(test.center)
+			columns := c.naiveColumns(sample)
+			for _, column := range columns[:4] {
+				floats.AddScaled(column, -sample.Center, columns[6])
+			}
+			f, want := New(c.w, c.terms, nil).NewFilter(sample), naiveGram(columns)
+			got := testkit.Must(f.Normal(t.Context(), c.coefs))
+			testkit.AllNear(t, fmt.Sprint("Gram ", sites, test), got, want, 1e-8*floats.Max(want))
+			if len(f.de.spatialLags) != test.pairs || !f.batchesSteps() {
+				t.Errorf("%d sites, %+v: the pairs are %v", sites, test, f.de.spatialLags)
+			}
+		}
+	}
+}
+
 func TestDerivativesEqualFiniteDifferences(t *testing.T) {
 	eachTrial(t, func(t *testing.T, c trial, s *Structure) {
 		sample := c.sample(c.coefs[0] > 0)

@@ -68,6 +68,8 @@ type history struct {
 	count, stride int
 	// whole says that the rows are those of a complete series, which do not change.
 	whole bool
+	// spatialLags maps a series to one that equals its spatial lag; see [Filter.pairDerivatives].
+	spatialLags map[int]int
 }
 
 func newHistory(g tiling, depth, count int) *history {

@@ -82,3 +82,65 @@ store:
 	JLT  nextGroup
 	VZEROUPPER
 	RET
+
+// The next two are the same for four vectors, whose lines are half as long.
+#define FOUR(M) M(0, Y0); M(8, Y1); M(16, Y2); M(24, Y3)
+#define HALFLINK(row, sum) \
+	MOVL (4*row)(R9), AX; SHLQ $5, AX; VBROADCASTSD (8*row)(R10), Y8; VFMADD231PD (SI)(AX*1), Y8, sum
+
+// func interleaveHalfAVX2(lines []float64, x *[8]*float64, n int)
+TEXT ·interleaveHalfAVX2(SB), NOSPLIT, $0-40
+	MOVQ lines_base+0(FP), DI
+	MOVQ x+24(FP), R8
+	MOVQ n+32(FP), BX
+	XORQ CX, CX
+	PCALIGN $32
+
+nextGroup:
+	FOUR(READ)
+	TRANSPOSE(Y0, Y1, Y2, Y3)
+	LINE(0, Y0, Y1)
+	LINE(64, Y2, Y3)
+	ADDQ $128, DI
+	ADDQ $4, CX
+	CMPQ CX, BX
+	JLT  nextGroup
+	VZEROUPPER
+	RET
+
+// func mulHalfLinesAVX2(dst *[8]*float64, rows int, lines []float64, groups []group, indices []int32, weights []float64)
+TEXT ·mulHalfLinesAVX2(SB), NOSPLIT, $0-112
+	MOVQ dst+0(FP), R8
+	MOVQ rows+8(FP), DX
+	MOVQ lines_base+16(FP), SI
+	MOVQ groups_base+40(FP), DI
+	MOVQ indices_base+64(FP), R9
+	MOVQ weights_base+88(FP), R10
+	XORQ CX, CX
+	PCALIGN $32
+
+nextGroup:
+	FOUR(CLEAR)
+	MOVL  group_gathers(DI), BX
+	TESTL BX, BX
+	JZ    store
+
+gather:
+	HALFLINK(0, Y0)
+	HALFLINK(1, Y1)
+	HALFLINK(2, Y2)
+	HALFLINK(3, Y3)
+	ADDQ $16, R9
+	ADDQ $32, R10
+	DECL BX
+	JNZ  gather
+
+store:
+	TRANSPOSE(Y0, Y1, Y2, Y3)
+	FOUR(WRITE)
+	ADDQ $group__size, DI
+	ADDQ $4, CX
+	CMPQ CX, DX
+	JLT  nextGroup
+	VZEROUPPER
+	RET
