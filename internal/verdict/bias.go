@@ -22,6 +22,10 @@ type Bias struct {
 // Large reports whether the bias is worth naming: a shift that puts about two values in three on one side.
 func (b Bias) Large() bool { return math.Abs(b.Score) > 0.4 }
 
+// lopsided reports whether nine values in ten fell on one side. A reader should hear of that first, even from tests
+// that are too few to rule out chance.
+func (b Bias) lopsided() bool { return b.Large() && max(b.Below, 1-b.Below) >= 0.9 }
+
 // significant reports whether the score lies two standard errors from zero. The sites, and all forecasts that
 // overlap, are taken to err together, so each stretch of steps counts as one standard normal value.
 func (b Bias) significant(origins []int, steps int) bool {

@@ -79,6 +79,7 @@ func Of(backtest *forecast.Comparison, steps int, outside float64) Verdict {
 	v.Missed = narrowSites || narrowTotal
 	// Intervals that miss on one side are misplaced rather than narrow, whether or not that is significant.
 	v.Biased = v.Bias.Large() && (v.Missed || v.Bias.significant(backtest.Origins, v.Steps))
+	oneSided := v.Biased || v.Bias.lopsided()
 	switch {
 	case outside >= manySites:
 		v.Finding = Outside
@@ -86,9 +87,9 @@ func Of(backtest *forecast.Comparison, steps int, outside float64) Verdict {
 		v.Finding = TooFewTests
 	case v.RelativeWIS > 1+SameScore:
 		v.Finding = Worse
-	case v.Biased && v.Bias.Score > 0:
+	case oneSided && v.Bias.Score > 0:
 		v.Finding = TooHigh
-	case v.Biased:
+	case oneSided:
 		v.Finding = TooLow
 	case narrowSites:
 		v.Finding = NarrowSites

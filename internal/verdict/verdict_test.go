@@ -59,6 +59,7 @@ func TestFindings(t *testing.T) {
 		"a low total":                    {func(o *outcome) { o.siteShift, o.totalShift = 0.1, -0.6 }, TooLow},
 		"a bias in tests that overlap":   {func(o *outcome) { o.totalShift, o.apart = 0.6, 1 }, HeldUp},
 		"a small bias in many tests":     {func(o *outcome) { o.totalShift, o.origins = 0.3, 500 }, HeldUp},
+		"nine in ten too high, in few":   {func(o *outcome) { o.totalShift, o.origins, o.apart = 1.3, 8, 1 }, TooHigh},
 		"ranges that miss on one side":   {func(o *outcome) { o.totalShift, o.apart, o.total = 0.6, 1, 0.7 }, TooHigh},
 		"ranges that miss on both sides": {func(o *outcome) { o.sites = 0.89 }, NarrowSites},
 		"a total that misses":            {func(o *outcome) { o.total = 0.84 }, NarrowTotal},
@@ -106,7 +107,7 @@ func TestCalibratedForecastsAreSeldomCalledBiased(t *testing.T) {
 				pit[min(9, int(10*distuv.UnitNormal.CDF(sum/math.Sqrt(float64(h+1)))))] += 1.0 / (origins * steps)
 			}
 		}
-		if b := pitBias(pit); b.Large() && b.significant(starts, steps) {
+		if b := pitBias(pit); b.Large() && b.significant(starts, steps) || b.lopsided() {
 			called++
 		}
 	}
