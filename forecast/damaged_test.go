@@ -25,11 +25,14 @@ import (
 // patience only turns a hang into a failure that names the edit.
 const patience = time.Minute
 
-// An edit changes one member of a file's JSON, and returns the function that changes it back.
+// An edit gives one member of a file's JSON a wrong value.
 type edit struct {
-	name  string
-	apply func() (undo func())
+	path         string
+	right, wrong any
+	set          func(any)
 }
+
+func (e edit) String() string { return fmt.Sprintf("%s = %.20s", e.path, fmt.Sprint(e.wrong)) }
 
 // wrongValues returns what a member might be changed to.
 func wrongValues(member any) []any {
@@ -48,10 +51,7 @@ func wrongValues(member any) []any {
 func editsOf(path string, tree any) (edits []edit) {
 	add := func(name string, member any, set func(any)) {
 		for _, wrong := range wrongValues(member) {
-			edits = append(edits, edit{fmt.Sprintf("%s = %.20s", name, fmt.Sprint(wrong)), func() func() {
-				set(wrong)
-				return func() { set(member) }
-			}})
+			edits = append(edits, edit{name, member, wrong, set})
 		}
 		edits = append(edits, editsOf(name, member)...)
 	}
@@ -92,18 +92,19 @@ func tryEdits(t *testing.T, file *bytes.Buffer, use func(file *bytes.Buffer) (*s
 	refused := 0
 	for _, e := range edits {
 		func() {
-			defer e.apply()()
-			defer time.AfterFunc(patience, func() { panic("no return after " + e.name) }).Stop()
+			e.set(e.wrong)
+			defer e.set(e.right)
+			defer time.AfterFunc(patience, func() { panic("no return after " + e.String()) }).Stop()
 			defer func() {
 				if cause := recover(); cause != nil {
-					t.Errorf("%s: %v\n%s", e.name, cause, debug.Stack())
+					t.Errorf("%s: %v\n%s", e, cause, debug.Stack())
 				}
 			}()
 			f, err := use(withChecksum(envelope.Format, envelope.Model))
 			if errors.Is(err, spacetime.ErrFormat) {
 				refused++
 			} else if err == nil && floats.HasNaN(fixture.Cells(f.Mean)) {
-				t.Errorf("%s gives a NaN and no error", e.name)
+				t.Errorf("%s gives a NaN and no error", e)
 			}
 		}()
 	}

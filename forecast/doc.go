@@ -1,13 +1,30 @@
-// Package forecast holds what works for any model: backtests, scores, comparisons and ensembles.
+// Package forecast forecasts a panel, measures how good the forecasts are, and keeps them coming in a service.
 //
-// [Auto] forecasts a panel with no model to choose. Start there.
+// Most programs need three names. [Auto] forecasts with no model to choose, [Backtest] scores any method on the
+// past, and a [Stream] takes new rows one at a time:
 //
-// A [Method] is a recipe that has seen no data, and fitting it gives a [Fitted], which forecasts.
-// [STARMA], [STBL] and [Posterior] wrap the models of this module with their transforms and
-// covariates, [LastValue] is the baseline, and an [Ensemble] combines several methods. A type of
-// your own needs only the two functions Fit and Forecast.
-//
-// [Backtest] scores a method from a rolling origin, and [Compare] sets several side by side.
+//	method := forecast.Auto{W: w, Period: 52}
+//	fitted, err := method.Fit(ctx, cases)
+//	next, err := fitted.Forecast(ctx, cases, 4, nil)
+//	scores, err := forecast.Backtest(ctx, method, cases, 4, nil)
+//	stream, err := forecast.NewStream(ctx, fitted, cases)
 //
 // Everything in this package reads a NaN in a series as a gap.
+//
+// # Methods
+//
+// A [Method] is a recipe that has seen no data, and fitting it gives a [Fitted], which forecasts. [STARMA], [STBL],
+// [Posterior] and [Counts] wrap the models of this module with their transforms and covariates, and [LastValue] is the
+// baseline. An [Ensemble] combines several methods, and [Coherent] makes totals add up. A type of your own needs only
+// the two functions Fit and Forecast. A [History] gives any of them related series.
+//
+// # Scores and alarms
+//
+// [Compare] backtests several methods side by side, and [ScoreCSV] scores a forecast that was written earlier.
+// [Monitor] finds unusually high values in the latest rows.
+//
+// # Saving
+//
+// [Save] and [Load] keep a Fitted, and [Extend] gives it later values of its covariates. A Stream has methods for
+// both. The program in examples/service serves one as JSON.
 package forecast

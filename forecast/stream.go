@@ -126,7 +126,7 @@ func (s *Stream) read(f func(now *position) error) (err error) {
 // Observe takes the next row, with a value for each site and NaN for a gap. A time with no values needs a row of NaN.
 //
 // A row that the model refuses, such as a negative count or one past the end of a covariate, is an error and leaves
-// the stream as it was. If the model overflows, this and every later call return that error.
+// the stream as it was. If a model diverges on ordinary values, later calls may all return that error.
 func (s *Stream) Observe(row []float64) error {
 	return s.change(func(now *position) error {
 		rows, err := now.rowAt(now.Next, row)
@@ -136,12 +136,8 @@ func (s *Stream) Observe(row []float64) error {
 		if err := forecaster.Screen(now.State, rows); err != nil {
 			return err
 		}
-		if s.readers.Load() > 0 {
-			now.State, s.readers = now.State.Clone(), new(atomic.Int32)
-		}
-		if err := now.State.Observe(context.Background(), rows); err != nil {
-			now.State, s.failure = nil, fmt.Errorf("the stream failed at time %s: %w", rows.Labels[0], err)
-			return s.failure
+		if err := s.advance(rows); err != nil {
+			return err
 		}
 		now.Next++
 		if now.kept.Values != nil {
@@ -149,6 +145,24 @@ func (s *Stream) Observe(row []float64) error {
 		}
 		return nil
 	})
+}
+
+// advance works on a copy of the state if others are reading it, or if a value may overflow the model. Copying it for
+// every row would cost more than the row does.
+func (s *Stream) advance(row forecaster.Rows) error {
+	const huge = 1e30
+	if s.readers.Load() == 0 && !slices.ContainsFunc(row.Values, func(v float64) bool { return math.Abs(v) > huge }) {
+		if err := s.now.State.Observe(context.Background(), row); err != nil {
+			s.now.State, s.failure = nil, fmt.Errorf("the stream failed at time %s: %w", row.Labels[0], err)
+		}
+		return s.failure
+	}
+	next, err := forecaster.Advance(context.Background(), s.now.State, row)
+	if err != nil {
+		return fmt.Errorf("at time %s: %w", row.Labels[0], err)
+	}
+	s.now.State, s.readers = next, new(atomic.Int32)
+	return nil
 }
 
 // rowAt checks the values of the row with the given number.

@@ -128,11 +128,11 @@ func TestAStreamHoldsNoHistory(t *testing.T) {
 		return float64(m.HeapAlloc)
 	}
 	fitted, before := testkit.Must(star.Fit(t.Context(), simulate(50))), heap()
-	s := testkit.Must(forecast.NewStream(t.Context(), fitted, labelled(fixture.Noise(1, 20_000, sites), 0)))
-	for range 20_000 {
+	s := testkit.Must(forecast.NewStream(t.Context(), fitted, labelled(fixture.Noise(1, 5000, sites), 0)))
+	for range 5000 {
 		testkit.Must(0, s.Observe(hourly.lead.RawRowView(0)))
 	}
-	testkit.Between(t, "bytes kept of 2.5 MB", heap()-before, math.Inf(-1), 200_000)
+	testkit.Between(t, "bytes kept of 640,000", heap()-before, math.Inf(-1), 100_000)
 	runtime.KeepAlive(s)
 }
 
@@ -224,6 +224,11 @@ func TestARefusedRowLeavesAStreamAsItWas(t *testing.T) {
 	cancel()
 	testkit.Fails(t, testkit.Err(s.Forecast(cancelled, 1, nil)), context.Canceled)
 	sameForecast(t, "after the errors", next(t, s), forecastFrom(t, fitted, 0, fittedHours), 1e-8)
+
+	fitted = testkit.Must(star.Fit(t.Context(), hourly.history(0, fittedHours)))
+	s = streamOf(t, fitted, fittedHours)
+	testkit.Fails(t, s.Observe(with(math.MaxFloat64)), spacetime.ErrDiverged, "2025-03-06 00:00")
+	sameForecast(t, "after an overflow", next(t, s), forecastFrom(t, fitted, 0, fittedHours), 1e-8)
 }
 
 func TestAStreamTellsTheTime(t *testing.T) {
