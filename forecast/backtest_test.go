@@ -29,6 +29,7 @@ func TestBacktestAgreesWithThatOfStarma(t *testing.T) {
 	z, waves := fixture.WithGaps(simulate(80), 0.03, 1), testkit.Must(starma.Harmonics(80, 12, 1))
 	method := forecast.STARMA{W: ring, Order: firstOrder, Covariates: waves}
 	got := testkit.Must(forecast.Backtest(t.Context(), method, z, 3, &forecast.BacktestOptions{Step: 2, Paths: 10}))
+	//nolint:staticcheck // The deprecated function must keep working.
 	want := testkit.Must(starma.Backtest(t.Context(), z, ring, firstOrder, 3, &starma.BacktestOptions{Step: 2, Covariates: waves, AllowMissing: true}))
 	baseline := testkit.Must(forecast.Backtest(t.Context(), forecast.LastValue{}, z, 3, &forecast.BacktestOptions{Step: 2, Paths: 10}))
 	testkit.AllNear(t, "scores", slices.Concat(got.RMSE, got.MAE, got.Coverage, baseline.RMSE, baseline.MAE),
@@ -124,6 +125,7 @@ func TestCovariatesStayAlignedAfterDifferencesAndUnderAWindow(t *testing.T) {
 				testkit.AllNear(t, fmt.Sprintf("RMSE at lag %d with %+v", lag, opts), s.RMSE, []float64{0, 0, 0}, 0.03)
 			}
 		}
+		//nolint:staticcheck // The deprecated function must keep working.
 		a := testkit.Must(starma.Backtest(t.Context(), z, ring, firstOrder, 3, &starma.BacktestOptions{Step: 3, Paths: 20, Transforms: steps, Covariates: covariates}))
 		testkit.AllNear(t, "RMSE of starma.Backtest", a.RMSE, []float64{0, 0, 0}, 0.03)
 	}

@@ -44,7 +44,9 @@ type Relative struct {
 //	t = √n d̄ / √(Σⱼ Λⱼ²/ν),    Λⱼ = √(2/n) Σᵢ dᵢ cos(πj(i − ½)/n),    j = 1, …, ν
 //
 // It has ν = 0.4 n^⅔ degrees of freedom, or fewer if forecasts overlap: at most n·Step/(2·horizon).
-func Compare(ctx context.Context, methods []Method, z mat.Matrix, horizon int, opts *BacktestOptions) (c *Comparison, err error) {
+func Compare(
+	ctx context.Context, methods []Method, z mat.Matrix, horizon int, opts *BacktestOptions,
+) (c *Comparison, err error) {
 	defer report.Wrap("forecast", &err)
 	if err := checkMethods(methods); err != nil {
 		return nil, err
@@ -154,5 +156,6 @@ func (c *Comparison) String() string {
 			warnings = append(warnings, report.Warningf(w.Kind, "%s: %s", s.Method, w.Message))
 		}
 	}
-	return fmt.Sprintf("Scores relative to %s, over %d origins\n%s%s", c.Scores[0].Method, len(c.Origins), t, report.Warnings(warnings))
+	return fmt.Sprintf("Scores relative to %s, over %d origins\n%s%s",
+		c.Scores[0].Method, len(c.Origins), t, report.Warnings(warnings))
 }

@@ -23,10 +23,10 @@ func TestALateHistoryIsPlacedByItsLabels(t *testing.T) {
 	const day = 24
 	z := fixture.Noise(1, 20*day, sites)
 	z.Apply(func(t, _ int, v float64) float64 { return math.Round(50 + 30*math.Cos(2*math.Pi*float64(t)/day) + v) }, z)
-	seasons := []forecast.Season{{Period: day, Harmonics: 1}}
+	seasons, waves := []forecast.Season{{Period: day, Harmonics: 1}}, testkit.Must(starma.Harmonics(500, day, 1))
 	for _, m := range []forecast.Method{
 		forecast.STARMA{W: ring, Order: starma.Order{Intercept: true}, Seasons: seasons},
-		forecast.STARMA{W: ring, Order: starma.Order{Intercept: true}, Covariates: testkit.Must(starma.Harmonics(500, day, 1))},
+		forecast.STARMA{W: ring, Order: starma.Order{Intercept: true}, Covariates: waves},
 		forecast.Counts{W: ring, Order: counts.Order{Period: day, Endemic: counts.Part{Harmonics: 2}}},
 		forecast.LastValue{Period: day},
 	} {
@@ -50,7 +50,8 @@ func TestAHistoryThatCannotBePlacedIsRefused(t *testing.T) {
 		testkit.Fails(t, testkit.Err(fitted.Forecast(t.Context(), history, 1, nil)), spacetime.ErrInvalid, labels[0], phrase)
 		testkit.Fails(t, testkit.Err(forecast.NewStream(t.Context(), fitted, history)), spacetime.ErrInvalid, phrase)
 	}
-	testkit.Fails(t, testkit.Err(fitted.Forecast(t.Context(), labelled(z, -2), 1, nil)), spacetime.ErrShape, "2 rows before")
+	early := labelled(z, -2)
+	testkit.Fails(t, testkit.Err(fitted.Forecast(t.Context(), early, 1, nil)), spacetime.ErrShape, "2 rows before")
 }
 
 func TestASeasonEqualsItsHarmonicsAndNeverEnds(t *testing.T) {
@@ -170,7 +171,7 @@ func TestARelatedSeriesThatCannotBeMatchedIsAnError(t *testing.T) {
 		cause   error
 		phrase  string
 	}{
-		{testkit.Must(panel.New(values, strings.Split("ABCDEFGH", ""), hourLabels(0, 3))), spacetime.ErrIDs, "shares no site"},
+		{testkit.Must(panel.New(values, strings.Split("ABCDEFGH", ""), hourLabels(0, 3))), spacetime.ErrIDs, "no site"},
 		{testkit.Must(panel.New(values, siteIDs, days)), spacetime.ErrInvalid, "same steps"},
 		{testkit.Must(panel.New(values, siteIDs, []string{"x", "y", "z"})), spacetime.ErrInvalid, "no time label of z"},
 		{testkit.Must(panel.New(values, siteIDs, nil)), spacetime.ErrInvalid, "time labels"},

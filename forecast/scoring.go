@@ -26,7 +26,9 @@ type scoreSums struct {
 // scoreValue scores one value y against a distribution, its mean and its interval.
 func scoreValue(y float64, d sample.Distribution, mean, lower, upper float64) scoreSums {
 	miss := y - mean
-	s := scoreSums{squaredError: miss * miss, absoluteError: math.Abs(miss), wis: sample.WIS(d, y), crps: d.CRPS(y), cells: 1}
+	s := scoreSums{
+		squaredError: miss * miss, absoluteError: math.Abs(miss), wis: sample.WIS(d, y), crps: d.CRPS(y), cells: 1,
+	}
 	if lower <= y && y <= upper {
 		s.covered = 1
 	}

@@ -106,7 +106,9 @@ func TestTheServiceResumesAndAgreesWithTheWholeHistory(t *testing.T) {
 func TestTheServiceStartsFromASavedForecaster(t *testing.T) {
 	const table = "time,a,b\n2025-03-01 10:00,1,5\n2025-03-01 11:00,2,7\n2025-03-01 12:00,4,6\n"
 	dir := t.TempDir()
-	s := settings{state: filepath.Join(dir, "state"), model: filepath.Join(dir, "model"), history: filepath.Join(dir, "csv")}
+	s := settings{
+		state: filepath.Join(dir, "state"), model: filepath.Join(dir, "model"), history: filepath.Join(dir, "csv"),
+	}
 	var model bytes.Buffer
 	history := testkit.Must(panel.ReadCSV(strings.NewReader(table), nil))
 	testkit.Must(0, forecast.Save(&model, testkit.Must(forecast.LastValue{}.Fit(t.Context(), history))))

@@ -116,7 +116,8 @@ func open(r io.Reader, format Format, newest int) (e envelope, err error) {
 		return e, option.Errorf("%w: the saved model is of another family; use %s",
 			spacetime.ErrFormat, loaders[e.Format])
 	case e.Format != format || e.Version < 1:
-		return e, fmt.Errorf("%w: this is not a saved model: it lacks \"format\": %q and a version", spacetime.ErrFormat, format)
+		return e, fmt.Errorf("%w: this is not a saved model: it lacks \"format\": %q and a version",
+			spacetime.ErrFormat, format)
 	case e.Version > newest:
 		return e, fmt.Errorf("%w: the model was saved in format version %d, newer than this library's %d; update the library",
 			spacetime.ErrFormat, e.Version, newest)

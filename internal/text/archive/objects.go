@@ -15,14 +15,14 @@ import (
 	"github.com/spacetime-go/spacetime/weights"
 )
 
-// The types that an interface may hold, and the saved forms of types with hidden fields. Only init functions write them.
+// The types that an interface may hold, and the saved forms of types with hidden fields. Only init writes them.
 var (
 	kindNames = map[reflect.Type]string{}
 	kinds     = map[string]reflect.Type{}
 	forms     = map[reflect.Type]form{}
 )
 
-// Register lets an interface that is saved hold a T. The name, and those of T's exported fields, are part of the format.
+// Register lets an interface that is saved hold a T. The name and T's exported fields are part of the format.
 func Register[T any](name string) {
 	kindNames[reflect.TypeFor[T]()], kinds[name] = name, reflect.TypeFor[T]()
 }
