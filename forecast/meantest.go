@@ -32,5 +32,6 @@ func meanTest(d []float64, df int) spacetime.Test {
 	}
 	longRunStdDev := floats.Norm(components, 2) * math.Sqrt(2/(n*float64(df)))
 	t := math.Sqrt(n) * mean / longRunStdDev
-	return spacetime.Test{Statistic: t, DF: float64(df), P: 2 * distuv.StudentsT{Sigma: 1, Nu: float64(df)}.CDF(-math.Abs(t))}
+	p := 2 * distuv.StudentsT{Sigma: 1, Nu: float64(df)}.CDF(-math.Abs(t))
+	return spacetime.Test{Statistic: t, DF: float64(df), P: p}
 }

@@ -40,6 +40,8 @@ func (s *Score) UnmarshalJSON(data []byte) error {
 // scoresJSON is Scores with some fields hidden by others that JSON can hold.
 type scoresJSON struct {
 	RMSE, MAE, WIS, CRPS, Coverage []number
+	PIT                            [][]number
+	Level                          number
 	scoresFields
 	Failures []failureJSON
 }
@@ -57,7 +59,10 @@ func (s Scores) MarshalJSON() ([]byte, error) {
 	numbers := jsonout.Convert[number, float64]
 	j := scoresJSON{
 		RMSE: numbers(s.RMSE), MAE: numbers(s.MAE), WIS: numbers(s.WIS), CRPS: numbers(s.CRPS),
-		Coverage: numbers(s.Coverage), scoresFields: scoresFields(s),
+		Coverage: numbers(s.Coverage), Level: number(s.Level), scoresFields: scoresFields(s),
+	}
+	for _, pit := range s.PIT {
+		j.PIT = append(j.PIT, numbers(pit[:]))
 	}
 	for _, f := range s.Failures {
 		j.Failures = append(j.Failures, failureJSON{f.Origin, fmt.Sprint(f.Err)})
@@ -71,7 +76,11 @@ func (s *Scores) UnmarshalJSON(data []byte) error {
 		floats := jsonout.Convert[float64, number]
 		*s = Scores(j.scoresFields)
 		s.RMSE, s.MAE, s.WIS = floats(j.RMSE), floats(j.MAE), floats(j.WIS)
-		s.CRPS, s.Coverage = floats(j.CRPS), floats(j.Coverage)
+		s.CRPS, s.Coverage, s.Level = floats(j.CRPS), floats(j.Coverage), float64(j.Level)
+		for h, pit := range j.PIT {
+			s.PIT = append(s.PIT, PIT{})
+			copy(s.PIT[h][:], floats(pit))
+		}
 		for _, f := range j.Failures {
 			s.Failures = append(s.Failures, Failure{f.Origin, errors.New(f.Err)})
 		}
