@@ -115,7 +115,8 @@ func (f *file) reportFlags(columns []int) {
 func (f *file) finish(p *Panel, absent bool) error {
 	missing := p.missingCells()
 	if missing != nil && absent && !f.opts.AbsentAsZero {
-		missing[0] = report.Warningf(missing[0].Kind, "%s; set {AbsentAsZero} if a blank or absent value means 0", missing[0])
+		missing[0] = report.Warningf(missing[0].Kind, "%s; set {AbsentAsZero} if a blank or absent value means 0",
+			missing[0])
 	}
 	p.warnings = slices.Concat(f.table.Warnings, missing)
 	return checkNoInf("the sum", p.data)

@@ -209,6 +209,10 @@ func TestSumsFollowTheFilesOwnClock(t *testing.T) {
 	for k := range 24 + 25 + 24 {
 		autumn = append(autumn, time.Date(2023, 10, 28, 0, 0, 0, 0, berlin).Add(time.Duration(k)*time.Hour).Format(time.RFC3339))
 	}
+	var midnights []string
+	for day := range 61 {
+		midnights = append(midnights, time.Date(2023, 10, 1+day, 0, 0, 0, 0, berlin).UTC().Format(time.RFC3339))
+	}
 	spring := walk(time.Date(2024, 3, 9, 0, 0, 0, 0, newYork), 6*time.Hour, time.RFC3339, 12, always)
 	for _, c := range []struct {
 		file     string
@@ -217,6 +221,7 @@ func TestSumsFollowTheFilesOwnClock(t *testing.T) {
 	}{
 		{table("hourly_offset.csv"), panel.Days, "[2024-01-08 2024-01-09 2024-01-10 2024-01-11] [A B] [192 24 216 24 240 24 264 24]"},
 		{table("daily_plus10.csv"), panel.Months, "[2024-01 2024-02 2024-03] [A B] [31 31 58 29 93 31]"},
+		{ones(midnights), panel.Months, "[2023-10 2023-11] [A] [31 30]"},
 		{ones(autumn), panel.Days, "[2023-10-28 2023-10-29 2023-10-30] [A] [24 25 24]"},
 		{ones(spring), panel.Days, "[2024-03-09 2024-03-10 2024-03-11] [A] [4 4 4]"},
 		{ones(walk(time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC), 24*time.Hour, time.DateOnly, 44, isWorkday)), panel.Months,
@@ -326,6 +331,7 @@ func TestMidnightsOnBothSidesOfUTC(t *testing.T) {
 		months = append(months, time.Date(2000, time.Month(1+k), 1, 0, 0, 0, 0, london).UTC().Format(time.RFC3339))
 	}
 	checkNames(t, testkit.Must(read(ones(months), wide)).NextTimes(2), "2015-02-01T00:00:00Z", "2015-03-01T00:00:00Z")
+	checkNames(t, testkit.Must(read(ones(months[:15]), wide)).NextTimes(1), "2001-03-31T23:00:00Z")
 	sums, err := testkit.Must(read(ones(days), wide)).SumTimes(panel.Months, 0)
 	if want := "[2023-01 2023-02 2023-03 2023-04 2023-05 2023-06] [A] [31 28 31 30 31 30]"; content(sums) != want {
 		t.Errorf("got %v, %v, want %s", sums, err, want)

@@ -28,9 +28,11 @@ func (o CSVOptions) filter(t *guess.Table) error {
 	return nil
 }
 
+type valueSet = map[string]bool
+
 // listedValues returns the columns that a filter names, and its values by column. Some row must have each value.
-func listedValues(t *guess.Table, name option.Text, filter map[string][]string) ([]int, map[int]map[string]bool, error) {
-	names, listed := slices.Sorted(maps.Keys(filter)), make(map[int]map[string]bool)
+func listedValues(t *guess.Table, name option.Text, filter map[string][]string) ([]int, map[int]valueSet, error) {
+	names, listed := slices.Sorted(maps.Keys(filter)), make(map[int]valueSet)
 	columns, err := t.Columns(name, names...)
 	for k, j := range columns {
 		present := make(map[string]bool)

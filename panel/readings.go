@@ -100,7 +100,7 @@ func checkReadings(readings []Reading, step, jitter time.Duration) error {
 	case len(readings) == 0:
 		return fmt.Errorf("%w: there are no readings", spacetime.ErrInvalid)
 	case step <= 0 || step%time.Microsecond != 0:
-		return fmt.Errorf("%w: the step is %v, and must be a positive number of microseconds", spacetime.ErrInvalid, step)
+		return fmt.Errorf("%w: the step is %v, and not a positive number of microseconds", spacetime.ErrInvalid, step)
 	case jitter > step/2:
 		return fmt.Errorf("%w: Jitter is %v, which is more than half a step", spacetime.ErrInvalid, jitter)
 	}

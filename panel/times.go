@@ -74,7 +74,8 @@ func (f *file) explainRepeat(a, b sheet.Row, time string, advice option.Text) er
 	where, differ := fmt.Sprintf("on lines %d and %d", a.Line, b.Line), f.table.Differences(a, b)
 	switch {
 	case timeline.MayEndSummerTime(time):
-		advice = "if daylight saving time ended then, give the times in UTC or with offsets such as +01:00; otherwise " + advice
+		advice = "if daylight saving time ended then, give the times in UTC or with offsets such as +01:00; " +
+			"otherwise " + advice
 	case differ == nil && f.opts.Layout == Long:
 		advice = "they are the same, so delete one, or if each row is a case, set {Repeats} to {CountRows}"
 	case differ == nil:

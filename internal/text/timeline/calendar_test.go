@@ -2,10 +2,10 @@ package timeline_test
 
 import (
 	"encoding/json"
-	"fmt"
 	"slices"
 	"strings"
 	"testing"
+	_ "time/tzdata"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/test/testkit"
@@ -37,6 +37,7 @@ func TestOffset(t *testing.T) {
 		{"2024-01-01|2024-01-02", "2024-01-05T23:00-05:00|2024-01-06T23:00-05:00", 4},
 		{workingDays, "2024-01-29|2024-01-30", 16}, // Two days alone do not show that weekends are left out.
 		{workingDays, workingDays, 0},
+		{"2024-02-29T23:00Z|2024-03-31T22:00Z", "2024-04-30T22:00Z|2024-05-31T22:00Z", 2}, // Berlin's months
 	} {
 		if got, err := settle(c.own).Offset(settle(c.other).Calendar); got != c.want || err != nil {
 			t.Errorf("%s on %s: got %d, %v, want %d", c.other, c.own, got, err, c.want)
@@ -64,20 +65,18 @@ func TestMatchKnowsTheAbsentRows(t *testing.T) {
 	}
 }
 
-func TestStepNamesAndSpans(t *testing.T) {
+func TestStepNames(t *testing.T) {
 	for list, want := range map[string]string{
-		"2024-01-01 00:00|2024-01-01 00:05": "5 minutes: 01-01 00:05 to 01-01 00:10",
-		"2024-01-01|2024-01-02":             "day: 01-02 00:00 to 01-03 00:00",
-		workingDays:                         "working day: 01-05 00:00 to 01-06 00:00",
-		"2024-01-06|2024-01-13":             "week: 01-07 00:00 to 01-14 00:00",
-		"2024-W01|2024-W02":                 "week: 01-08 00:00 to 01-15 00:00",
-		"2024-01-31|2024-02-29":             "month: 02-01 00:00 to 03-01 00:00",
-		"2024-03-31|2024-06-30":             "quarter: 04-01 00:00 to 07-01 00:00",
-		"1990|1995":                         "5 years: 01-01 00:00 to 01-01 00:00",
+		"2024-01-01 00:00|2024-01-01 00:05": "5 minutes",
+		"2024-01-01|2024-01-02":             "day",
+		workingDays:                         "working day",
+		"2024-01-06|2024-01-13":             "week",
+		"2024-W01|2024-W02":                 "week",
+		"2024-01-31|2024-02-29":             "month",
+		"2024-03-31|2024-06-30":             "quarter",
+		"1990|1995":                         "5 years",
 	} {
-		line := settle(list)
-		start, end, _ := line.Span(1)
-		if got := fmt.Sprint(line.StepName(), start.Format(": 01-02 15:04"), end.Format(" to 01-02 15:04")); got != want {
+		if got := settle(list).StepName(); got != want {
 			t.Errorf("%s: got %s, want %s", list, got, want)
 		}
 	}
@@ -103,7 +102,6 @@ func FuzzCalendar(f *testing.F) {
 			t.Fatalf("%+v cannot be loaded: %v", line.Calendar, err)
 		}
 		line.Warnings()
-		line.Span(0)
 		next := loaded.Labels(loaded.Rows, 5)
 		if distinct := slices.Compact(slices.Sorted(slices.Values(next))); len(distinct) != len(next) {
 			t.Errorf("the next labels are %q", next)

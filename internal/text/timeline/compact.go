@@ -121,7 +121,8 @@ func isShortDate(labels []Label, numbers scale) bool {
 	if len(labels) < fewestToTell {
 		return false
 	}
-	return slices.ContainsFunc([]string{"020106", "010206", "0106", "01.06", "0102", "01.02", "0201"}, func(layout string) bool {
+	layouts := []string{"020106", "010206", "0106", "01.06", "0102", "01.02", "0201"}
+	return slices.ContainsFunc(layouts, func(layout string) bool {
 		var dates scale
 		for _, l := range labels {
 			text := l.Text
@@ -160,5 +161,6 @@ func ranks(ticks []int64) []int {
 
 func ambiguousNumbers(label Label, other string) error {
 	return option.Errorf("%w: times such as %q on line %d may be numbers, or %s, which sort differently; "+
-		"respell them, or set {KeepOrder} if they are in time order", spacetime.ErrAmbiguous, label.Text, label.Line, other)
+		"respell them, or set {KeepOrder} if they are in time order",
+		spacetime.ErrAmbiguous, label.Text, label.Line, other)
 }

@@ -34,7 +34,8 @@ func dateScale(labels []Label, stamps []stamp, opts Options) (scale, error) {
 			failures = append(failures, labels[k])
 			continue
 		}
-		if k := slices.IndexFunc(ordered, func(s stamp) bool { return s.clock.zoned != ordered[0].clock.zoned }); k >= 0 {
+		zonedOtherwise := func(s stamp) bool { return s.clock.zoned != ordered[0].clock.zoned }
+		if k := slices.IndexFunc(ordered, zonedOtherwise); k >= 0 {
 			return scale{}, badLabel(labels[k], fmt.Sprintf("and %q do not both give a time zone", labels[0].Text))
 		}
 		if opts.Events && !all(ordered, func(s stamp) bool { return s.clock.sinceMidnight%time.Hour == 0 }) {

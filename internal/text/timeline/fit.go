@@ -69,8 +69,8 @@ func (s sample) best(limit int64, closures bool) (best fit, found bool) {
 		}
 		for _, cuts := range [][]int64{s.widestGaps(c, parts), c.equalParts(parts)} {
 			f, ok := s.divide(c, cuts)
-			if ok && f.convinces(len(s.series)) && f.absent < limit &&
-				(!found || cmp.Or(cmp.Compare(f.absent, best.absent), cmp.Compare(f.meanError*1.1, best.meanError)) < 0) {
+			better := cmp.Or(cmp.Compare(f.absent, best.absent), cmp.Compare(f.meanError*1.1, best.meanError)) < 0
+			if ok && f.convinces(len(s.series)) && f.absent < limit && (!found || better) {
 				best, found = f, true
 			}
 			if ok && f.absent == 0 {
@@ -178,7 +178,7 @@ func (s sample) widestGaps(c cycle, n int) []int64 {
 	return cuts
 }
 
-// equalParts returns the starts of n parts of a cycle as a calendar has them, such as the 1st, 11th and 21st of a month.
+// equalParts returns the starts of n parts of a cycle as a calendar has them, such as the 1st, 11th and 21st.
 func (c cycle) equalParts(n int) []int64 {
 	cuts := make([]int64, n)
 	for k := range cuts {
@@ -200,10 +200,10 @@ func (s sample) divide(c cycle, cuts []int64) (f fit, ok bool) {
 		number, phase := s.locate(c, k)
 		after, _ := slices.BinarySearch(cuts, phase+1)
 		f.ticks[k] = number*parts + int64(after) - 1
-		switch {
-		case after == 0:
+		switch after {
+		case 0:
 			overhang++
-		case after == len(cuts) && !c.startsInAnHour(number, phase):
+		case len(cuts):
 			overhang--
 		}
 	}
@@ -231,11 +231,6 @@ func (s sample) divide(c cycle, cuts []int64) (f fit, ok bool) {
 	}
 	f.measure(s.times)
 	return f, true
-}
-
-// startsInAnHour reports whether the next cycle starts an hour after a phase, as London's summer days do in UTC.
-func (c cycle) startsInAnHour(number, phase int64) bool {
-	return c.unit != Microsecond && c.unit.start(number+1).UnixMicro()-c.unit.start(number).UnixMicro() == phase+hour
 }
 
 // measure finds how far times are from their marks.

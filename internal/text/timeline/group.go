@@ -54,9 +54,6 @@ func (l Line) Groups(interval Interval, to WeekRule) (groups []Group, straddles 
 		switch {
 		case l.Unit == NumberedWeek:
 			return interval.label(l.time(tick).AddDate(0, 0, 3), to)
-		case l.Unit == InDay: // A mark may lie just before the day that it stands for.
-			day, _ := divide(tick, int64(len(l.Marks)))
-			return interval.label(InDay.start(day), to)
 		case l.actual != nil:
 			return interval.label(l.timeAt(tick, l.actual[min(row, l.Rows-1)].Location()), to)
 		}

@@ -2,6 +2,7 @@ package timeline
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spacetime-go/spacetime"
@@ -85,7 +86,32 @@ func newSample(stamps []stamp, opts Options) sample {
 	case stamps[0].clock.zoned:
 		s.base.Layout = utcLayout
 	}
+	if s.base.Layout == utcLayout && len(clocks) == 1 {
+		s.findMidnightZone()
+	}
 	return s
+}
+
+// midnightZones has one location for each common offset and rule of summer time.
+var midnightZones = strings.Fields(`Europe/London Europe/Berlin Europe/Athens Australia/Sydney Pacific/Auckland
+	America/New_York America/Chicago America/Denver America/Los_Angeles`)
+
+// findMidnightZone moves times in UTC to the clock of a zone, if they are all its midnights and span a change of its
+// clocks. Databases export local days that way, and Berlin's 1 March would otherwise count for February.
+func (s *sample) findMidnightZone() {
+	if all(s.times, func(t time.Time) bool { return t.Hour() == s.times[0].Hour() }) {
+		return
+	}
+	for _, name := range midnightZones {
+		location := Scale{Zone: name}.location()
+		if all(s.times, func(t time.Time) bool { return wallClock(t.In(location))%oneDay == 0 }) {
+			for k, t := range s.times {
+				s.times[k] = t.In(location)
+			}
+			s.base.setLocation(slices.MaxFunc(s.times, time.Time.Compare))
+			return
+		}
+	}
 }
 
 // keepsOneClock reports whether the offsets from UTC are those of one place, which seldom changes its clocks.
@@ -108,7 +134,7 @@ func (s sample) scaleOf(f fit, oneClock bool) scale {
 		slices.SortedFunc(slices.Values(s.times), time.Time.Compare), time.Time.Equal))
 	moved := shared || f.Unit == Microsecond || (f.maxError > 0 && f.maxError <= minute)
 	f.actual, f.inexact = s.times, f.maxError > 0 || f.Roll != 0 || len(f.Marks) > 1
-	if f.Layout == utcLayout && f.Unit != Microsecond {
+	if f.Layout == utcLayout && f.Unit != Microsecond && f.Zone == "" {
 		f.Layout = ownLayout // In UTC, the labels would not show the day or month that they are regular in.
 	}
 	if f.maxError > 0 {

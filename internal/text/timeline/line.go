@@ -1,7 +1,6 @@
 package timeline
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -44,7 +43,9 @@ func (s scale) line() Line {
 		line.irregular = &s.Scale
 		return line
 	}
-	line.Calendar = Calendar{Scale: s.Scale, Rows: len(s.ticks), First: s.ticks[0], Last: s.ticks[len(s.ticks)-1], Step: sp.step}
+	line.Calendar = Calendar{
+		Scale: s.Scale, Rows: len(s.ticks), First: s.ticks[0], Last: s.ticks[len(s.ticks)-1], Step: sp.step,
+	}
 	if s.Unit == Decimal && sp.even() {
 		line.Fraction = float64(line.Last-line.First)/float64(line.Rows-1) - float64(line.Step)
 	}
@@ -125,38 +126,6 @@ func (l Line) scale() scale {
 		s.Scale = *l.irregular
 	}
 	return s
-}
-
-// Span returns the start and the end of the period that a row stands for, on its own clock: the month, quarter or
-// year that holds its time, its working day, or else the time up to the next row. A week that is dated by a Friday or
-// a Saturday ends with that day. The result is false if the calendar is not known, or its labels are plain numbers.
-func (l Line) Span(row int) (start, end time.Time, ok bool) {
-	t, ok := l.Time(row)
-	if !ok || !l.Known() {
-		return start, end, false
-	}
-	year, month, day := t.Date()
-	midnight := func(month time.Month, day int) time.Time { return onClock(date(year, int(month), day), t.Location()) }
-	length := l.stepLength()
-	days := int(math.Round(length / oneDay))
-	switch months := time.Month(l.months()); {
-	case months > 0:
-		month -= (month - 1) % months
-		return midnight(month, 1), midnight(month+months, 1), true
-	case l.HasClosures() && l.markedDays() == float64(len(l.Marks)):
-		days = 1
-	case len(l.Marks) > 1 && length >= oneDay:
-		next, ok := l.Time(row + 1)
-		return midnight(month, day), onClock(date(next.Year(), int(next.Month()), next.Day()), t.Location()), ok
-	case length < oneDay:
-		for k := 1; k < len(l.Marks); k++ {
-			length = min(length, float64(l.Marks[k]-l.Marks[k-1]))
-		}
-		return t, t.Add(time.Duration(length) * time.Microsecond), true
-	case days%7 == 0 && t.Weekday() >= time.Friday:
-		day -= days - 1
-	}
-	return midnight(month, day), midnight(month, day+days), true
 }
 
 // Match returns, for each row of another series, the row of l at the same time, by the rules of [Calendar.Offset].

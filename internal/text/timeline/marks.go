@@ -94,8 +94,9 @@ func (s sample) markMonths(f *fit, members [][]int, offsets [][]int64) {
 			}
 			_, clock := divide(usual, oneDay)
 			onDayOf := func(offset int64) int64 { days, _ := divide(offset, oneDay); return days*oneDay + clock }
-			marks := []int64{30*oneDay + clock, usual, onDayOf(slices.Min(offsets[part])), onDayOf(slices.Max(offsets[part]))}
-			total += distance(slices.MinFunc(marks, func(a, b int64) int { return cmp.Compare(distance(a), distance(b)) }))
+			earliest, latest := onDayOf(slices.Min(offsets[part])), onDayOf(slices.Max(offsets[part]))
+			byDistance := func(a, b int64) int { return cmp.Compare(distance(a), distance(b)) }
+			total += distance(slices.MinFunc([]int64{30*oneDay + clock, usual, earliest, latest}, byDistance))
 		}
 		// A rule that moves dates must explain them far better than one that does not.
 		if total < least && (way.Roll == 0 || 2*total < least) {

@@ -40,15 +40,20 @@ func (c Calendar) place(other Calendar, tick int64) (int64, error) {
 	switch months := c.months(); {
 	case !c.dated() || !other.dated():
 		steps = c.steps(tick - c.First)
-		sameStep = c.Unit == other.Unit && c.Prefix == other.Prefix && c.Suffix == other.Suffix && c.Step == other.Step &&
-			(c.Unit != Decimal || c.Digits == other.Digits)
+		sameStep = c.Unit == other.Unit && c.Prefix == other.Prefix && c.Suffix == other.Suffix &&
+			c.Step == other.Step && (c.Unit != Decimal || c.Digits == other.Digits)
 		inStep = c.Fraction > 0 || (tick-c.First)%c.Step == 0
 	case months > 0:
-		steps = monthNumber(other.time(tick))/months - monthNumber(c.time(c.First))/months
+		at := other.time(tick)
+		if c.zoned() && other.zoned() && c.Zone != other.Zone { // A few times in UTC may not show their zone.
+			at = at.In(c.location())
+		}
+		steps = monthNumber(at)/months - monthNumber(c.time(c.First))/months
 		sameStep, inStep = months == other.months(), true
 	default:
 		steps, inStep = c.nearest(other, tick)
-		if sameStep = math.Abs(other.stepLength()/c.stepLength()-1) < 0.01; !sameStep && len(c.Marks) > 1 && other.Rows <= 2*len(c.Marks) {
+		sameStep = math.Abs(other.stepLength()/c.stepLength()-1) < 0.01
+		if !sameStep && len(c.Marks) > 1 && other.Rows <= 2*len(c.Marks) {
 			// A few rows may not show their calendar, as two working days do not. They need only run along this one.
 			first, _ := c.nearest(other, other.First)
 			last, lastInStep := c.nearest(other, other.Last)
@@ -60,7 +65,8 @@ func (c Calendar) place(other Calendar, tick int64) (int64, error) {
 		return 0, fmt.Errorf("%w: times such as %s do not go in the same steps as %s", spacetime.ErrInvalid,
 			other.firstTwo(), c.firstTwo())
 	case !inStep:
-		return 0, fmt.Errorf("%w: time %s is out of step with %s", spacetime.ErrInvalid, other.spell(tick), c.firstTwo())
+		return 0, fmt.Errorf("%w: time %s is out of step with %s", spacetime.ErrInvalid,
+			other.spell(tick), c.firstTwo())
 	}
 	return c.after(c.First, steps), nil
 }

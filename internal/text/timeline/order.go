@@ -42,7 +42,8 @@ func mergedOrder(n int, lists [][]int) []int {
 	before := make([][]int, n)
 	for _, list := range lists {
 		for k := 1; k < len(list); k++ {
-			if others := before[list[k]]; list[k-1] != list[k] && (others == nil || others[len(others)-1] != list[k-1]) {
+			others := before[list[k]]
+			if list[k-1] != list[k] && (others == nil || others[len(others)-1] != list[k-1]) {
 				before[list[k]] = append(others, list[k-1])
 			}
 		}

@@ -70,8 +70,8 @@ func cutEnds(labels []Label) []Label {
 		starts, ends, lengths = append(starts, Label{match[1], l.Line}), append(ends, end), append(lengths, length)
 	}
 	const furthestWest = 12 * time.Hour
-	movesOn := slices.Min(lengths) == slices.Max(lengths) && lengths[0] <= 12*time.Hour && slices.Min(ends) < slices.Max(ends)
-	if movesOn || slices.Max(ends) > furthestWest {
+	oneLength := slices.Min(lengths) == slices.Max(lengths) && lengths[0] <= 12*time.Hour
+	if (oneLength && slices.Min(ends) < slices.Max(ends)) || slices.Max(ends) > furthestWest {
 		return starts
 	}
 	return labels

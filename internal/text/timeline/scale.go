@@ -197,7 +197,8 @@ func (s Scale) valid() bool {
 		return s.PerYear > 0
 	case s.Unit >= InDay:
 		rolls := s.Closed == 0 || (s.Closed < everyDay && (s.Roll == 1 || s.Roll == -1))
-		return rolls && len(s.Marks) > 0 && slices.IsSorted(s.Marks) && s.Marks[0] > -oneYear && slices.Max(s.Marks) < 2*oneYear
+		return rolls && len(s.Marks) > 0 && slices.IsSorted(s.Marks) &&
+			s.Marks[0] > -oneYear && slices.Max(s.Marks) < 2*oneYear
 	}
 	return true
 }

@@ -122,12 +122,14 @@ func (sp spacing) resolve(fill bool) ([]int64, []spacetime.Warning, error) {
 	}
 	first, absent := sp.ticks[0], sp.absent()
 	total := absent + int64(len(sp.ticks))
-	gap := fmt.Sprintf("the file lacks %d of %d regular times, the first being %s", absent, total, sp.spell(before+sp.step))
+	gap := fmt.Sprintf("the file lacks %d of %d regular times, the first being %s",
+		absent, total, sp.spell(before+sp.step))
 	if !fill {
 		return sp.ticks, gapWarning("%s; set {FillGaps} to insert missing rows", gap), nil
 	}
 	if absent > MaxFilled {
-		return nil, nil, option.Errorf("%w: %s, and {FillGaps} inserts at most %d", spacetime.ErrTooLarge, gap, MaxFilled)
+		return nil, nil, option.Errorf("%w: %s, and {FillGaps} inserts at most %d",
+			spacetime.ErrTooLarge, gap, MaxFilled)
 	}
 	filled := make([]int64, total)
 	for k := range filled {

@@ -77,7 +77,8 @@ func learnSpelling(labels []string, s scale) []Piece {
 	for position, text := range own[0] {
 		candidates := append(slices.Clone(unused), Piece{Text: text})
 		k := slices.IndexFunc(candidates, func(p Piece) bool {
-			return slices.EqualFunc(own, numbers, func(own, numbers []string) bool { return own[position] == p.write(numbers) })
+			writes := func(own, numbers []string) bool { return own[position] == p.write(numbers) }
+			return slices.EqualFunc(own, numbers, writes)
 		})
 		if k < 0 {
 			return nil
@@ -120,6 +121,7 @@ func readsAs(own, standard string) bool {
 	return want.unit != unknown && slices.ContainsFunc(possibleOrders(labels, stamps, Detect), func(order Order) bool {
 		got := inOrder(stamps, order)[0]
 		return got.year%100 == want.year%100 && got.part%100 == want.part%100 && got.day == want.day &&
-			got.clock.sinceMidnight == want.clock.sinceMidnight && (!want.clock.zoned || got.clock.offset == want.clock.offset)
+			got.clock.sinceMidnight == want.clock.sinceMidnight &&
+			(!want.clock.zoned || got.clock.offset == want.clock.offset)
 	})
 }

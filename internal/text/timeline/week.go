@@ -69,8 +69,8 @@ func (c WeekRule) scale(stamps []stamp) scale {
 func weekScale(labels []Label, stamps []stamp, opts Options) (scale, error) {
 	for k, st := range stamps {
 		if st.part == 0 {
-			return scale{}, badLabel(labels[k], "has a week 0: strftime's %U and %W split the week of New Year in two, "+
-				"and %G-%V does not")
+			return scale{}, badLabel(labels[k], "has a week 0: strftime's %U and %W split the week of New Year "+
+				"in two, and %G-%V does not")
 		}
 		if st.part > 53 {
 			return scale{}, badLabel(labels[k], "is not in the calendar")
@@ -78,8 +78,8 @@ func weekScale(labels []Label, stamps []stamp, opts Options) (scale, error) {
 	}
 	if c := opts.Calendar; c != 0 {
 		if k := c.firstStray(stamps); k >= 0 {
-			return scale{}, option.Errorf("%w: line %d: time %.60q is not in the stated {Calendar}, which gives that year 52 weeks",
-				spacetime.ErrFormat, labels[k].Line, labels[k].Text)
+			return scale{}, option.Errorf("%w: line %d: time %.60q is not in the stated {Calendar}, "+
+				"which gives that year 52 weeks", spacetime.ErrFormat, labels[k].Line, labels[k].Text)
 		}
 		return c.scale(stamps), nil
 	}
@@ -93,8 +93,9 @@ func weekScale(labels []Label, stamps []stamp, opts Options) (scale, error) {
 	}
 	iso, cdc := ISO.scale(stamps), CDC.scale(stamps)
 	if sp := iso.spacing(); !sp.even() && cdc.spacing().even() {
-		cdc.assumed = append(cdc.assumed, assumption("weeks were taken to be the CDC's (MMWR), as ISO 8601 would leave a gap at %s; "+
-			"set {Calendar} to confirm it", sp.spell(sp.ticks[sp.firstLong-1]+sp.step)))
+		cdc.assumed = append(cdc.assumed, assumption("weeks were taken to be the CDC's (MMWR), "+
+			"as ISO 8601 would leave a gap at %s; set {Calendar} to confirm it",
+			sp.spell(sp.ticks[sp.firstLong-1]+sp.step)))
 		return cdc, nil
 	}
 	return iso, nil
