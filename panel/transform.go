@@ -22,6 +22,8 @@ type Transform interface {
 	estimate(p *Panel) (transform.Step, error)
 }
 
+var _ = []Transform{Center{}, Scale{}, Log1p{}, Sqrt{}, BoxCox{}, Difference{}}
+
 // Apply returns z after the steps, taken in order, and the way back to its scale.
 // The result keeps the ids, time labels and warnings of z. A missing cell stays
 // missing. A value outside a step's domain is an error that names the cell.
