@@ -18,6 +18,7 @@ var jsonShapes = map[string]string{
 	"array":          "\ufeff [" + jsonRecords + "]\r\n",
 	"lines":          strings.ReplaceAll(jsonRecords, "},", "}\r\n\n"),
 	"indented":       strings.NewReplacer("},", "\n}\n", ",", ",\n  ").Replace(jsonRecords),
+	"Python's NaN":   "[" + strings.Replace(jsonRecords, "null", "NaN", 1) + "]",
 	"pages":          "[" + strings.Replace(jsonRecords, "},", "}]\n[", 1) + "]",
 	"wrapped":        `{"result":1,"epidata":[` + jsonRecords + `],"message":"success"}`,
 	"beside a list":  `{"result":{"fields":[{"id":"date"}],"records":[` + jsonRecords + `]}}`,
@@ -52,6 +53,8 @@ func TestJSONTakesTheOptionsOfCSV(t *testing.T) {
 		{readJSON(jsonShapes["array"], opts, "cases"), "[2024-01-01] [01 02] [1.125 0]"},
 		{readJSON(`[{"year":2002,"B":1,"A":2},{"year":2001,"A":3,"C":4}]`, panel.CSVOptions{}, "value"), "[2001 2002] [B A C] [NaN 3 4 1 2 NaN]"},
 		{readJSON(`[{"at":{"id":9007199254740993},"year":2001,"n":1,"tags":[1,2]}]`, panel.CSVOptions{Site: "at.id"}, "n"), "[2001] [9007199254740993] [1]"},
+		{readJSON(`[{"year":2001,"a NaN":NaN,"B":1},{"year":2002,"a NaN":2,"B":NaN}]`, panel.CSVOptions{}, "value"),
+			"[2001 2002] [a NaN B] [NaN 1 2 NaN]"},
 		{readJSON("[year],A\n2001,1\n", panel.CSVOptions{}, "value"), "[2001] [A] [1]"},
 	} {
 		if c[0] != c[1] {

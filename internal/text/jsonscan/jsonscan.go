@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"iter"
+	"slices"
 	"unicode/utf8"
 )
 
@@ -78,6 +79,25 @@ func Length(data []byte) int {
 		}
 	}
 	return len(data)
+}
+
+// NullForNaN returns a copy of content with null for each bare NaN, which Python writes and JSON does not allow.
+func NullForNaN(content string) []byte {
+	data := []byte(content)
+	var mended []byte
+	done := 0
+	for i := 0; i < len(data); i++ {
+		if data[i] == '"' {
+			i = closingQuote(data, i)
+		} else if data[i] == 'N' && bytes.HasPrefix(data[i:], []byte("NaN")) {
+			mended = append(append(slices.Grow(mended, len(data)-done), data[done:i]...), "null"...)
+			done, i = i+len("NaN"), i+len("NaN")-1
+		}
+	}
+	if mended == nil {
+		return data
+	}
+	return append(mended, data[done:]...)
 }
 
 // closingQuote returns the position of the end of the string that opens at i.

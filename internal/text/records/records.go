@@ -36,7 +36,7 @@ func Parse(content string) (*sheet.Table, error) {
 	if err := b.table.Budget.Spend(len(content), 2); err != nil {
 		return nil, err
 	}
-	data := []byte(content)
+	data := jsonscan.NullForNaN(content)
 	for offset := skipSpace(data, 0); offset < len(data); {
 		end := offset + jsonscan.Length(data[offset:])
 		document := data[offset:end]
