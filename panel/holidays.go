@@ -16,9 +16,8 @@ import (
 // step of the panel and in the horizon steps after it. For daily or shorter steps it is 1 on a holiday and otherwise 0.
 // Each of dates gives the day that its own location shows, and the panel's days are those of its own clock.
 //
-// A monthly label stands for its month, and a weekly date for the week of the calendar that holds it. A calendar
-// of 0 means [CDCWeeks] for Saturdays, is a [spacetime.ErrAmbiguous] for Sundays, and otherwise means [ISOWeeks].
-// Other steps of several days start at their labels.
+// A monthly label stands for its month. A weekly date ends its week if it is a Friday or a Saturday, and other dates
+// start their steps. Only Sundays need a calendar: they end [ISOWeeks] and start [CDCWeeks].
 func (p *Panel) Holidays(dates []time.Time, horizon int, calendar Calendar) (holidays spacetime.Covariate, err error) {
 	defer report.Wrap("panel", &err)
 	switch {
@@ -32,19 +31,20 @@ func (p *Panel) Holidays(dates []time.Time, horizon int, calendar Calendar) (hol
 	case p.view().Times == 0:
 		return holidays, fmt.Errorf("%w: the panel is empty", spacetime.ErrInvalid)
 	}
-	spans, err := p.view().Timeline().Spans(p.view().Times+horizon, timeline.WeekRule(calendar))
-	if err != nil {
-		return holidays, err
-	}
 	days := make([]time.Time, len(dates))
 	for k, t := range dates {
-		days[k] = time.Date(t.Year(), t.Month(), t.Day(), 0, 0, 0, 0, time.UTC)
+		days[k] = timeline.DayOf(t)
 	}
 	days = slices.CompactFunc(slices.SortedFunc(slices.Values(days), time.Time.Compare), time.Time.Equal)
-	counts := mat.NewDense(len(spans), 1, nil)
-	for row, span := range spans {
-		from, _ := slices.BinarySearchFunc(days, span.From, time.Time.Compare)
-		to, _ := slices.BinarySearchFunc(days, span.To, time.Time.Compare)
+	line, rows := p.view().Timeline(), p.view().Times+horizon
+	counts := mat.NewDense(rows, 1, nil)
+	for row := range rows {
+		first, end, err := line.Days(row, timeline.WeekRule(calendar))
+		if err != nil {
+			return holidays, err
+		}
+		from, _ := slices.BinarySearchFunc(days, first, time.Time.Compare)
+		to, _ := slices.BinarySearchFunc(days, end, time.Time.Compare)
 		counts.Set(row, 0, float64(to-from))
 	}
 	return spacetime.Covariate{Name: "holidays", Values: counts}, nil

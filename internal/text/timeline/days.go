@@ -41,63 +41,30 @@ func Dates(labels []Label, stated Order) ([]time.Time, error) {
 	return dates, nil
 }
 
-// A Span is the days from From until the day before To, each at midnight in UTC.
-type Span struct{ From, To time.Time }
-
-// Spans returns the days that each of the first rows stands for, on the series' own clock. Rows may lie in the future.
-// weeks is the rule for weekly dates; without it, a Saturday ends its week and a Sunday is ambiguous.
-func (l Line) Spans(rows int, weeks WeekRule) ([]Span, error) {
-	spans := make([]Span, rows)
-	for row := range spans {
-		t, ok := l.Time(row)
-		if !ok {
-			return nil, fmt.Errorf("%w: the time labels are not times of the calendar that increase by a regular step",
-				spacetime.ErrInvalid)
-		}
-		from, length := date(t.Year(), int(t.Month()), t.Day()), l.stepLength()
-		switch months := int(l.months()); {
-		case months > 0:
-			first := int(t.Month())
-			if t.Day() >= 28 { // The label ends its period.
-				first -= months - 1
-			}
-			spans[row] = Span{date(t.Year(), first, 1), date(t.Year(), first+months, 1)}
-		case int64(length)%oneWeek == 0 && length >= oneWeek:
-			start, err := l.weekStart(from, weeks)
-			if err != nil {
-				return nil, err
-			}
-			spans[row] = Span{start, start.AddDate(0, 0, int(length/oneDay))}
-		case length <= oneDay || l.Unit == InWeek:
-			spans[row] = Span{from, from.AddDate(0, 0, 1)}
-		default:
-			next := l.time(l.after(l.tickOf(row), 1))
-			spans[row] = Span{from, date(next.Year(), int(next.Month()), next.Day())}
-		}
+// Days returns the first day that a row stands for and the day after its last, by [Line.Span], at midnight in UTC.
+// A week that is dated by a Sunday ends with it under the ISO rule and starts with it under the CDC's.
+func (l Line) Days(row int, weeks WeekRule) (from, to time.Time, err error) {
+	start, end, ok := l.Span(row)
+	if !ok {
+		return from, to, fmt.Errorf("%w: the time labels are not times of the calendar that increase by a regular step",
+			spacetime.ErrInvalid)
 	}
-	return spans, nil
+	from, to = DayOf(start), DayOf(end)
+	if l.stepLength() < oneDay {
+		return from, from.AddDate(0, 0, 1), nil
+	}
+	if label, _ := l.Time(row); label.Weekday() != time.Sunday || l.StepName() != "week" || l.Unit == NumberedWeek {
+		return from, to, nil
+	}
+	switch weeks {
+	case ISO:
+		return from.AddDate(0, 0, -6), from.AddDate(0, 0, 1), nil
+	case CDC:
+		return from, to, nil
+	}
+	return from, to, option.Errorf("%w: a Sunday such as %s ends an ISO week and starts a CDC week; set {Calendar}",
+		spacetime.ErrAmbiguous, from.Format(time.DateOnly))
 }
 
-// tickOf returns the tick of a row that [Line.Time] knows.
-func (l Line) tickOf(row int) int64 {
-	if row < l.Rows {
-		return l.ticks[row]
-	}
-	tick, _ := l.tick(row)
-	return tick
-}
-
-// weekStart returns the first day of the week that a date labels.
-func (l Line) weekStart(label time.Time, weeks WeekRule) (time.Time, error) {
-	weekday := label.Weekday()
-	switch {
-	case l.Unit == NumberedWeek:
-		return label, nil
-	case weeks == 0 && weekday == time.Sunday:
-		return label, option.Errorf("%w: a Sunday such as %s ends an ISO week and starts a CDC week; set {Calendar}",
-			spacetime.ErrAmbiguous, label.Format(time.DateOnly))
-	case weeks == CDC || (weeks == 0 && weekday == time.Saturday):
-		return label.AddDate(0, 0, -int(weekday)), nil
-	}
-	return label.AddDate(0, 0, -(int(weekday)+6)%7), nil
-}
+// DayOf returns the day that the clock of t shows, at midnight in UTC.
+func DayOf(t time.Time) time.Time { return date(t.Year(), int(t.Month()), t.Day()) }
