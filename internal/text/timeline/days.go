@@ -2,6 +2,7 @@ package timeline
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -41,29 +42,35 @@ func Dates(labels []Label, stated Order) ([]time.Time, error) {
 	return dates, nil
 }
 
-// Days returns the first day that a row stands for and the day after its last, by [Line.Span], at midnight in UTC.
-// A week that is dated by a Sunday ends with it under the ISO rule and starts with it under the CDC's.
+// Days returns the first day that a row stands for and the day after its last, at midnight in UTC. They span the month,
+// quarter or year that holds its time, its own day, or else the days up to the next row. A week that is dated by a
+// Friday or a Saturday ends with that day, and so does one that is dated by a Sunday under the ISO rule.
 func (l Line) Days(row int, weeks WeekRule) (from, to time.Time, err error) {
-	start, end, ok := l.Span(row)
+	t, ok := l.Time(row)
 	if !ok {
 		return from, to, fmt.Errorf("%w: the time labels are not times of the calendar that increase by a regular step",
 			spacetime.ErrInvalid)
 	}
-	from, to = DayOf(start), DayOf(end)
-	if l.stepLength() < oneDay {
-		return from, from.AddDate(0, 0, 1), nil
+	from = DayOf(t)
+	days, weekday := int(math.Round(l.stepLength()/oneDay)), t.Weekday()
+	switch months := int(l.months()); {
+	case months > 0:
+		from = date(t.Year(), int(t.Month())-(int(t.Month())-1)%months, 1)
+		return from, from.AddDate(0, months, 0), nil
+	case days <= 1 || l.HasClosures():
+		days = 1
+	case len(l.Marks) > 1:
+		if next, ok := l.Time(row + 1); ok {
+			return from, DayOf(next), nil
+		}
+	case days%7 != 0 || l.Unit == NumberedWeek:
+	case weekday == time.Sunday && weeks == 0:
+		return from, to, option.Errorf("%w: a Sunday such as %s ends an ISO week and starts a CDC week; set {Calendar}",
+			spacetime.ErrAmbiguous, from.Format(time.DateOnly))
+	case weekday >= time.Friday || (weekday == time.Sunday && weeks == ISO):
+		from = from.AddDate(0, 0, 1-days)
 	}
-	if label, _ := l.Time(row); label.Weekday() != time.Sunday || l.StepName() != "week" || l.Unit == NumberedWeek {
-		return from, to, nil
-	}
-	switch weeks {
-	case ISO:
-		return from.AddDate(0, 0, -6), from.AddDate(0, 0, 1), nil
-	case CDC:
-		return from, to, nil
-	}
-	return from, to, option.Errorf("%w: a Sunday such as %s ends an ISO week and starts a CDC week; set {Calendar}",
-		spacetime.ErrAmbiguous, from.Format(time.DateOnly))
+	return from, from.AddDate(0, 0, days), nil
 }
 
 // DayOf returns the day that the clock of t shows, at midnight in UTC.
