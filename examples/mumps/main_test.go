@@ -46,13 +46,16 @@ func Example() {
 	// warning: the sites' residuals are unequal (their variances differ by 59% of the mean), which the intervals ignore; set Clustered for standard errors that hold, or SiteVariances in the order's Innovations for forecasts too
 	//
 	// On the log scale
-	// Backtest over 8 origins
-	// step    RMSE  last value     MAE  last value  in 95%
-	// 1     0.7283      0.8982  0.4977      0.6003  0.9559
-	// 2     0.6932      0.8667  0.5015      0.6099  0.9828
-	// warning: in 8 of 8 fits, first on 26 times: 7.8% of the cells are missing; filling them with predictions shrinks moving-average and bilinear terms towards zero
-	// warning: in 8 of 8 fits, first on 26 times: the sites' residuals are correlated (0.11 on average), which the intervals ignore; set Correlated in the order's Innovations
-	// warning: in 8 of 8 fits, first on 26 times: the sites' residuals are unequal (their variances differ by 58% of the mean), which the intervals ignore; set SiteVariances in the order's Innovations
+	// Scores relative to last value, over 8 origins
+	// method                        RMSE     MAE    CRPS     WIS       p  in 95%
+	// last value                  1.0000  1.0000  1.0000  1.0000          0.9607
+	// STARMA(2₁₁,1₀) + intercept  0.8056  0.8257  0.8658  0.8680  0.0989  0.9692
+	// warning: 8 origins leave the test 1 degrees of freedom, so it can detect little; start earlier, with a lower First
+	// warning: last value: some sites or origins have only gaps to be scored against; they have no Cells in BySite or ByOrigin
+	// warning: STARMA(2₁₁,1₀) + intercept: in 8 of 8 forecasts, first on 26 times: 7.8% of the cells are missing; filling them with predictions shrinks moving-average and bilinear terms towards zero
+	// warning: STARMA(2₁₁,1₀) + intercept: in 8 of 8 forecasts, first on 26 times: the sites' residuals are correlated (0.11 on average), which the intervals ignore; set Clustered for standard errors that hold, or Correlated in the order's Innovations for forecasts too
+	// warning: STARMA(2₁₁,1₀) + intercept: in 8 of 8 forecasts, first on 26 times: the sites' residuals are unequal (their variances differ by 58% of the mean), which the intervals ignore; set Clustered for standard errors that hold, or SiteVariances in the order's Innovations for forecasts too
+	// warning: STARMA(2₁₁,1₀) + intercept: some sites or origins have only gaps to be scored against; they have no Cells in BySite or ByOrigin
 	//
 	// Cases per million in 2003 and 2004
 	// site  step    mean  lower 95%  upper 95%

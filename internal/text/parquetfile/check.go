@@ -21,6 +21,8 @@ import (
 	"github.com/spacetime-go/spacetime/internal/text/memory"
 )
 
+const plainDictionary = format.PlainDictionary //nolint:staticcheck // Files that are in use still have it.
+
 // checkFooter checks the description of the file, and pays for it and for data.
 func checkFooter(data []byte, budget *memory.Budget) error {
 	const trailerSize = 8 // the length of the footer, and the magic number again
@@ -164,7 +166,7 @@ func (p page) check(content []byte, rowsLeft *int64) (err error) {
 	switch v1, v2 := p.header.DataPageHeader.V, p.header.DataPageHeaderV2.V; p.header.Type {
 	case format.DictionaryPage:
 		dictionary := p.header.DictionaryPageHeader.V
-		if dictionary.Encoding != format.Plain && dictionary.Encoding != format.PlainDictionary {
+		if dictionary.Encoding != format.Plain && dictionary.Encoding != plainDictionary {
 			return errors.New("a dictionary is not plainly encoded")
 		}
 		return cmp.Or(p.budget.Spend(int(dictionary.NumValues), 16+p.fixedWidth()), second(p.decompress(content, size)))
@@ -190,7 +192,8 @@ func (p page) check(content []byte, rowsLeft *int64) (err error) {
 	if err := cmp.Or(err, p.budget.Spend(int(count), p.fixedWidth())); err != nil {
 		return err
 	}
-	return cmp.Or(checkRuns(levels, bits.Len(uint(p.column.MaxDefinitionLevel())), count), p.checkValues(content, encoding, count))
+	return cmp.Or(checkRuns(levels, bits.Len(uint(p.column.MaxDefinitionLevel())), count),
+		p.checkValues(content, encoding, count))
 }
 
 // fixedWidth returns the bytes of each value, if the schema is free to choose them.
@@ -217,7 +220,7 @@ func (p page) checkValues(values []byte, encoding format.Encoding, count int32) 
 		return nil
 	}
 	switch encoding {
-	case format.RLEDictionary, format.PlainDictionary:
+	case format.RLEDictionary, plainDictionary:
 		return checkRuns(values[1:], int(values[0]), count)
 	case format.RLE:
 		if p.column.Type().Kind() != parquet.Boolean {

@@ -55,7 +55,8 @@ const secondsPerDay = 24 * 60 * 60
 // number returns the cell of a stored number, which its format may make a date or a time.
 func (b *Book) number(x float64, format numberFormat) sheet.Cell {
 	const firstSerial, lastSerial = -693593, 2957003 // the years 1 to 9999, from either epoch
-	if !(format.date || format.clock) || !(firstSerial <= x && x <= lastSerial) {
+	isTime := (format.date || format.clock) && firstSerial <= x && x <= lastSerial
+	if !isTime {
 		cell := sheet.Float(x)
 		if padding := format.digits - len(cell.Text); padding > 0 && x >= 0 && x == math.Trunc(x) {
 			cell.Text = strings.Repeat("0", padding) + cell.Text

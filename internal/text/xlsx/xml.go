@@ -105,7 +105,8 @@ func (s *scanner) content() string {
 	return s.text.String()
 }
 
-var errLongToken = fmt.Errorf("%w: the workbook has a tag or a text of more than %d bytes", spacetime.ErrTooLarge, maxToken)
+var errLongToken = fmt.Errorf("%w: the workbook has a tag or a text of more than %d bytes",
+	spacetime.ErrTooLarge, maxToken)
 
 // next returns the next token, or nil at the end or after an error.
 func (s *scanner) next() xml.Token {

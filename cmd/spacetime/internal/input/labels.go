@@ -171,8 +171,9 @@ func (d *Data) fileLabels(path string, source labelSource) (map[string]string, e
 	if len(rows) == 0 {
 		return nil, errors.New("the file is empty")
 	}
-	header, column := rows[0].Cells, -1
+	header := rows[0].Cells
 	key, _ := d.keyColumn(rows)
+	var column int
 	switch {
 	case source.column != "":
 		column = indexFold(header, source.column)
