@@ -102,6 +102,9 @@ func (f *forecastFlags) forecast(ctx context.Context, paths []string, line *prog
 	if err := f.saved.read(&f.input); err != nil {
 		return err
 	}
+	if f.hub.endsOnSaturday() {
+		f.input.PreferCDCWeeks()
+	}
 	d, err := r.read(&f.input, paths, f.simulation.horizon)
 	if err != nil {
 		return err

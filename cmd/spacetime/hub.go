@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -35,6 +36,12 @@ func (h *hubFlags) flagSet() *pflag.FlagSet {
 }
 
 func (h *hubFlags) setsFirstHorizon() bool { return h.flags.Changed("hub-first-horizon") }
+
+// endsOnSaturday reports whether a hub's file is wanted, and no reference date says that its weeks end on another day.
+func (h *hubFlags) endsOnSaturday() bool {
+	date, err := time.Parse(time.DateOnly, h.options.ReferenceDate)
+	return h.wanted && (err != nil || date.Weekday() == time.Saturday)
+}
 
 // check lets each of the flags imply --hub. The first of the steps are incomplete times.
 func (h *hubFlags) check(incomplete, steps int) error {

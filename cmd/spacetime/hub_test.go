@@ -23,7 +23,12 @@ func TestHubLayout(t *testing.T) {
 
 func TestAnEndDateIsTheReferenceDatePlusTheHorizon(t *testing.T) {
 	inFolder(t, "hub.csv", "hub_weeks.csv", "hub_days.csv")
+	write("weeks.csv", strings.Replace(read("hub_weeks.csv"), "epiweek", "week", 1))
+	write("iso.csv", strings.Replace(read("hub_weeks.csv"), "epiweek", "iso_week", 1))
 	for flags, first := range map[string]string{
+		"weeks.csv": "2025-11-15 value 0 2025-11-15",
+		"weeks.csv --hub-reference-date 2025-11-23": "2025-11-23 value -1 2025-11-16",
+		"iso.csv": "2025-11-16 value 0 2025-11-16",
 		"hub.csv": "2026-01-10 value 0 2026-01-10",
 		"hub.csv --hub-reference-date 2026-01-17":      "2026-01-17 value -1 2026-01-10",
 		"hub.csv --incomplete 2":                       "2026-01-10 value -2 2025-12-27",

@@ -29,6 +29,7 @@ type Flags struct {
 	sumTimes   panel.Interval
 	incomplete int
 	siteOrder  []string
+	preferCDC  bool
 
 	geo          geo.Options
 	idsFile      string

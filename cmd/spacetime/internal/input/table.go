@@ -34,6 +34,27 @@ func (f *Flags) SetValue(name string) { f.table.Values = []string{name} }
 // SetSiteOrder has a table that holds just these sites read in their order. A map still imposes its own.
 func (f *Flags) SetSiteOrder(ids []string) { f.siteOrder = ids }
 
+// PreferCDCWeeks has numbered weeks read as the CDC's, unless the flags or the table say that they are ISO's.
+func (f *Flags) PreferCDCWeeks() { f.preferCDC = true }
+
+// rereadAsCDC reads again a table whose weeks were taken for ISO's only for want of other evidence.
+func (d *Data) rereadAsCDC(name string) {
+	iso, options := d.variables[name], d.flags.tableOptions()
+	heading := strings.ToLower(strings.Join(iso.Source().Time, " "))
+	if options.Calendar != 0 || iso.Source().Calendar != panel.ISOWeeks || strings.Contains(heading, "iso") {
+		return
+	}
+	options.Calendar = panel.CDCWeeks
+	cdc, err := openTable(d.TablePath, options)
+	if err != nil || cdc[name] == nil || len(cdc[name].Warnings()) > len(iso.Warnings()) ||
+		len(cdc[name].Times()) > len(iso.Times()) {
+		return
+	}
+	d.variables = cdc
+	d.warnf(spacetime.Unreliable, "weeks were taken to be the CDC's, which end on Saturday as the hubs' do; "+
+		"set --calendar to confirm it")
+}
+
 func (d *Data) readTable() (err error) {
 	if d.variables, err = openTable(d.TablePath, d.flags.tableOptions()); err != nil {
 		return reword(err)
@@ -41,6 +62,9 @@ func (d *Data) readTable() (err error) {
 	name, err := d.chooseValue()
 	if err != nil {
 		return err
+	}
+	if d.flags.preferCDC {
+		d.rereadAsCDC(name)
 	}
 	d.restoreHolidays(name)
 	if d.Series, err = d.flags.toCounts(d.variables[name]); err != nil {
