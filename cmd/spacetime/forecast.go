@@ -87,8 +87,8 @@ func (f *forecastFlags) check(flags *pflag.FlagSet) error {
 	switch {
 	case f.total != "" && f.total != "sum" && f.total != "mean":
 		return errors.New("--total must be sum or mean")
-	case flags.Changed("range") && f.model.Family != recipe.Auto:
-		return errors.New("--range goes with the model auto")
+	case flags.Changed("range") && !f.model.Family.TakesRange():
+		return errors.New("--range goes with the models auto, trees and smoothing")
 	case flags.Changed("related") && f.model.Family != recipe.Auto && f.model.Family != recipe.Trees:
 		return errors.New("--related goes with the models auto and trees")
 	}
@@ -146,6 +146,8 @@ func (f *forecastFlags) prepare(d *input.Data, r *result) error {
 		f.model = model.Saved(f.saved.load)
 	case times < 2:
 		return fmt.Errorf("%s has values at only one time, and a forecast needs at least 2", d.TablePath)
+	case times < recipe.MinAutoTimes && f.model.Family == recipe.Auto && d.Range != nil:
+		return fmt.Errorf("--range needs at least %d times, and %s has %d", recipe.MinAutoTimes, d.TablePath, times)
 	case times < recipe.MinAutoTimes && f.model.Family == recipe.Auto:
 		f.model = model.Of(recipe.LastValue)
 		r.warn(report.Warningf(spacetime.Unreliable, "%d times are too few to choose a model, so the forecast "+
@@ -186,7 +188,9 @@ func (f *forecastFlags) predict(ctx context.Context, p *page.Report, line *progr
 	if p.Forecast, err = fitted.Forecast(ctx, p.Data.History(), f.steps(), options); err != nil {
 		return f.model.Error(err)
 	}
-	for _, w := range p.Forecast.Warnings {
+	oneMore := fmt.Sprint("--incomplete ", f.input.IncompleteTimes()+1)
+	for _, w := range wording.Warnings(p.Forecast.Warnings) {
+		w.Message = strings.Replace(w.Message, "--incomplete 1", oneMore, 1)
 		if w.Kind != spacetime.TimeGap { // The reader has said so, with the flag that mends it.
 			r.warn(w)
 		}

@@ -86,7 +86,7 @@ func (h *hubFlags) prepare(d *input.Data, steps, paths int, r *result) error {
 	o.ReferenceDate, o.FirstHorizon = round.Reference, round.Horizons[0]
 	switch {
 	case hub.DomainOf(o.Target) != 0:
-	case d.AreCounts():
+	case d.AreMostlyCounts():
 		o.Domain = spacetime.HubCounts
 	case d.IsNonNegative():
 		o.Domain = spacetime.HubNonNegative

@@ -15,6 +15,8 @@ import (
 	"github.com/spacetime-go/spacetime/stbl"
 )
 
+var errExposure = option.Errorf("an {Exposure} goes with auto, trees or counts")
+
 // History returns the series with those related to it.
 func (d *Data) History() mat.Matrix {
 	if len(d.Related) == 0 {
@@ -23,7 +25,8 @@ func (d *Data) History() mat.Matrix {
 	return forecast.History{Panel: d.Series, Related: d.Related}
 }
 
-// Method returns the method that forecasts some steps of the data. Only auto reports progress.
+// Method returns the method that forecasts some steps of the data.
+// Only auto, trees and smoothing report progress.
 func (r Recipe) Method(d *Data, horizon int, progress spacetime.Progress) (forecast.Method, error) {
 	switch r.Family {
 	case LastValue:
@@ -40,15 +43,29 @@ func (r Recipe) Method(d *Data, horizon int, progress spacetime.Progress) (forec
 		return r.stbl(d)
 	case Counts:
 		return r.counts(d)
+	case Smoothing:
+		if d.Exposure != nil {
+			return nil, errExposure
+		}
+		return forecast.Smoothing{
+			Periods: d.Periods, Horizon: horizon, Range: d.Range, Covariates: d.Covariates, Progress: progress,
+		}, nil
+	case Trees:
+		return forecast.Trees{
+			W: d.W, Periods: d.Periods, Horizon: horizon, Range: d.Range,
+			Covariates: d.Covariates, Exposure: d.Exposure, Progress: progress,
+		}, nil
 	}
-	return forecast.Auto{W: d.W, Period: d.Period, Covariates: d.Covariates, Exposure: d.Exposure,
-		Progress: progress}, nil
+	return forecast.Auto{
+		W: d.W, Periods: d.Periods, Horizon: horizon, Range: d.Range,
+		Covariates: d.Covariates, Exposure: d.Exposure, Progress: progress,
+	}, nil
 }
 
 // starma gives each site its own level and variance, and lets the sites move together.
 func (r Recipe) starma(d *Data) (m forecast.STARMA, err error) {
 	if d.Exposure != nil {
-		return m, option.Errorf("an {Exposure} goes with auto or counts")
+		return m, errExposure
 	}
 	if r, err = r.withDefaults(d); err != nil {
 		return m, err

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/forecast"
 	"github.com/spacetime-go/spacetime/internal/text/option"
 	"github.com/spacetime-go/spacetime/panel"
 	"github.com/spacetime-go/spacetime/weights"
@@ -30,6 +31,9 @@ const (
 	STBL       Family = "stbl"
 	Counts     Family = "counts"
 )
+
+// TakesRange reports whether the family keeps its paths within [Data.Range].
+func (f Family) TakesRange() bool { return f == Auto || f == Trees || f == Smoothing }
 
 // MinAutoTimes is the shortest series for which forecast.Auto chooses a model.
 const MinAutoTimes = 4
@@ -62,7 +66,7 @@ type Data struct {
 	// Related holds other series of the same sites.
 	Related map[string]*panel.Panel
 	// Range holds the least and the greatest value that is possible, or is nil.
-	Range *[2]float64
+	Range *forecast.Range
 }
 
 // AreCounts reports whether every value is a whole number from 0.
@@ -70,15 +74,19 @@ func (d *Data) AreCounts() bool {
 	return !slices.ContainsFunc(d.Series.RawMatrix().Data, func(v float64) bool { return v < 0 || v > math.Floor(v) })
 }
 
-// Adds reports whether the sum over sites means more than their mean: some site is such a sum, or the values are
-// counts but for a rare correction below 0. Whole percentages are not counts.
-func (d *Data) Adds(f *spacetime.Forecast) bool {
+// AreMostlyCounts reports whether the values are counts but for a rare correction below 0.
+func (d *Data) AreMostlyCounts() bool {
 	const rare = 100
 	cells := d.Series.RawMatrix().Data
 	whole := !slices.ContainsFunc(cells, func(v float64) bool { return v > math.Floor(v) })
-	negatives := floats.Count(func(v float64) bool { return v < 0 }, cells)
-	percent := d.Range != nil && *d.Range == [2]float64{0, 100}
-	return f.Aggregates != nil || whole && !percent && negatives <= 1+len(cells)/rare
+	return whole && floats.Count(func(v float64) bool { return v < 0 }, cells) <= 1+len(cells)/rare
+}
+
+// Adds reports whether the sum over sites means more than their mean: some site is such a sum, or the values are
+// mostly counts. Whole percentages are not counts.
+func (d *Data) Adds(f *spacetime.Forecast) bool {
+	percent := d.Range != nil && *d.Range == forecast.Range{Min: 0, Max: 100}
+	return f.Aggregates != nil || d.AreMostlyCounts() && !percent
 }
 
 // IsNonNegative reports whether no value is below 0.

@@ -16,6 +16,7 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
 
+	"github.com/spacetime-go/spacetime/forecast"
 	"github.com/spacetime-go/spacetime/panel"
 	"github.com/spacetime-go/spacetime/panel/workbook"
 	"github.com/spacetime-go/spacetime/weights"
@@ -39,7 +40,7 @@ type Flags struct {
 	nearest      int
 
 	periods    []float64
-	bounds     *[2]float64
+	bounds     *forecast.Range
 	related    []string
 	exposure   string
 	covariates []string
@@ -236,6 +237,6 @@ func (f *Flags) setRange(list string) error {
 	if !both || lowErr != nil || highErr != nil || !(least < most) {
 		return errors.New("it must be the least and the greatest value, such as 0,100")
 	}
-	f.bounds = &[2]float64{least, most}
+	f.bounds = &forecast.Range{Min: least, Max: most}
 	return nil
 }

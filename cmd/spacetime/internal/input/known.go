@@ -78,7 +78,7 @@ func (d *Data) readKnown(steps int) error {
 
 // readExposure lets each site's nearest earlier value, or else its first, stand in wherever it has none.
 func (d *Data) readExposure(times []string) error {
-	if !d.AreCounts() {
+	if !d.AreMostlyCounts() {
 		return errors.New("it goes with counts, and the values are not all whole numbers from 0")
 	}
 	found, err := d.lookUp(d.flags.exposure, times)
