@@ -298,7 +298,7 @@ func (m *monitor) warn() {
 		add(spacetime.Unreliable, "%d earlier times say little about what is ordinary, so alarms may be false", first)
 	}
 	if m.young != nil {
-		add(spacetime.Skipped, "these sites had too few earlier values to be checked: %s", siteids.Quote(m.young, listed))
+		add(spacetime.Skipped, "sites with too few earlier values are not checked: %s", siteids.Quote(m.young, listed))
 	}
 	checked := m.history.Data.Slice(first, m.history.Times)
 	if gap := slices.IndexFunc(checked.Values, math.IsNaN); gap >= 0 {

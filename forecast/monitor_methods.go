@@ -47,14 +47,14 @@ func (m *monitor) cleaned(origin int) (mat.Matrix, error) {
 	return panel.New(z, m.observed.IDs, m.observed.Labels)
 }
 
-// methods returns groups of rivals for the rows before an origin. A group is tried only if none before it can be fitted.
+// methods returns groups of rivals for the rows before an origin. A group is tried only if all before it fail.
 func (m *monitor) methods(origin int) [][]Method {
 	if !series.IsNil(m.Method) {
 		return [][]Method{{m.Method}}
 	}
 	last := []Method{LastValue{}}
-	if period, _ := m.season(origin); period > 0 {
-		last = append(last, LastValue{Period: int(math.Round(period))})
+	for _, s := range m.seasons(origin) {
+		last = append(last, LastValue{Period: int(math.Round(s.Period))})
 	}
 	if !m.counts {
 		return [][]Method{append(last, m.linearModel(origin))}
@@ -68,15 +68,18 @@ func (m *monitor) methods(origin int) [][]Method {
 	return [][]Method{{full, m.linearModel(origin, panel.Sqrt{})}, {plain}, last}
 }
 
-// season returns the shortest period that some times hold twice, or 0, and its number of harmonics.
-func (m *monitor) season(times int) (period float64, harmonics int) {
-	const seasonsPerWave, mostWaves = 4, 3
+// seasons returns the periods that some times hold twice, the shortest first. A longer one has few enough harmonics
+// to share none with a shorter one.
+func (m *monitor) seasons(times int) (seasons []Season) {
+	const cyclesPerWave, mostWaves = 4, 3
+	shorter := 2.0
 	for _, period := range slices.Sorted(slices.Values(m.Periods)) {
-		if seasons := float64(times) / period; period > 2 && seasons >= 2 {
-			return period, int(min(max(1, seasons/seasonsPerWave), mostWaves, math.Ceil(period/2)-1))
+		if cycles := float64(times) / period; period > shorter && cycles >= 2 {
+			waves := min(max(1, cycles/cyclesPerWave), mostWaves, math.Ceil(period/shorter)-1)
+			seasons, shorter = append(seasons, Season{Period: period, Harmonics: int(waves)}), period
 		}
 	}
-	return 0, 0
+	return seasons
 }
 
 // spatialOrders returns the weights of a model, and the highest order that it uses.
@@ -90,13 +93,9 @@ func (m *monitor) spatialOrders() (w weights.Set, near int) {
 // linearModel returns a STARMA model of the standardised sites, for a history of some length.
 func (m *monitor) linearModel(times int, transforms ...panel.Transform) STARMA {
 	w, near := m.spatialOrders()
-	linear := STARMA{W: w, Covariates: m.Covariates}
-	linear.Transforms = append(transforms, panel.Center{BySite: true}, panel.Scale{BySite: true})
+	linear := STARMA{W: w, Seasons: m.seasons(times), Covariates: m.Covariates}
+	linear.Transforms = slices.Concat(transforms, []panel.Transform{panel.Center{BySite: true}, panel.Scale{BySite: true}})
 	linear.Order = starma.Order{AR: []int{near}, MA: []int{0}, Innovations: starma.SiteVariances | starma.Resampled}
-	if period, harmonics := m.season(times); period > 0 {
-		// Harmonics accepts any period and number that season returns.
-		linear.FitOptions.Covariates, _ = starma.Harmonics(m.history.First+m.history.Times, period, harmonics)
-	}
 	return linear
 }
 
@@ -114,8 +113,10 @@ func (m *monitor) countModels(times int) (full, plain Counts) {
 	full = plain
 	order := &full.Order
 	order.AR, order.Memory, order.Decays = []int{near}, []int{near}, []float64{decay}
-	order.Period, order.Own.Harmonics = m.season(times)
-	order.Endemic.Harmonics = order.Own.Harmonics
+	if seasons := m.seasons(times); seasons != nil {
+		order.Period, order.Own.Harmonics = seasons[0].Period, seasons[0].Harmonics
+		order.Endemic.Harmonics = order.Own.Harmonics
+	}
 	if m.history.Sites > 1 {
 		order.Total, order.Scaled, order.Neighbor = true, true, order.Own
 	}

@@ -79,7 +79,9 @@ func TestOrdinaryValuesRaiseAlarmsAtAboutTheStatedRate(t *testing.T) {
 // standardNormal is a user's own Fitted, whose forecasts have no paths.
 type standardNormal struct{}
 
-func (standardNormal) Forecast(_ context.Context, z mat.Matrix, steps int, _ *forecast.Options) (*spacetime.Forecast, error) {
+func (standardNormal) Forecast(
+	_ context.Context, z mat.Matrix, steps int, _ *forecast.Options,
+) (*spacetime.Forecast, error) {
 	_, sites := z.Dims()
 	ones := mat.NewDense(steps, sites, slices.Repeat([]float64{1}, steps*sites))
 	return &spacetime.Forecast{Mean: mat.NewDense(steps, sites, nil), StdDev: ones}, nil
@@ -162,7 +164,8 @@ func TestTheFalseDiscoveryRateIsControlled(t *testing.T) {
 		return rng.NormFloat64()
 	}, z)
 	found, wrong := 0.0, 0.0
-	for k, c := range monitored(t, z, forecast.MonitorOptions{Fitted: standardNormal{}, Last: last, FDR: fdr, Paths: 500}).Checks {
+	options := forecast.MonitorOptions{Fitted: standardNormal{}, Last: last, FDR: fdr, Paths: 500}
+	for k, c := range monitored(t, z, options).Checks {
 		if c.Alarm && isOutbreak(times-last+k/sites, k%sites) {
 			found++
 		} else if c.Alarm {
@@ -194,11 +197,26 @@ func TestMonitorAllowsGapsNewSitesCorrectionsAndATotal(t *testing.T) {
 	}
 }
 
+func TestAnOrdinaryPeakOfEitherSeasonIsExpected(t *testing.T) {
+	const times = 6*168 + 1
+	rng, z := rand.New(rand.NewPCG(1, 1)), mat.NewDense(times, 3, nil)
+	z.Apply(func(hour, _ int, _ float64) float64 {
+		phase := 2 * math.Pi * float64(hour)
+		return 10*math.Cos(phase/24) + 10*math.Cos(phase/168) + rng.NormFloat64()
+	}, z)
+	for _, c := range monitored(t, z, forecast.MonitorOptions{Periods: []float64{168, 24}, Paths: 200}).Checks {
+		if math.Abs(c.Expected-20) > 0.5 || c.Threshold > 24 {
+			t.Errorf("%+v", c)
+		}
+	}
+}
+
 func TestMonitorWorksOnSeriesThatNeverVary(t *testing.T) {
 	for _, level := range []float64{0, 7, -2.5} {
 		z := mat.NewDense(30, 2, slices.Repeat([]float64{level}, 60))
 		z.Set(29, 1, level+50)
-		if raised := monitored(t, z, forecast.MonitorOptions{Last: 2}).Raised(); len(raised) != 1 || raised[0].Site != "1" {
+		raised := monitored(t, z, forecast.MonitorOptions{Last: 2}).Raised()
+		if len(raised) != 1 || raised[0].Site != "1" {
 			t.Errorf("at %v: %+v", level, raised)
 		}
 	}
@@ -214,7 +232,8 @@ func TestMonitorRefusesBadOptions(t *testing.T) {
 			t.Errorf("%+v: %v", o, err)
 		}
 	}
-	if _, err := forecast.Monitor(t.Context(), z, &forecast.MonitorOptions{Last: 17}); !errors.Is(err, spacetime.ErrTooFew) {
+	_, err := forecast.Monitor(t.Context(), z, &forecast.MonitorOptions{Last: 17})
+	if !errors.Is(err, spacetime.ErrTooFew) {
 		t.Error(err)
 	}
 }

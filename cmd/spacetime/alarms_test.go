@@ -46,7 +46,8 @@ func TestAlarmsListsTheMostUnusualFirstAndWritesEveryCell(t *testing.T) {
 		if len(rows) != 23 || strings.Join(rows[0], ",") != "site,time,observed,expected,threshold,p,alarm" {
 			t.Fatalf("%s: %d rows under %q", flags, len(rows), rows[0])
 		}
-		if !slices.Equal(rows[14][:3], []string{"D3", "2025-12-27", "60"}) || rows[14][6] != "true" || rows[13][6] != "false" {
+		calm, spike := rows[13], rows[14]
+		if !slices.Equal(spike[:3], []string{"D3", "2025-12-27", "60"}) || spike[6] != "true" || calm[6] != "false" {
 			t.Errorf("%s: %q", flags, rows[13:15])
 		}
 	}
@@ -70,7 +71,8 @@ func TestAlarmsRefusesBadFlags(t *testing.T) {
 		"--fdr 0":                "--fdr must be",
 		"--fdr 0.1 --level 0.95": "only one",
 	} {
-		if o := runContext(t.Context(), t, "alarms cases.csv "+flags); o.code == 0 || !strings.Contains(o.stderr, want) {
+		o := runContext(t.Context(), t, "alarms cases.csv "+flags)
+		if o.code == 0 || !strings.Contains(o.stderr, want) {
 			t.Errorf("%s: exit code %d, %s", flags, o.code, o.stderr)
 		}
 	}

@@ -34,6 +34,7 @@ func largeJobs() []job {
 			return failure(bilinear.Forecast(ctx, history, 52, nil))
 		}},
 		{"Differenced backtest, 3,000 × 320, 52 steps", func(ctx context.Context) error {
+			//nolint:staticcheck // Programs of earlier releases still call it.
 			return failure(starma.Backtest(ctx, d.z, d.w, mixed, 52, differenced))
 		}},
 	}

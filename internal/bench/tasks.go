@@ -87,6 +87,7 @@ func (d mapped) analysis() []job {
 		d.search("Search with one MA lag as well", 2),
 		d.identify("Identify", 0),
 		{"Backtest of 100 origins", func(ctx context.Context) error {
+			//nolint:staticcheck // Programs of earlier releases still call it.
 			return failure(starma.Backtest(ctx, d.z, d.w, mixed, horizon, rolling))
 		}},
 	}
