@@ -90,7 +90,7 @@ func (p *progress) Forecast(ctx context.Context, ahead forecaster.Ahead) (f *spa
 	var capped atomic.Bool
 	if exact < ahead.Horizon || ahead.KeepPaths {
 		newSampler := func() paths.Sampler {
-			return past.sampler(ctx, p.Recent.Data.Slice(gap, p.Recent.Times), future, &capped)
+			return past.sampler(ctx, p.Recent.Data.Slice(gap, p.Recent.Times), future, ahead.Quick, &capped)
 		}
 		if err := ahead.Run(ctx, f, exact, newSampler); err != nil {
 			return nil, err
@@ -108,7 +108,9 @@ func (p *progress) Forecast(ctx context.Context, ahead forecaster.Ahead) (f *spa
 }
 
 // sampler returns a function that continues the state through the rest of a history, and then by the future's process.
-func (s *state) sampler(ctx context.Context, rest series.Data, future *process, capped *atomic.Bool) paths.Sampler {
+func (s *state) sampler(
+	ctx context.Context, rest series.Data, future *process, quick bool, capped *atomic.Bool,
+) paths.Sampler {
 	path := s.newState(0)
 	return func(_ int, rng *rand.Rand, dst []float64) error {
 		path.process = s.process
@@ -124,7 +126,7 @@ func (s *state) sampler(ctx context.Context, rest series.Data, future *process, 
 				capped.Store(true)
 			}
 			row := dst[max(0, step)*s.sites:][:s.sites]
-			path.draw(row, rng)
+			path.draw(row, rng, quick)
 			for i := 0; step < 0 && i < len(row); i++ {
 				if v := rest.Row(rest.Times + step)[i]; !math.IsNaN(v) {
 					row[i] = v

@@ -220,15 +220,19 @@ func (s *state) setFactor(dst []float64, part int) {
 	}
 }
 
-// draw sets y to counts about the predicted mean.
-func (s *state) draw(y []float64, rng *rand.Rand) {
+// draw sets y to counts about the predicted mean. quick is as in a paths.Request.
+func (s *state) draw(y []float64, rng *rand.Rand, quick bool) {
 	shock := 1.0
 	if s.Shock > 0 {
 		shock = random.Gamma(rng, 1/s.Shock) * s.Shock
 	}
 	for i, mean := range s.mean {
-		size := (1 + s.Shock) / max(0, 1/s.size(i, mean)-s.Shock)
-		y[i] = min(random.NegativeBinomial(rng, shock*mean, size), maxCount)
+		size := func() float64 { return (1 + s.Shock) / max(0, 1/s.size(i, mean)-s.Shock) }
+		if quick {
+			y[i] = min(random.SparseNegativeBinomial(rng, shock*mean, size), maxCount)
+		} else {
+			y[i] = min(random.NegativeBinomial(rng, shock*mean, size()), maxCount)
+		}
 	}
 }
 

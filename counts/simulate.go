@@ -54,7 +54,7 @@ func (m Model) Simulate(times int, src rand.Source, opts *SimulateOptions) (y *m
 				spacetime.ErrDiverged, maxCount, s.Time+burnIn)
 		}
 		row := y.RawRowView(max(0, s.Time))
-		s.draw(row, rng)
+		s.draw(row, rng, false)
 		s.observe(row)
 	}
 	return y, nil

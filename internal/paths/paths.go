@@ -33,6 +33,8 @@ type Request struct {
 	KeepPaths      bool
 	// PathsOnly, with KeepPaths, lets a model leave out the summaries, which are then nil.
 	PathsOnly bool
+	// Quick lets a model take its quickest draws, though a seed then gives other paths than in its public Forecast.
+	Quick bool
 	// Held is how many other sets of such paths are in memory at the same time.
 	Held     int
 	Source   rand.Source

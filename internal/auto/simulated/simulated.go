@@ -129,6 +129,7 @@ func (s *state) Fan(ctx context.Context, ahead forecaster.Ahead, steps []int) (f
 	m, n, inner := s.Model, ahead.Sites, ahead
 	inner.Known, _ = m.known(ahead.Known, ahead.Horizon)
 	inner.Source, inner.Progress = rand.NewPCG(uint64(ahead.First), 0), nil
+	inner.Quick = true
 	futures, _, err := forecaster.Paths(ctx, &s.Inner, inner)
 	out := fan.Empty(len(steps) * n)
 	if err != nil {

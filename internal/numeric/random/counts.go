@@ -124,3 +124,29 @@ func NegativeBinomial(rng *rand.Rand, mean, size float64) float64 {
 	}
 	return Poisson(rng, mean*(Gamma(rng, size)/size))
 }
+
+// SparseNegativeBinomial has the distribution of [NegativeBinomial], from other random numbers. At small means it
+// inverts the distribution function, which is several times quicker, and seldom calls size at all.
+func SparseNegativeBinomial(rng *rand.Rand, mean float64, size func() float64) float64 {
+	if !(mean >= 0 && mean < rejectionMean) {
+		return NegativeBinomial(rng, mean, size())
+	}
+	u := rng.Float64()
+	if u < 1-mean { // The mass at 0 is at least exp(−μ), whatever the size.
+		return 0
+	}
+	dispersion := 1 / size()
+	if !(dispersion >= 0) || math.IsInf(dispersion, 1) {
+		return math.NaN()
+	}
+	logMass := -mean
+	if dispersion > 0 {
+		logMass = -math.Log1p(mean*dispersion) / dispersion
+	}
+	k, ratio := 0.0, mean/(1+mean*dispersion)
+	for mass := math.Exp(logMass); u >= mass && mass > 1e-18; k++ {
+		u -= mass
+		mass *= ratio * (1 + k*dispersion) / (k + 1)
+	}
+	return k
+}

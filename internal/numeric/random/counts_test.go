@@ -100,6 +100,18 @@ func TestNegativeBinomialDistribution(t *testing.T) {
 	matches(t, "infinite size", draw, distuv.Poisson{Lambda: 6}.CDF, around(6, 6, math.Floor))
 }
 
+func TestSparseNegativeBinomialDistribution(t *testing.T) {
+	for _, c := range []struct{ mean, size float64 }{{0.02, 3}, {0.2, 0.1}, {4, 1}, {9.9, 0.05}, {12, 50}} {
+		size := func() float64 { return c.size }
+		draw := func(rng *rand.Rand) float64 { return SparseNegativeBinomial(rng, c.mean, size) }
+		cdf := func(k float64) float64 { return mathext.RegIncBeta(c.size, k+1, c.size/(c.size+c.mean)) }
+		matches(t, fmt.Sprint(c), draw, cdf, around(c.mean, c.mean+c.mean*c.mean/c.size, math.Floor))
+	}
+	infinite := func() float64 { return math.Inf(1) }
+	draw := func(rng *rand.Rand) float64 { return SparseNegativeBinomial(rng, 6, infinite) }
+	matches(t, "infinite size", draw, distuv.Poisson{Lambda: 6}.CDF, around(6, 6, math.Floor))
+}
+
 func TestLimits(t *testing.T) {
 	rng, nan, inf := rand.New(rand.NewPCG(1, 2)), math.NaN(), math.Inf(1)
 	for _, c := range []struct{ in, want float64 }{{0, 0}, {-1, nan}, {nan, nan}, {inf, inf}, {1e300, 1e300}} {
