@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/page"
@@ -14,9 +15,25 @@ import (
 	"github.com/spacetime-go/spacetime/internal/recipe"
 )
 
+// startBacktest returns a function that waits for the report's backtest. Where memory is no concern, the test starts at
+// once, so that its fit and the forecast's use each other's idle cores.
+func (f *forecastFlags) startBacktest(ctx context.Context, p *page.Report, line *progress.Line) (wait func()) {
+	const fewCells, fewDraws = 1 << 17, 1 << 22
+	count, show := line.HiddenStage("Testing on past data")
+	run := sync.OnceFunc(func() { f.backtest(ctx, p, count) })
+	times, sites := p.Data.Series.Dims()
+	if times*sites <= fewCells && f.steps()*sites <= fewDraws/f.simulation.paths {
+		go run()
+	}
+	return func() {
+		show()
+		run()
+	}
+}
+
 // backtest gives the report a test of the model, fitted once to the earlier part of the series alone, or else the
 // reason why there is none. A short series is tested on fewer steps than the horizon.
-func (f *forecastFlags) backtest(ctx context.Context, p *page.Report, line *progress.Line) {
+func (f *forecastFlags) backtest(ctx context.Context, p *page.Report, count spacetime.Progress) {
 	const mostPaths = 400
 	times, sites := p.Data.Series.Dims()
 	first := recipe.FirstOrigin(times, f.steps())
@@ -37,7 +54,7 @@ func (f *forecastFlags) backtest(ctx context.Context, p *page.Report, line *prog
 	}
 	options := f.simulation.backtestOptions(times, sites, first, steps)
 	options.Refit, options.Paths = -1, min(options.Paths, mostPaths)
-	options.Progress = line.Stage("Testing on past data")
+	options.Progress = count
 	method, err := f.model.Method(p.Data, f.steps(), nil)
 	if err == nil {
 		methods := []forecast.Method{forecast.Coherent{Method: forecast.LastValue{}}, method}

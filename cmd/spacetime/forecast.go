@@ -113,14 +113,17 @@ func (f *forecastFlags) forecast(ctx context.Context, paths []string, line *prog
 		return err
 	}
 	p := &page.Report{Data: d, Title: f.title, Names: d.Names, Model: f.model.String(), Incomplete: d.Incomplete}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	waitForBacktest := f.startBacktest(ctx, p, line)
 	if err := f.predict(ctx, p, line, r); err != nil {
 		return err
 	}
 	if err := f.addTotals(p); err != nil {
 		return err
 	}
-	f.backtest(ctx, p, line)
 	f.addAlarms(ctx, p, line, r)
+	waitForBacktest()
 	p.Warnings = divide(r.warnings)
 
 	times, sites := d.Series.Dims()

@@ -19,7 +19,11 @@ type Line struct {
 	mutex sync.Mutex
 	// terminal is nil if nothing is to be shown, or once the line is closed.
 	terminal io.Writer
-	stage    string
+	stage    *stage
+}
+
+type stage struct {
+	name string
 	// percent is negative until the stage reports.
 	percent int
 }
@@ -31,14 +35,24 @@ func New(terminal io.Writer) *Line {
 
 // Stage starts a stage, whose name should fit a narrow terminal, and returns the function that counts its steps.
 func (l *Line) Stage(name string) func(done, total int) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	l.stage, l.percent = name, -1
-	l.draw()
-	return func(done, total int) {
+	count, show := l.HiddenStage(name)
+	show()
+	return count
+}
+
+// HiddenStage is [Line.Stage] for work that starts beside another stage. It is seen once show is called.
+func (l *Line) HiddenStage(name string) (count func(done, total int), show func()) {
+	s := &stage{name, -1}
+	count = func(done, total int) {
 		l.mutex.Lock()
 		defer l.mutex.Unlock()
-		l.percent = 100 * done / max(1, total)
+		s.percent = 100 * done / max(1, total)
+	}
+	return count, func() {
+		l.mutex.Lock()
+		defer l.mutex.Unlock()
+		l.stage = s
+		l.draw()
 	}
 }
 
@@ -48,10 +62,11 @@ func (l *Line) draw() {
 		return
 	}
 	done := ""
-	if l.percent >= 0 {
-		done = fmt.Sprintf(" %d%%", l.percent)
+	if l.stage.percent >= 0 {
+		done = fmt.Sprintf(" %d%%", l.stage.percent)
 	}
-	fmt.Fprintf(l.terminal, "%s%s…%s (%v)", eraseLine, l.stage, done, time.Since(l.start).Truncate(time.Second))
+	elapsed := time.Since(l.start).Truncate(time.Second)
+	fmt.Fprintf(l.terminal, "%s%s…%s (%v)", eraseLine, l.stage.name, done, elapsed)
 	if l.timer == nil {
 		l.timer = time.AfterFunc(time.Hour, func() {
 			l.mutex.Lock()
