@@ -34,7 +34,7 @@ func (f *forecastFlags) startBacktest(ctx context.Context, p *page.Report, line 
 // backtest gives the report a test of the model, fitted once to the earlier part of the series alone, or else the
 // reason why there is none. A short series is tested on fewer steps than the horizon.
 func (f *forecastFlags) backtest(ctx context.Context, p *page.Report, count spacetime.Progress) {
-	const mostPaths = 400
+	const mostPaths = 200
 	times, sites := p.Data.Series.Dims()
 	first := recipe.FirstOrigin(times, f.steps())
 	steps := min(f.steps(), (times-first+1)/2)

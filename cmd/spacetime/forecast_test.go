@@ -22,13 +22,13 @@ func number(cell string) float64 { return testkit.Must(strconv.ParseFloat(cell, 
 
 func TestForecastIsTheLibrarys(t *testing.T) {
 	inFolder(t, "measles.csv", "measles.gal")
-	succeed(t, "forecast measles.csv measles.gal --horizon 4 --period 52 --out out --no-backtest")
+	succeed(t, "forecast measles.csv measles.gal --horizon 3 --period 52 --out out --no-backtest")
 
 	cases := testkit.Must(panel.ReadCSV(dataset.Open("measles.csv"), nil))
 	joined := testkit.Must(panel.Join(cases, testkit.Must(weights.ReadGAL(dataset.Open("measles.gal"))), nil))
-	auto := forecast.Auto{W: testkit.Must(weights.Orders(joined.Map, 2)), Period: 52}
+	auto := forecast.Auto{W: testkit.Must(weights.Orders(joined.Map, 2)), Period: 52, Horizon: 3}
 	options := &forecast.Options{Source: (&simulation{seed: 1}).source()}
-	f := testkit.Must(testkit.Must(auto.Fit(t.Context(), joined.Panel)).Forecast(t.Context(), joined.Panel, 4, options))
+	f := testkit.Must(testkit.Must(auto.Fit(t.Context(), joined.Panel)).Forecast(t.Context(), joined.Panel, 3, options))
 	var want strings.Builder
 	testkit.Must(0, f.WriteCSV(&want))
 	if got := read("out/forecast.csv"); got != want.String() {

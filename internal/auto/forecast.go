@@ -11,8 +11,8 @@ import (
 	"github.com/spacetime-go/spacetime/internal/numeric/sample"
 )
 
-// forecastPaths is how many paths a recursive member draws for a forecast.
-const forecastPaths = 400
+// forecastPaths returns how many paths a recursive member draws for a forecast.
+func forecastPaths(ahead forecaster.Ahead) int { return min(max(ahead.Paths, 200), 400) }
 
 // fan returns the quantiles of every cell, and the weight that passed to the last value at all sites.
 func (s *state) fan(ctx context.Context, ahead forecaster.Ahead) (cells fan.Fan, shifted float64, err error) {
@@ -26,7 +26,7 @@ func (s *state) fan(ctx context.Context, ahead forecaster.Ahead) (cells fan.Fan,
 	if err != nil {
 		return nil, 0, err
 	}
-	fans, err := current.fans(ctx, past, ahead, steps, forecastPaths)
+	fans, err := current.fans(ctx, past, ahead, steps, forecastPaths(ahead))
 	if err != nil {
 		return nil, 0, err
 	}
@@ -126,7 +126,7 @@ func (s *state) allowSuspects(ctx context.Context, cells fan.Fan, ahead forecast
 	if err := current.observe(ctx, past.Reading(true)); err != nil {
 		return err
 	}
-	fans, err := current.fans(ctx, asReal, ahead, steps, forecastPaths)
+	fans, err := current.fans(ctx, asReal, ahead, steps, forecastPaths(ahead))
 	if err != nil {
 		return err
 	}

@@ -135,7 +135,7 @@ type alarmLine struct {
 
 // AlarmList is nil if nothing was checked.
 func (v *view) AlarmList() *alarmList {
-	const first, most = 4, 200
+	const first, most = 4, 50
 	a := v.Alarms
 	if a == nil || len(a.Times) == 0 {
 		return nil
