@@ -88,11 +88,7 @@ func (f *alarmsFlags) alarms(ctx context.Context, paths []string, line *progress
 	if err != nil {
 		return f.model.Error(err)
 	}
-	for _, w := range alarms.Warnings {
-		if w.Kind != spacetime.TimeGap { // The reader has said so, with the flag that mends it.
-			r.warn(w)
-		}
-	}
+	r.warn(alarms.Warnings...)
 	alarms.Warnings = nil
 	r.text.WriteString(alarms.String())
 	r.addFile(alarmsFile, alarms.WriteCSV)

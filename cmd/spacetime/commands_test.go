@@ -187,3 +187,12 @@ func TestABacktestOfValuesThatStoppedChangingIsAbsolute(t *testing.T) {
 		t.Errorf("the scores are\n%s", all)
 	}
 }
+
+func TestABacktestNamesAnAbsentTimeOnce(t *testing.T) {
+	inFolder(t, "flat_tail.csv")
+	write("t.csv", regexp.MustCompile(`2022-01-15.*\n`).ReplaceAllString(read("flat_tail.csv"), ""))
+	o := succeed(t, "backtest t.csv --origins 2 --refit 2 --paths 20")
+	if strings.Count(o.stderr, "2022-01-15") != 1 {
+		t.Errorf("the warnings are\n%s", o.stderr)
+	}
+}

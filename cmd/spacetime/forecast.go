@@ -194,9 +194,7 @@ func (f *forecastFlags) predict(ctx context.Context, p *page.Report, line *progr
 	oneMore := fmt.Sprint("--incomplete ", f.input.IncompleteTimes()+1)
 	for _, w := range wording.Warnings(p.Forecast.Warnings) {
 		w.Message = strings.Replace(w.Message, "--incomplete 1", oneMore, 1)
-		if w.Kind != spacetime.TimeGap { // The reader has said so, with the flag that mends it.
-			r.warn(w)
-		}
+		r.warn(w)
 	}
 	return nil
 }

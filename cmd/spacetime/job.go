@@ -34,10 +34,11 @@ func (r *result) addFile(name string, write func(io.Writer) error) {
 	}
 }
 
-// warn keeps those warnings of the library that are new, in the command's terms.
+// warn keeps those warnings of the library that are new, in the command's terms. It drops those of absent times,
+// which the reader has given with the flag that mends them.
 func (r *result) warn(warnings ...spacetime.Warning) {
 	for _, w := range wording.Warnings(warnings) {
-		if !slices.Contains(r.warnings, w) {
+		if w.Kind != spacetime.TimeGap && !slices.Contains(r.warnings, w) {
 			r.warnings = append(r.warnings, w)
 		}
 	}
