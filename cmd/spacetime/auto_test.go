@@ -28,7 +28,8 @@ func TestEachOfSeveralPeriodsIsUsed(t *testing.T) {
 	}
 	write("t.csv", table)
 	for _, model := range []string{"smoothing", "trees"} {
-		contains(t, succeed(t, "forecast t.csv --period 3,5 --horizon 8 --no-backtest --paths 100 --model "+model).stdout, model)
+		o := succeed(t, "forecast t.csv --period 3,5 --horizon 8 --no-backtest --paths 100 --model "+model)
+		contains(t, o.stdout, model)
 		for step, median := range column("forecast/forecast.csv", "median")["a"] {
 			testkit.Near(t, fmt.Sprint(model, " at step ", step+1), median, truth(120+step), 20)
 		}
@@ -38,7 +39,8 @@ func TestEachOfSeveralPeriodsIsUsed(t *testing.T) {
 func TestNoPathLeavesTheRange(t *testing.T) {
 	inFolder(t, "percent.csv")
 	for _, model := range []string{"auto", "smoothing"} {
-		succeed(t, "forecast percent.csv --range 0,100 --horizon 26 --no-backtest --paths 100 --write-paths --model "+model)
+		succeed(t, "forecast percent.csv --range 0,100 --horizon 26 --no-backtest --paths 100 --write-paths "+
+			"--model "+model)
 		values := slices.Concat(slices.Collect(maps.Values(column("forecast/paths.csv", "value")))...)
 		testkit.Between(t, "the least value", slices.Min(values), 0, 100)
 		testkit.Between(t, "the greatest value", slices.Max(values), 97, 100)

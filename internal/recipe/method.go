@@ -95,7 +95,8 @@ func (r Recipe) stbl(d *Data) (m forecast.STBL, err error) {
 	}
 	linear, err := r.starma(d)
 	m = forecast.STBL{W: d.W, Covariates: linear.Covariates, Seasons: linear.Seasons, FitOptions: linear.FitOptions}
-	m.Transforms = append(linear.Transforms, panel.Center{BySite: true}, panel.Scale{BySite: true})
+	m.Transforms = linear.Transforms
+	m.Transforms = append(m.Transforms, panel.Center{BySite: true}, panel.Scale{BySite: true})
 	m.Order = stbl.Order{
 		AR: r.AR, MA: r.MA, BilinearAR: r.Bilinear, BilinearMA: r.Bilinear, Intercept: true,
 		MeanLags: linear.Order.MeanLags, Innovations: linear.Order.Innovations,
