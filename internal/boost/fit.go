@@ -42,6 +42,9 @@ type grower struct {
 	// residuals holds each row's target less its quantiles so far, and class counts the positive ones.
 	residuals []Prediction
 	class     []uint8
+	// group is that of each row, and gradients is scratch space for each group.
+	group     []int32
+	gradients [][Quantiles]float64
 	rng       *rand.Rand
 	// features are those that the current tree may split on, and first is its place in the forest.
 	features []int
@@ -65,7 +68,7 @@ func Fit(ctx context.Context, t Table, opts Options) (*Forest, error) {
 	}
 	g.forest.Base = g.quantiles(rows, 16*leafSample)
 	g.apply(rows, &g.forest.Base)
-	seen := make([]uint8, slices.Max(t.Group)+1)
+	seen := make([]uint8, len(g.gradients))
 	for tree := range opts.Trees {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -91,7 +94,9 @@ func newGrower(ctx context.Context, t Table, opts Options) (*grower, error) {
 	g := &grower{
 		Options: opts, columns: make([]*column, t.Features), rng: rand.New(rand.NewPCG(opts.Seed, 0)),
 		residuals: make([]Prediction, rows), class: make([]uint8, rows),
-		spare: make([]int32, rows), classes: make([]uint8, rows),
+		gradients: make([][Quantiles]float64, slices.Max(t.Group)+1),
+		group:     t.Group,
+		spare:     make([]int32, rows), classes: make([]uint8, rows),
 		forest: &Forest{
 			Depth: opts.Depth, Feature: make([]uint16, nodes), Sign: make([]float32, nodes),
 			Threshold: make([]float32, nodes), Leaves: make([]float32, nodes*Quantiles), Gain: make([]float64, t.Features),
@@ -196,16 +201,47 @@ func (g *grower) partition(rows []int32, s split) [2][]int32 {
 // leafSample is the most rows that set a leaf's value. Later trees correct the noise that this leaves.
 const leafSample = 400
 
-// leafValue returns the quantiles of the rows' residuals, times the rate.
+// leafValue returns the quantiles of the rows' residuals, times the rate and their agreement.
 func (g *grower) leafValue(rows []int32) Prediction {
 	if len(rows) < g.MinLeaf/2 {
 		return Prediction{}
 	}
-	value := g.quantiles(rows, leafSample)
+	value, agreement := g.quantiles(rows, leafSample), g.agreement(rows)
 	for k := range value {
-		value[k] *= float32(g.Rate)
+		value[k] *= float32(g.Rate * agreement[k])
 	}
 	return value
+}
+
+// agreement returns, for each level, the share of the rows' squared gradient that is not owed to single groups:
+//
+//	1 − Σ gᵢ² / (Σ gᵢ)²,   or 0 if that is negative
+//
+// where gᵢ sums the gradients of group i. That is James and Stein's factor with a clustered variance. It is 0 for a
+// leaf that holds one group, so one episode teaches nothing.
+func (g *grower) agreement(rows []int32) (shares [Quantiles]float64) {
+	var sums, squares [Quantiles]float64
+	for from, to := 0, 0; from < len(rows); from = to {
+		// The rows of a group may be apart, so each is counted when its run ends, and its square is then renewed.
+		group, counts := g.group[rows[from]], tally{}
+		for ; to < len(rows) && g.group[rows[to]] == group; to++ {
+			counts[g.class[rows[to]]%(Quantiles+1)]++
+		}
+		below, own := int32(0), &g.gradients[group]
+		for k, level := range g.Levels {
+			below += counts[k]
+			gradient := float64(below) - level*float64(to-from)
+			sums[k], squares[k] = sums[k]+gradient, squares[k]+gradient*(gradient+2*own[k])
+			own[k] += gradient
+		}
+	}
+	clear(g.gradients)
+	for k, sum := range sums {
+		if sum != 0 {
+			shares[k] = max(0, 1-squares[k]/(sum*sum))
+		}
+	}
+	return shares
 }
 
 // quantiles returns each level's quantile of its own residuals, from an even sample of the rows.
