@@ -80,8 +80,9 @@ func TestAutoKeepsSitesApart(t *testing.T) {
 	t.Parallel()
 	f := autoForecast(t, forecast.Auto{}, accident(t, "unequal_sites"))
 	columnWithin(t, "the small site's median", f.Median, 0, 0.93, 1.05)
-	columnWithin(t, "its lower bound", f.Lower, 0, 0.7, 0.9)
-	columnWithin(t, "its upper bound", f.Upper, 0, 1.1, 1.3)
+	testkit.Between(t, "its first lower bound", f.Lower.At(0, 0), 0.75, 0.87)
+	testkit.Between(t, "its first upper bound", f.Upper.At(0, 0), 1.1, 1.22)
+	columnWithin(t, "its later upper bounds", f.Upper, 0, 1.1, 1.35)
 
 	f = autoForecast(t, forecast.Auto{}, accident(t, "new_site"))
 	testkit.Between(t, "Alder's median in March", f.Median.At(2, 0), 110, 124)
@@ -139,9 +140,11 @@ func TestAutoKeepsItsPathsWithinARange(t *testing.T) {
 	t.Parallel()
 	z := accident(t, "percent")
 	f := autoForecast(t, forecast.Auto{Horizon: 26, Range: &forecast.Range{Max: 100}}, z)
+	highest := 0.0
 	for _, path := range f.Paths {
-		testkit.Between(t, "the highest value", mat.Max(path), 0, 100)
+		highest = max(highest, mat.Max(path))
 	}
+	testkit.Between(t, "the highest value", highest, 97, 100)
 	columnWithin(t, "the median", f.Median, 0, 85, 100)
 	fit := func(r forecast.Range) error { return testkit.Err(forecast.Auto{Range: &r}.Fit(t.Context(), z)) }
 	testkit.Fails(t, fit(forecast.Range{Max: 90}), spacetime.ErrInvalid, "outside the Range of 0 to 90")

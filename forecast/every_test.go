@@ -52,9 +52,15 @@ func everyMethod(k knownAhead) map[string]forecast.Method {
 			W: ring, Order: stbl.Order{AR: []int{0}, MA: []int{0}}, Transforms: standard, Covariates: k.covariates,
 			FitOptions: bayes.Options{Chains: 1, BurnIn: 20, Draws: 20},
 		},
-		"counts":   counted,
-		"coherent": forecast.Coherent{Method: star},
-		"ensemble": forecast.Ensemble{Methods: []forecast.Method{linear, star, counted}, Weights: []float64{1, 0, 2}},
+		"auto": forecast.Auto{
+			W: ring, Periods: []float64{season}, Horizon: 3, Range: &forecast.Range{Max: 1000},
+			Covariates: k.covariates, Exposure: k.exposure,
+		},
+		"smoothing": forecast.Smoothing{Periods: []float64{season}, Horizon: 3, Covariates: k.covariates},
+		"trees":     forecast.Trees{W: ring, Periods: []float64{season}, Horizon: 3},
+		"counts":    counted,
+		"coherent":  forecast.Coherent{Method: star},
+		"ensemble":  forecast.Ensemble{Methods: []forecast.Method{linear, star, counted}, Weights: []float64{1, 0, 2}},
 	}
 }
 

@@ -141,7 +141,7 @@ func ExampleAuto() {
 	}
 	// With no weights, each district is forecast from its own past and the mean over all.
 	ctx := context.Background()
-	fitted, err := forecast.Auto{Period: 52}.Fit(ctx, cases)
+	fitted, err := forecast.Auto{Periods: cases.Periods(), Horizon: 2}.Fit(ctx, cases)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -151,8 +151,8 @@ func ExampleAuto() {
 	}
 	choice := fitted.(*forecast.Choice)
 	fmt.Println(choice.Values, "from", len(choice.Candidates), "candidates")
-	fmt.Println(next.Times[1], next.Sites[0], next.Lower.At(1, 0), "to", next.Upper.At(1, 0))
+	fmt.Println(next.Times[1], next.Sites[0], "has a median of", next.Median.At(1, 0))
 	// Output:
-	// counts from 4 candidates
-	// 2003-W02 03401 0 to 0
+	// counts from 5 candidates
+	// 2003-W02 03401 has a median of 0
 }

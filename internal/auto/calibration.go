@@ -34,47 +34,53 @@ func (c *calibration) at(step int) fan.Quantiles {
 // A miss is a value's distance from the median over that of a quantile.
 type miss struct{ ratio, weight, progress float64 }
 
-// calibrate finds the factors with which each quantile of the blend would have been passed as often as its level says.
-// The two sides share most of their factor, as a bias seldom lasts, and slight evidence leaves it nearer to 1.
-func calibrate(trials []trial, b blend, s *scorecard, domain scale.Domain, d design) calibration {
-	c := calibration{Last: slices.Max(d.steps)}
-	misses := c.misses(trials, b, s, domain)
+// calibrate finds the factors with which each quantile of the blend would have had the least loss. The two sides share
+// part of their factor, as a bias seldom lasts. Slight evidence leaves a factor nearer to 1, above all one that would
+// narrow an interval, and adds to the tails, as Student's t does.
+func calibrate(trials []trial, b blend, importance []float64, domain scale.Domain, evidence float64) calibration {
+	const shared, toWiden, toNarrow, tails = 0.3, 12, 40, 0.8
+	c := calibration{Last: slices.Max(trials[0].steps)}
+	misses, scores := c.misses(trials, b, importance, domain), fan.Normal(0, 1/1.96)
 	for end := range c.Factors {
 		var logs fan.Quantiles
 		for k := 1; k < fan.Knots-1; k++ {
 			logs[k] = math.Log(factorOf(misses[k], min(fan.Levels[k], 1-fan.Levels[k]), float64(end)))
 		}
 		logs[0], logs[fan.Knots-1] = logs[1], logs[fan.Knots-2]
-		for k, own := range logs {
-			log := own + 0.3*(logs[fan.Knots-1-k]-own)
-			doubt := 2.0
-			if log < 0 {
-				doubt = 20.0
+		for k, log := range logs {
+			needed := float64(toWiden)
+			if log += shared * (logs[fan.Knots-1-k] - log); log < 0 {
+				needed = toNarrow
 			}
-			c.Factors[end][k] = math.Exp(log*d.evidence/(d.evidence+doubt) + 0.0/math.Sqrt(d.evidence+1))
+			tail := tails * math.Pow(min(math.Abs(scores[k]), 1), 3) / (evidence + 1)
+			c.Factors[end][k] = math.Exp(log*evidence/(evidence+needed) + tail)
 		}
 	}
 	return c
 }
 
 // misses returns those of each knot but the median and the outermost, from the largest down.
-func (c *calibration) misses(trials []trial, b blend, s *scorecard, domain scale.Domain) (misses [fan.Knots][]miss) {
-	const sampled = 15000
-	rng, gamma := rand.New(rand.NewPCG(1, 4)), 0.5
+func (c *calibration) misses(trials []trial, b blend, importance []float64, domain scale.Domain) (misses [fan.Knots][]miss) {
+	const narrow, mostSites = 3, 400
+	rng := rand.New(rand.NewPCG(1, 4))
 	for _, tr := range trials {
 		for cell, y := range tr.actual {
-			if math.IsNaN(y) || rng.IntN(len(s.actual)+1) > sampled {
+			site := cell % len(importance)
+			if math.IsNaN(y) || len(importance) > mostSites && site%(1+len(importance)/mostSites) > 0 {
 				continue
 			}
-			site := cell % s.sites
 			q := b.at(tr.fans, cell, site)
 			if domain.Whole[site] {
+				// Rounding hides how wide a narrow interval of counts is.
+				if q.Width() < narrow {
+					continue
+				}
 				y += rng.Float64() - 0.5
 			}
 			for k := 1; k < fan.Knots-1; k++ {
 				if reach := q[k] - q[fan.Median]; math.Abs(reach) > 0 {
-					weight := math.Pow(math.Abs(reach)*s.importance[site], gamma)
-					misses[k] = append(misses[k], miss{(y - q[fan.Median]) / reach, weight, c.progress(tr.steps[cell/s.sites])})
+					weight := math.Abs(reach) * importance[site]
+					misses[k] = append(misses[k], miss{(y - q[fan.Median]) / reach, weight, c.progress(tr.steps[cell/len(importance)])})
 				}
 			}
 		}

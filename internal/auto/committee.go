@@ -101,6 +101,7 @@ func (ms members) fans(
 	ctx context.Context, past *screen.State, ahead forecaster.Ahead, steps []int, paths int,
 ) ([]fan.Fan, error) {
 	const mostDraws, fewestPaths = 1 << 23, 40
+	ahead.Held = 0 // the members' paths are few, and are not kept
 	ahead.Paths = max(min(paths, mostDraws/(ahead.Horizon*ahead.Sites)), fewestPaths)
 	fans := make([]fan.Fan, len(ms))
 	err := parallel.For(ctx, parallel.Workers(len(ms)), len(ms), func(_, m int) (err error) {
@@ -123,10 +124,9 @@ func restrain(fans []fan.Fan, past *screen.State, ahead forecaster.Ahead, steps 
 	var widths []float64
 	for cell := range fans[0] {
 		step, site := steps[cell/n], cell%n
-		exposed := sc.Exposed(ahead.Known, step-1, site)
-		low, high := past.Bounds(step, site)
-		record := sc.From(past.Sites[site].High, site) * exposed
-		low, high, widths = sc.From(low, site), sc.From(high, site)*max(exposed, 1), widths[:0]
+		low, high := past.Bounds(ahead.Known, step, site)
+		record := sc.From(past.Sites[site].High, site) * sc.Exposed(ahead.Known, step-1, site)
+		widths = widths[:0]
 		for _, f := range fans {
 			if f != nil && !f[cell].IsNone() {
 				widths = append(widths, f[cell].Width())

@@ -1,6 +1,7 @@
 package auto
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -10,13 +11,22 @@ import (
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
-// backtest runs the rounds of a design. It returns the trials, and which candidates were not hopeless in them.
+// backtest runs the rounds of a design. A candidate that is hopeless in the early ones is not fitted again. It returns
+// the trials, and the relative loss of each such candidate, which is 0 for the others.
 func (t *task) backtest(
 	ctx context.Context, list []candidate, h forecaster.History, d design, count func(int),
-) (trials []trial, running []bool, err error) {
-	running = slices.Repeat([]bool{true}, len(list))
+) (trials []trial, dropped []float64, err error) {
+	running, dropped := slices.Repeat([]bool{true}, len(list)), make([]float64, len(list))
 	_, truth := t.screened(h)
 	for _, origins := range d.rounds {
+		if trials != nil {
+			scores := newScorecard(trials, t.domain)
+			for m, merit := range scores.merits(running) {
+				if m > 0 && running[m] && scores.tried[m] && merit < hopeless && scores.evidence() >= enough {
+					running[m], dropped[m] = false, scores.relative(m)
+				}
+			}
+		}
 		c, _, err := t.fitCommittee(ctx, list, running, h.Slice(0, origins[0]), count)
 		if err != nil {
 			return nil, nil, err
@@ -27,24 +37,30 @@ func (t *task) backtest(
 		}
 		trials = append(trials, round...)
 	}
-	return trials, running, nil
+	return trials, dropped, nil
 }
+
+// A candidate is dropped early if its merit is hopeless, on enough evidence.
+const hopeless, enough = 0.005, 4
 
 // fit backtests the candidates within a history, and fits those that earn a weight to all of it.
 func (t *task) fit(ctx context.Context, h forecaster.History) (*Model, error) {
 	list, d := t.candidates(), t.newDesign()
 	origins := len(slices.Concat(d.rounds...))
 	count := report.Counter(t.Progress, (len(d.rounds)+1)*len(list)+origins)
-	trials, running, err := t.backtest(ctx, list, h, d, count)
+	trials, dropped, err := t.backtest(ctx, list, h, d, count)
 	if err != nil {
 		return nil, err
 	}
-	scores := newScorecard(trials, t.sites)
-	weights := scores.weigh(list, running, d.evidence)
-	m := &Model{IsChoice: t.Family == All, Domain: t.domain, Range: t.bounds, Horizon: t.Horizon, Sites: h.SiteList()}
-	for k, weight := range weights {
-		running[k] = k == 0 || weight > 0 || !scores.tried[k]
+	scores, running := newScorecard(trials, t.domain), make([]bool, len(list))
+	for k := range running {
+		running[k] = dropped[k] == 0
 	}
+	weights, evidence := scores.weigh(list, running), scores.evidence()
+	for k, weight := range weights {
+		running[k] = k == 0 || weight > 0 || !scores.tried[k] // the last to learn why it fails
+	}
+	m := &Model{IsChoice: t.Family == All, Domain: t.domain, Range: t.bounds, Horizon: t.Horizon, Sites: h.SiteList()}
 	var failures []error
 	if m.Committee, failures, err = t.fitCommittee(ctx, list, running, h, count); err != nil {
 		return nil, err
@@ -54,23 +70,24 @@ func (t *task) fit(ctx context.Context, h forecaster.History) (*Model, error) {
 			weights[k], m.Committee.Members[k] = 0, nil
 		}
 	}
-	m.Blend = scores.blend(weights, d.evidence)
-	m.Calibration = calibrate(trials, m.Blend, scores, t.domain, d)
-	m.Copula = m.fitCopula(trials, d)
+	m.Blend = scores.blend(weights, evidence)
+	m.Calibration = calibrate(trials, m.Blend, scores.importance, t.domain, evidence)
+	m.Copula, m.Surprises = m.fitCopula(trials, evidence), m.largestLosses(trials, t.times)
 	m.Report = &Report{Values: t.domain.String(), Origins: origins, Steps: slices.Max(d.steps)}
 	m.Report.Warnings = t.warnings(h.Data, m.Report.Steps)
-	m.describe(list, scores, failures)
+	m.describe(list, scores, dropped, failures)
 	return m, ctx.Err()
 }
 
 // describe lists the candidates in the report, and warns if those that the model is named for are missing.
-func (m *Model) describe(list []candidate, scores *scorecard, failures []error) {
+func (m *Model) describe(list []candidate, scores *scorecard, dropped []float64, failures []error) {
 	r := m.Report
 	for k, c := range list {
 		if !scores.tried[k] && failures[k] == nil && k > 0 {
 			failures[k] = fmt.Errorf("%w: the history is too short to test it", spacetime.ErrTooFew)
 		}
-		r.Candidates = append(r.Candidates, Candidate{c.name, m.Blend.Weights[k], scores.relative(k), failures[k]})
+		relative := cmp.Or(dropped[k], scores.relative(k))
+		r.Candidates = append(r.Candidates, Candidate{c.name, m.Blend.Weights[k], relative, failures[k]})
 		if described, ok := m.Committee.Members[k].(fmt.Stringer); ok && k > 0 {
 			r.Notes += described.String()
 		}

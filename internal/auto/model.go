@@ -28,6 +28,8 @@ type Model struct {
 	Blend       blend
 	Calibration calibration
 	Copula      *copula.Copula
+	// Surprises holds, for each member, the loss on one row past which it may have missed a shift of level.
+	Surprises []float64
 }
 
 type state struct {
@@ -71,7 +73,7 @@ func (s *state) Forecast(ctx context.Context, ahead forecaster.Ahead) (*spacetim
 	if err != nil {
 		return nil, err
 	}
-	f, err := s.Of.draw(ctx, cells, ahead)
+	f, err := (&outlook{s.Of, ahead, cells, s.Sitting.Screen.AsReal(), evenly(ahead.Paths)}).draw(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -93,6 +95,6 @@ func (r *Report) String() string {
 		}
 	}
 	return fmt.Sprintf("The data are %s. Each candidate forecast up to %d steps from %d origins in the second half of the\n"+
-		"history. Those that did most to lower the score of their average have the most weight.\n%v%s%s%s",
+		"history. Those that scored lowest, or not clearly higher, have the most weight.\n%v%s%s%s",
 		r.Values, r.Steps, r.Origins, t, r.Notes, failures, report.Warnings(r.Warnings))
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/auto/copula"
 	"github.com/spacetime-go/spacetime/internal/auto/fan"
+	"github.com/spacetime-go/spacetime/internal/auto/screen"
 	"github.com/spacetime-go/spacetime/internal/forecaster"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/numeric/random"
@@ -28,11 +29,11 @@ func evenly(n int) []fan.Position {
 	return positions
 }
 
-// outcomes sets dst to a site's quantiles at the positions, as values that it can take.
-func (m *Model) outcomes(dst []float64, q *fan.Quantiles, positions []fan.Position, site int) {
-	low, high, whole := max(m.Range.Min, math.Ceil(m.Domain.Floor(site))+0), m.Range.Max, m.Domain.Whole[site]
+// outcomes sets dst to the quantiles at the positions, within bounds, and rounded if they are whole.
+func outcomes(dst []float64, q *fan.Quantiles, positions []fan.Position, bounds Range, whole bool) {
+	low, high := bounds.Min, bounds.Max
 	if whole {
-		low, high = math.Ceil(low), math.Floor(high)
+		low, high = math.Ceil(low)+0, math.Floor(high) // adding 0 clears the sign of −0
 	}
 	for k, p := range positions {
 		v := q.At(p)
@@ -49,27 +50,41 @@ func (m *Model) outcomes(dst []float64, q *fan.Quantiles, positions []fan.Positi
 	}
 }
 
-// draw returns the forecast whose paths have evenly spaced quantiles in each cell. Its summaries need no paths.
-func (m *Model) draw(ctx context.Context, cells fan.Fan, ahead forecaster.Ahead) (*spacetime.Forecast, error) {
-	n, f, positions := ahead.Sites, ahead.NewForecast(), evenly(ahead.Paths)
-	for cell := range cells {
-		if ahead.Exposure.Values != nil && ahead.Exposure.Broadcast(cell/n, cell%n) == 0 {
-			cells[cell] = fan.Quantiles{}
-		}
+// An outlook is the distribution of every cell of a forecast.
+type outlook struct {
+	*Model
+	ahead     forecaster.Ahead
+	cells     fan.Fan
+	past      *screen.State
+	positions []fan.Position
+}
+
+// values sets dst to a cell's value on each path, in rising order.
+func (o *outlook) values(dst []float64, step, site int) {
+	var b Range
+	if o.ahead.Exposure.Values == nil || o.ahead.Exposure.Broadcast(step, site) > 0 {
+		low, high := o.past.Bounds(o.ahead.Known, step+1, site)
+		b = Range{max(low, o.Range.Min), min(high, o.Range.Max)}
 	}
+	outcomes(dst, &o.cells[step*o.ahead.Sites+site], o.positions, b, o.Domain.Whole[site])
+}
+
+// draw returns the forecast whose paths have evenly spaced quantiles in each cell. Its summaries need no paths.
+func (o *outlook) draw(ctx context.Context) (*spacetime.Forecast, error) {
+	ahead, f := o.ahead, o.ahead.NewForecast()
 	var err error
 	if f.Mean != nil {
 		err = parallel.For(ctx, parallel.Workers(ahead.Horizon), ahead.Horizon, func(_, step int) error {
 			values := make([]float64, ahead.Paths)
-			for i := range n {
-				m.outcomes(values, &cells[step*n+i], positions, i)
-				m.summarize(f, values, step, i)
+			for i := range ahead.Sites {
+				o.values(values, step, i)
+				o.summarize(f, values, step, i)
 			}
 			return nil
 		})
 	}
 	if err == nil && ahead.KeepPaths {
-		f.Paths, err = m.deal(ctx, cells, positions, ahead)
+		f.Paths, err = o.deal(ctx)
 	}
 	report.Counter(ahead.Progress, ahead.Paths)(ahead.Paths)
 	return f, err
@@ -92,15 +107,16 @@ func (m *Model) summarize(f *spacetime.Forecast, outcomes []float64, step, site 
 }
 
 // deal returns the paths.
-func (m *Model) deal(ctx context.Context, cells fan.Fan, positions []fan.Position, ahead forecaster.Ahead) ([]*mat.Dense, error) {
+func (o *outlook) deal(ctx context.Context) ([]*mat.Dense, error) {
+	ahead := o.ahead
 	n, futures := ahead.Sites, make([][]float64, ahead.Paths)
 	for p := range futures {
-		futures[p] = make([]float64, len(cells))
+		futures[p] = make([]float64, len(o.cells))
 	}
 	rng := rand.New(random.OrFixed(ahead.Source))
-	err := m.Copula.Deal(ctx, ahead.Horizon, n, ahead.Paths, rng, func(step, first int, ranks [][]int32, scratch []float64) {
+	err := o.Copula.Deal(ctx, ahead.Horizon, n, ahead.Paths, rng, func(step, first int, ranks [][]int32, scratch []float64) {
 		for j := range ranks {
-			m.outcomes(scratch[j*ahead.Paths:], &cells[step*n+first+j], positions, first+j)
+			o.values(scratch[j*ahead.Paths:], step, first+j)
 		}
 		for p, future := range futures {
 			row := future[step*n+first:][:len(ranks)]
@@ -113,29 +129,28 @@ func (m *Model) deal(ctx context.Context, cells fan.Fan, positions []fan.Positio
 }
 
 // fitCopula learns from the errors of the corrected blend in the backtest.
-func (m *Model) fitCopula(trials []trial, d design) *copula.Copula {
-	const outcomes = 40
-	n, positions, values := m.Sites.Count, evenly(outcomes), make([]float64, outcomes)
-	rng := rand.New(rand.NewPCG(1, 5))
+func (m *Model) fitCopula(trials []trial, evidence float64) *copula.Copula {
+	var grid []fan.Position
+	for _, z := range copula.Grid() {
+		grid = append(grid, fan.PositionAt(z))
+	}
+	n, rng := m.Sites.Count, rand.New(rand.NewPCG(1, 5))
 	var errors []copula.Error
 	for _, tr := range trials {
 		cells := m.corrected(tr.fans, tr.steps, n)
 		for k, step := range tr.steps {
-			e := copula.Error{Origin: tr.origin, Step: step, Scores: make([]float64, n), SDs: make([]float64, n)}
+			row, e := cells[k*n:][:n], copula.Error{Origin: tr.origin, Step: step, Scores: make([]float64, n)}
+			e.Outcomes = func(dst []float64, site int) {
+				bounds := Range{max(m.Domain.Floor(site), m.Range.Min), m.Range.Max}
+				outcomes(dst, &row[site], grid, bounds, m.Domain.Whole[site])
+			}
 			for i, y := range tr.actual[k*n:][:n] {
-				q := &cells[k*n+i]
-				if e.Scores[i] = math.NaN(); math.IsNaN(y) || q.IsNone() {
-					continue
+				if e.Scores[i] = math.NaN(); !math.IsNaN(y) && !row[i].IsNone() {
+					e.Scores[i], e.Total = row[i].NormalScore(y+m.Domain.Jitter(i)*(2*rng.Float64()-1)), e.Total+y
 				}
-				m.outcomes(values, q, positions, i)
-				mean, sd := stat.PopMeanStdDev(values, nil)
-				if e.SDs[i], e.Total = sd, e.Total+y-mean; m.Domain.Whole[i] {
-					y += rng.Float64() - 0.5
-				}
-				e.Scores[i] = q.NormalScore(y)
 			}
 			errors = append(errors, e)
 		}
 	}
-	return copula.Fit(errors, slices.Max(d.steps), n, d.evidence)
+	return copula.Fit(errors, slices.Max(trials[0].steps), n, evidence)
 }

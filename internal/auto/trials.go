@@ -26,8 +26,6 @@ type design struct {
 	// rounds holds the origins that share each fit, which is made at the first.
 	rounds [][]int
 	steps  []int
-	// evidence is the number of forecasts that do not overlap, and so do not share their errors.
-	evidence float64
 }
 
 const (
@@ -55,7 +53,6 @@ func (t *task) newDesign() (d design) {
 		origins[k] = first + int(from) + int(fraction*float64(to-from))
 	}
 	d.rounds = slices.Collect(slices.Chunk(origins, (n+trialRounds-1)/trialRounds))
-	d.evidence = min(float64(n), float64(span)/float64(last))
 	return d
 }
 

@@ -49,9 +49,9 @@ func (s *state) warnings(ahead forecaster.Ahead, shifted float64) []spacetime.Wa
 		warn(spacetime.Repaired, "these values are far from all around them, or negative, and are taken as gaps: %s",
 			s.quoteCells(slices.Concat(past.Latest, strays), n))
 	}
-	if shifted > 0 {
-		warn(spacetime.Repaired, "the models missed the latest values by far, as after a shift of level, "+
-			"so %.0f%% of their weight has passed to the last value", 100*shifted)
+	if shifted > 1.0/3 {
+		warn(spacetime.Repaired, "models missed the latest values by far, as after a shift of level, "+
+			"so %.0f%% of the weight has passed to the last value", 100*shifted)
 	}
 	return list
 }

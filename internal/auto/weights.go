@@ -5,77 +5,135 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
-	"github.com/spacetime-go/spacetime/internal/auto/fan"
-	"github.com/spacetime-go/spacetime/internal/numeric/kernel"
+	"github.com/spacetime-go/spacetime/internal/auto/scale"
 )
 
-// A scorecard holds the cells of the backtest that have a value and a forecast.
+// A scorecard holds the losses of the backtest. Where a member has no forecast, the mean of the others' stands in.
 type scorecard struct {
-	members, sites int
-	// For each cell, actual is its value, site its column, and quantiles holds each member's. Where a member has none,
-	// the mean of the others' stands in.
-	actual    []float64
-	site      []int
-	quantiles []fan.Quantiles
-	// losses holds each member's at each site. A site's count in proportion to its importance.
-	losses     [][]float64
+	// losses holds each member's row of those at each site, which count in proportion to the site's importance.
+	losses     *mat.Dense
 	importance []float64
+	// byBlock holds each member's in each block of origins. Forecasts from different blocks hardly overlap.
+	byBlock [][]float64
 	// tried marks the members that forecast any cell.
 	tried []bool
 }
 
-func newScorecard(trials []trial, sites int) *scorecard {
-	n := len(trials[0].fans)
-	s := &scorecard{members: n, sites: sites, tried: make([]bool, n), importance: make([]float64, sites)}
-	for range n {
-		s.losses = append(s.losses, make([]float64, sites))
+// newScorecard scales each trial by the inverse square root of its best member's loss. Busy times then count for more
+// than quiet ones, but one surprise that all members missed does not drown the rest.
+func newScorecard(trials []trial, domain scale.Domain) *scorecard {
+	n, sites := len(trials[0].fans), len(domain.Whole)
+	s := &scorecard{tried: make([]bool, n), importance: make([]float64, sites), byBlock: make([][]float64, n)}
+	byTrial, sums := make([]*mat.Dense, len(trials)), mat.NewDense(n, sites, nil)
+	for k := range trials {
+		byTrial[k] = s.score(&trials[k], domain)
+		sums.Add(sums, byTrial[k])
 	}
-	equal := blend{Weights: slices.Repeat([]float64{1}, n)}
-	for _, tr := range trials {
-		for cell, y := range tr.actual {
-			mean := equal.at(tr.fans, cell, cell%sites)
-			if math.IsNaN(y) || mean.IsNone() {
-				continue
+	s.setImportance(sums)
+	totals, best := make([][]float64, len(trials)), make([]float64, len(trials))
+	for k, losses := range byTrial {
+		for m := range n {
+			totals[k] = append(totals[k], floats.Dot(losses.RawRowView(m), s.importance))
+		}
+		best[k] = floats.Min(totals[k])
+	}
+	s.losses = mat.NewDense(n, sites, nil)
+	mean, end := stat.Mean(best, nil), 0
+	for k, tr := range trials {
+		factor := 1.0
+		if mean > 0 {
+			factor /= math.Sqrt(best[k]/mean + 0.2)
+		}
+		floats.AddScaled(s.losses.RawMatrix().Data, factor, byTrial[k].RawMatrix().Data)
+		for m, total := range totals[k] {
+			if tr.origin >= end {
+				s.byBlock[m] = append(s.byBlock[m], 0)
 			}
-			s.actual, s.site = append(s.actual, y), append(s.site, cell%sites)
-			for m, f := range tr.fans {
-				q := &mean
-				if f != nil && !f[cell].IsNone() {
-					q, s.tried[m] = &f[cell], true
-				}
-				s.quantiles = append(s.quantiles, *q)
-				s.losses[m][cell%sites] += q.Loss(y)
-			}
+			s.byBlock[m][len(s.byBlock[m])-1] += factor * total
+		}
+		if tr.origin >= end {
+			end = tr.origin + slices.Max(trials[0].steps)
 		}
 	}
-	s.setImportance()
 	return s
+}
+
+// score returns a trial's losses, by member and site.
+func (s *scorecard) score(tr *trial, domain scale.Domain) *mat.Dense {
+	sites := len(s.importance)
+	sums, losses := make([]float64, len(tr.fans)*sites), make([]float64, len(tr.fans))
+	for cell, y := range tr.actual {
+		site, mean, answers := cell%sites, 0.0, 0.0
+		for m, f := range tr.fans {
+			if losses[m] = math.NaN(); f != nil && !f[cell].IsNone() && !math.IsNaN(y) {
+				losses[m], s.tried[m], answers = domain.Loss(&f[cell], y, site), true, answers+1
+				mean += (losses[m] - mean) / answers
+			}
+		}
+		for m, loss := range losses {
+			if math.IsNaN(loss) {
+				loss = mean
+			}
+			sums[m*sites+site] += loss
+		}
+	}
+	return mat.NewDense(len(tr.fans), sites, sums)
+}
+
+// evidence returns the effective number of blocks, by Kish's formula. It is small if a few hold most of the loss.
+func (s *scorecard) evidence() float64 {
+	sum, squares := 0.0, 0.0
+	for b := range s.byBlock[0] {
+		least := math.Inf(1)
+		for _, losses := range s.byBlock {
+			least = min(least, losses[b])
+		}
+		sum, squares = sum+least, squares+least*least
+	}
+	if squares == 0 {
+		return float64(len(s.byBlock[0]))
+	}
+	return sum * sum / squares
+}
+
+// lead returns the amount by which one member's loss is below another's, in standard errors over the blocks. Those
+// are taken to differ by 30% of the lead at least, as a few may agree by chance.
+func (s *scorecard) lead(better, worse int) float64 {
+	differences := floats.SubTo(make([]float64, len(s.byBlock[0])), s.byBlock[worse], s.byBlock[better])
+	mean, sd := stat.MeanStdDev(differences, nil)
+	if n := float64(len(differences)); n > 1 && mean > 0 {
+		return mean / math.Hypot(sd, 0.3*mean) * math.Sqrt(n)
+	}
+	return 0
 }
 
 // setImportance scales the losses of each site by its best member's, so that its size and units do not matter. Only
 // sites with smaller losses than most keep their size, as theirs are often those of a few rare cases.
-func (s *scorecard) setImportance() {
+func (s *scorecard) setImportance(losses *mat.Dense) {
 	for i := range s.importance {
-		s.importance[i] = math.Inf(1)
-		for _, losses := range s.losses {
-			s.importance[i] = min(s.importance[i], losses[i])
-		}
+		s.importance[i] = mat.Min(losses.ColView(i))
 	}
 	sizes := slices.DeleteFunc(slices.Clone(s.importance), func(loss float64) bool { return loss == 0 })
 	slices.Sort(sizes)
 	least := 1.0
 	if len(sizes) > 0 {
-		least = sizes[int(0.5*float64(len(sizes)-1))]
+		least = sizes[(len(sizes)-1)/2]
 	}
 	for i, loss := range s.importance {
 		s.importance[i] = 1 / max(loss, least)
 	}
 }
 
+func (s *scorecard) loss(member int) float64 {
+	return floats.Dot(s.losses.RawRowView(member), s.importance)
+}
+
 // relative returns a member's loss over the last value's. It is 1 if both are 0.
 func (s *scorecard) relative(member int) float64 {
-	loss, baseline := floats.Dot(s.losses[member], s.importance), floats.Dot(s.losses[0], s.importance)
+	loss, baseline := s.loss(member), s.loss(0)
 	if loss == baseline || !s.tried[member] {
 		return 1
 	}
@@ -85,117 +143,40 @@ func (s *scorecard) relative(member int) float64 {
 // leastWeight is the weight below which a candidate is not worth its time.
 const leastWeight = 0.03
 
-// weigh returns the weights w, of the members that are still running, that minimise
+// merits gives each member that is still running
 //
-//	n · log(the loss of their blend) + Σ w log(w / prior)
+//	(the best loss / its loss)⁴ · exp(−t²/4)
 //
-// where n grows with the evidence. So a short backtest leaves nearly the prior average, and a long one the best blend.
-func (s *scorecard) weigh(list []candidate, running []bool, evidence float64) []float64 {
-	const rounds = 30
-	n := 1.0*math.Pow(evidence, 1.0) + 6.0
-	prior := make([]float64, s.members)
+// where t is the best member's lead over it. So a member counts for little only if it lost by much, or lost steadily.
+func (s *scorecard) merits(running []bool) []float64 {
+	merits, best := make([]float64, len(running)), 0
+	for m := range merits {
+		if running[m] && s.tried[m] && s.loss(m) < s.loss(best) {
+			best = m
+		}
+	}
+	for m := range merits {
+		if !running[m] || !s.tried[m] {
+			continue
+		}
+		if merits[m] = 1; s.loss(m) > s.loss(best) {
+			merits[m] = math.Pow(s.loss(best)/s.loss(m), 4) * math.Exp(-math.Pow(s.lead(best, m), 2)/4)
+		}
+	}
+	return merits
+}
+
+// weigh returns weights in proportion to each member's prior and merit.
+func (s *scorecard) weigh(list []candidate, running []bool) []float64 {
+	weights := s.merits(running)
 	for m, c := range list {
-		if m == 0 || running[m] && s.tried[m] {
-			prior[m] = c.prior * math.Pow(max(s.relative(m), 1e-3), -3.0)
-		}
+		weights[m] *= c.prior
 	}
-	floats.Scale(1/floats.Sum(prior), prior)
-	weights, gradient := slices.Clone(prior), make([]float64, s.members)
-	for round := range rounds {
-		loss := s.gradient(gradient, weights)
-		if !(loss > 0) {
-			break
-		}
-		// Each round moves the logarithms part of the way to where the gradient would put them.
-		part, lowest := min(0.5, 12/n/math.Sqrt(1+float64(round)/4)), math.Inf(1)
-		for m, w := range weights {
-			if w > 0 {
-				lowest = min(lowest, gradient[m])
-			}
-		}
-		for m, w := range weights {
-			if w > 0 {
-				fall := min(part*n*(gradient[m]-lowest)/loss, 2)
-				weights[m] = math.Pow(w, 1-part) * math.Pow(prior[m], part) * math.Exp(-fall)
-			}
-		}
-		floats.Scale(1/floats.Sum(weights), weights)
-	}
+	least := leastWeight * floats.Sum(weights)
 	for m, w := range weights {
-		if w < leastWeight {
+		if w < least {
 			weights[m] = 0
 		}
 	}
 	return weights
-}
-
-// gradient sets dst to the gradient of the blend's loss, and returns that loss. It takes a sample of the cells.
-func (s *scorecard) gradient(dst, weights []float64) (loss float64) {
-	const sampled = 20011
-	clear(dst)
-	for k, n := 0, min(len(s.actual), sampled); k < n; k++ {
-		cell := int(int64(k) * int64(len(s.actual)) / int64(n))
-		y, importance, members := s.actual[cell], s.importance[s.site[cell]], s.quantiles[cell*s.members:][:s.members]
-		var mean fan.Quantiles
-		for m, w := range weights {
-			mean.AddScaled(w, &members[m])
-		}
-		slopes := mean.Slopes(y)
-		loss += importance * mean.Loss(y)
-		for m := range members {
-			dst[m] += importance * kernel.Dot(slopes[:], members[m][:])
-		}
-	}
-	return loss
-}
-
-// A blend averages the members' quantiles.
-type blend struct {
-	Weights []float64
-	// Trust has a factor for each member at each site, or is nil.
-	Trust []float32
-}
-
-// blend scales the weights to sum to 1. At a site where a member did far worse, beside the others, than it did
-// elsewhere, it is trusted less.
-func (s *scorecard) blend(weights []float64, evidence float64) blend {
-	b := blend{Weights: weights, Trust: make([]float32, s.members*s.sites)}
-	if floats.Sum(weights) == 0 {
-		weights[0] = 1
-	}
-	floats.Scale(1/floats.Sum(weights), weights)
-	power := min(0.25*evidence, 4.0)
-	for i := range s.sites {
-		ratios, best := make([]float64, s.members), math.Inf(1)
-		for m, w := range weights {
-			if ratios[m] = s.losses[m][i] / s.relative(m); w > 0 {
-				best = min(best, ratios[m])
-			}
-		}
-		for m, ratio := range ratios {
-			if b.Trust[i*s.members+m] = 1; ratio > best {
-				b.Trust[i*s.members+m] = float32(max(math.Pow(best/ratio, power), 1e-6))
-			}
-		}
-	}
-	return b
-}
-
-// at returns the blend of the members that forecast a cell, or else the last value's forecast.
-func (b blend) at(fans []fan.Fan, cell, site int) (q fan.Quantiles) {
-	total := 0.0
-	for m, w := range b.Weights {
-		if w == 0 || fans[m] == nil || fans[m][cell].IsNone() {
-			continue
-		}
-		if b.Trust != nil {
-			w *= float64(b.Trust[site*len(b.Weights)+m])
-		}
-		total += w
-		q.MoveTowards(w/total, &fans[m][cell])
-	}
-	if total == 0 {
-		return fans[0][cell]
-	}
-	return q
 }

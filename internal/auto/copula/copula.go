@@ -17,9 +17,10 @@ import (
 type Copula struct {
 	// Patterns holds rows of a score for each site, in 32nds.
 	Patterns []int8
-	// For each step, Shared is the share of the shock in the variance, and Carry the correlation with the step before.
-	// Later steps have the last values.
-	Shared, Carry []float64
+	// Shared is the share of the shock in the variance.
+	Shared float64
+	// Carry holds each step's correlation with the one before. Later steps have the last value.
+	Carry []float64
 }
 
 const perScore = 32
@@ -43,21 +44,20 @@ func (c *Copula) Deal(ctx context.Context, steps, sites, paths int, rng *rand.Ra
 	}
 	return parallel.For(ctx, parallel.Workers(blocks), blocks, func(_, b int) error {
 		first, width := b*block, min(block, sites-b*block)
-		scores, ranks, column := make([]float32, width*paths), make([][]int32, width), make([]float32, patterns)
+		scores, ranks, column := make([]float32, width*paths), make([][]int32, width), make([]int8, patterns)
 		counts, scratch := make([]int32, 2*paths+1), make([]float64, width*paths)
 		for step := 0; step < steps && ctx.Err() == nil; step++ {
-			mixes, carry := cached[step], float32(c.at(c.Carry, step))
+			mixes, carry := cached[step], float32(c.carry(step))
 			if mixes == nil {
 				mixes = c.mixes(step, paths, patterns, seeds[step])
 			}
 			for j := range ranks {
 				for k := range column {
-					column[k] = float32(c.Patterns[k*sites+first+j])
+					column[k] = c.Patterns[k*sites+first+j]
 				}
 				z := scores[j*paths:][:len(mixes)]
 				for p := range mixes {
-					m := &mixes[p]
-					z[p] = carry*z[p] + m.weights[0]*column[m.patterns[0]] + m.weights[1]*column[m.patterns[1]] + m.shock
+					z[p] = carry*z[p] + mixes[p].at(column, 1)
 				}
 				ranks[j] = rank(ranks[j][:0], z, counts)
 			}
@@ -67,7 +67,7 @@ func (c *Copula) Deal(ctx context.Context, steps, sites, paths int, rng *rand.Ra
 	})
 }
 
-func (*Copula) at(values []float64, step int) float64 { return values[min(step, len(values)-1)] }
+func (c *Copula) carry(step int) float64 { return c.Carry[min(step, len(c.Carry)-1)] }
 
 // A mix is the new part of one path's scores at one step.
 type mix struct {
@@ -76,10 +76,16 @@ type mix struct {
 	shock    float32
 }
 
+// at returns the score of a site whose patterns are a stride apart.
+func (m *mix) at(patterns []int8, stride int) float32 {
+	first, second := patterns[int(m.patterns[0])*stride], patterns[int(m.patterns[1])*stride]
+	return m.weights[0]*float32(first) + m.weights[1]*float32(second) + m.shock
+}
+
 func (c *Copula) mixes(step, paths, patterns int, seed uint64) []mix {
 	rng, mixes := rand.New(rand.NewPCG(seed, 0)), make([]mix, paths)
-	shared, fresh := c.at(c.Shared, step), 1.0
-	if carry := c.at(c.Carry, step); step > 0 {
+	shared, fresh := c.Shared, 1.0
+	if carry := c.carry(step); step > 0 {
 		fresh = math.Sqrt(1 - carry*carry)
 	}
 	own := fresh * math.Sqrt(1-shared) / perScore

@@ -3,23 +3,33 @@ package copula
 import (
 	"math"
 	"math/rand/v2"
+	"sort"
 
-	"github.com/spacetime-go/spacetime/internal/numeric/sample"
+	"gonum.org/v1/gonum/floats"
 )
 
 // An Error describes the forecasts of all sites at one step from one origin, and how they turned out.
 type Error struct {
 	// Origin and Step number it. The errors of an origin are listed together, by rising steps, which count from 1.
 	Origin, Step int
-	// Scores holds the normal score of each site's value, or NaN. SDs holds the standard deviations that were forecast.
-	Scores, SDs []float64
-	// Total is the sum of the values less that of their means, over the sites that have a score.
-	Total float64
+	// Scores holds the normal score of each site's value, or NaN, and Total the sum of the values that have one.
+	Scores []float64
+	Total  float64
+	// Outcomes sets dst to the values that were forecast for a site at the [Grid] of scores.
+	Outcomes func(dst []float64, site int)
+}
+
+// The Grid has points that are gridStep apart, on both sides of 0.
+const gridPoints, gridStep = 49, 0.125
+
+// Grid returns the normal scores at which a forecast is tabulated.
+func Grid() []float64 {
+	return floats.Span(make([]float64, gridPoints), -gridStep*(gridPoints/2), gridStep*(gridPoints/2))
 }
 
 // Fit learns a copula for the given number of steps. Evidence is the number of the origins that do not overlap.
 func Fit(errors []Error, steps, sites int, evidence float64) *Copula {
-	c := &Copula{Shared: make([]float64, steps), Carry: make([]float64, steps)}
+	c := &Copula{Carry: make([]float64, steps)}
 	c.setPatterns(errors, sites, evidence)
 	c.setCarry(errors)
 	c.setShared(errors, sites, evidence)
@@ -84,42 +94,35 @@ func (c *Copula) setCarry(errors []Error) {
 }
 
 // setShared gives the shock the least share with which the totals' central 95% intervals would have held that many of
-// the past totals. Slight evidence asks for a margin.
+// the past totals. On slight evidence, narrower intervals must have held them.
 func (c *Copula) setShared(errors []Error, sites int, evidence float64) {
-	const most, unknown = 0.9, 0.3
-	margin := 1 + 2/(evidence+1)
-	var needed []float64
-	for _, e := range errors {
-		// With share s, the total's variance is (1 − s)·apart + s·together.
-		apart, together := c.variances(e, sites)
-		if together > apart {
-			needed = append(needed, (math.Pow(margin*e.Total/1.96, 2)-apart)/(together-apart))
+	const cells, fewest, draws = 20_000, 40, 160
+	shares := []float64{0, 0.01, 0.03, 0.07, 0.15, 0.3, 0.5, 0.75}
+	n, tail := min(len(errors), max(cells/sites, fewest)), draws*0.025*(1+16/(evidence+1))
+	outcomes, totals := make([]float64, gridPoints), make([]float64, draws)
+	holds := func(k int) bool {
+		c.Shared = shares[k]
+		missed := 0
+		for j := range n {
+			e, mixes := &errors[j*len(errors)/n], c.mixes(0, draws, len(c.Patterns)/sites, uint64(j))
+			clear(totals)
+			for i, score := range e.Scores {
+				if math.IsNaN(score) {
+					continue
+				}
+				e.Outcomes(outcomes, i)
+				for p := range mixes {
+					z := mixes[p].at(c.Patterns[i:], sites)
+					totals[p] += outcomes[min(max(int(z/gridStep+gridPoints/2+0.5), 0), gridPoints-1)]
+				}
+			}
+			atMost := floats.Count(func(total float64) bool { return total <= e.Total }, totals)
+			atLeast := floats.Count(func(total float64) bool { return total >= e.Total }, totals)
+			if float64(min(atMost, atLeast)) < tail {
+				missed++
+			}
 		}
+		return 20*missed <= n
 	}
-	share := unknown
-	if len(needed) > 0 {
-		sample.Sort(needed)
-		share = min(max(sample.Quantile(needed, 0.95), 0), most)
-	}
-	for step := range c.Shared {
-		c.Shared[step] = share
-	}
-}
-
-// variances returns that of a total under the patterns alone, from a sample of them, and under the shock alone.
-func (c *Copula) variances(e Error, sites int) (apart, together float64) {
-	const sampled = 128
-	count := len(c.Patterns) / sites
-	n := min(count, sampled)
-	for k := range n {
-		sum := 0.0
-		for i, z := range c.Patterns[k*count/n*sites:][:sites] {
-			sum += float64(z) * e.SDs[i]
-		}
-		apart += sum * sum / (perScore * perScore * float64(n))
-	}
-	for _, sd := range e.SDs {
-		together += sd
-	}
-	return apart, together * together
+	c.Shared = shares[sort.Search(len(shares)-1, holds)]
 }

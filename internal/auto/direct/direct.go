@@ -101,7 +101,7 @@ func (m *Model) Start(ctx context.Context, rows forecaster.Rows) (fan.State, err
 func (s *state) Clone() fan.State { return &state{s.Model, s.Past.clone()} }
 
 func (s *state) Observe(ctx context.Context, rows forecaster.Rows) error {
-	scratch := make([]float64, 2*rows.Sites)
+	scratch := make([]float64, rows.Sites)
 	for t := 0; t < rows.Times && ctx.Err() == nil; t++ {
 		s.Past.observe(s.Model.Scale, s.Model.Covariates, rows, t, scratch)
 	}
@@ -134,7 +134,10 @@ func (s *state) Fan(ctx context.Context, ahead forecaster.Ahead, steps []int) (f
 			for j, e := range withTails(&errors[i]) {
 				q[j] = f.reference[i] + f.unit[i]*(mu[i]+wider*sigma[i]*e)
 			}
-			m.Scale.Restore(q, ahead.Known, step-1, i)
+			if m.Scale.Restore(q, ahead.Known, step-1, i); m.Scale.Whole[i] && q[7]-q[fan.Median] < 0.6 {
+				// A count that is all but certain has only the uniform noise, which has no tails.
+				q[8] = q[7] + 0.2*(q[7]-q[6])
+			}
 		}
 	}
 	return out, ctx.Err()

@@ -35,7 +35,7 @@ func (tb *table) collect(ctx context.Context, m *Model, h forecaster.History, s 
 	pairShare := min(1, max(min(2500, 2e6/sites), 3*budget/sites)/pairs)
 	sampler := newSampler(h.Data, s, min(2, budget/(pairs*pairShare*sites)))
 	f := m.newFrame(newTracker(h.Sites, h.First, len(m.Covariates), m.Periods), s)
-	scratch, chances, run := make([]float64, 2*h.Sites), make([]float64, h.Sites), 2*m.Horizon
+	scratch, chances, run := make([]float64, h.Sites), make([]float64, h.Sites), 2*m.Horizon
 	known := m.Covariates
 	if s != m.Scale {
 		known = nil
@@ -49,10 +49,12 @@ func (tb *table) collect(ctx context.Context, m *Model, h forecaster.History, s 
 			}
 			if !atOrigin {
 				f.setOrigin(m.latestRelated(h, t+1))
-				sampler.chances(chances, f.reference)
+				sampler.chances(chances, f.reference, float64(t)/float64(h.Times))
 				atOrigin = true
 			}
-			f.setStep(step, h.Known, t+step)
+			if f.setStep(step, h.Known, t+step); tb.x == nil {
+				tb.x = make([]float32, 0, f.used*int(min(1.1*budget, pairs*sites)))
+			}
 			tb.add(f, h.Rows, t+step, step, tb.groups+int32((t+step)/run), chances)
 		}
 	}
@@ -93,8 +95,8 @@ func (tb *table) add(f *frame, rows forecaster.Rows, t, step int, group int32, c
 	}
 }
 
-// A sampler favours the examples in which most is at stake, by the square roots of a site's size and of its level over
-// its mean. A site's size counts for a factor of three at most.
+// A sampler favours the examples in which most is at stake, by the square root of a site's size and the ¾ power of its
+// level over its mean. A site's size counts for a factor of three at most. The last rows count four times the first.
 type sampler struct {
 	scale *scale.Scale
 	sites []float64
@@ -127,12 +129,12 @@ func (p *sampler) chance(y float64, site int) float64 {
 	if p.scale.Signed || !(p.scale.Mean[site] > 0) {
 		return p.sites[site]
 	}
-	return p.sites[site] * math.Sqrt(max(y, 0)/p.scale.Mean[site]+0.1)
+	return p.sites[site] * math.Pow(max(y, 0)/p.scale.Mean[site]+0.1, 0.75)
 }
 
-// chances sets dst from each site's level on the scale.
-func (p *sampler) chances(dst, levels []float64) {
+// chances sets dst from each site's level on the scale, at an origin that share of the way through the history.
+func (p *sampler) chances(dst, levels []float64, progress float64) {
 	for i, level := range levels {
-		dst[i] = p.chance(p.scale.From(level, i), i)
+		dst[i] = p.chance(p.scale.From(level, i), i) * (0.4 + 1.2*progress)
 	}
 }

@@ -3,9 +3,11 @@ package direct
 import (
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/auto/fading"
 	"github.com/spacetime-go/spacetime/internal/auto/fan"
 	"github.com/spacetime-go/spacetime/internal/auto/scale"
 	"github.com/spacetime-go/spacetime/internal/boost"
@@ -18,13 +20,11 @@ type Options struct {
 	Scale *scale.Scale
 	// W weighs each site's neighbours, and may be nil.
 	W *sparse.Matrix
-	// Periods rise. One is used if the history holds that many Cycles of it.
-	Periods []float64
-	Cycles  float64
-	Horizon int
+	// Periods may have profiles, and Phases a wave, if the history holds enough of their cycles. Both rise.
+	Periods, Phases []float64
+	Horizon         int
 	// Trees is the number of trees, which may be 0, and Examples about the most that the history gives.
 	Trees, Examples int
-	NoRegression    bool
 }
 
 // The fewest time steps and examples for a regression, and for trees.
@@ -41,14 +41,7 @@ func Fit(ctx context.Context, h forecaster.History, o Options) (*Model, error) {
 		longest = max(longest, rows.Times)
 	}
 	m.Horizon = max(1, min(o.Horizon, longest/2))
-	for _, period := range o.Periods {
-		if float64(h.Times) >= o.Cycles*period {
-			m.Periods = append(m.Periods, period)
-		}
-		if float64(longest) >= max(o.Cycles, 1.5)*period {
-			m.Phases = append(m.Phases, period)
-		}
-	}
+	m.Periods, m.Phases = fading.Within(o.Periods, h.Times, fading.LeastCycles), fading.Within(o.Phases, longest, 1.5)
 	tb := &table{rng: rand.New(rand.NewPCG(1, 2))}
 	err := tb.collect(ctx, m, h, m.Scale, float64(o.Examples))
 	for k := 0; k < len(older) && err == nil; k++ {
@@ -65,11 +58,6 @@ func Fit(ctx context.Context, h forecaster.History, o Options) (*Model, error) {
 	m.setRanges(tb)
 	if err := m.fitBands(ctx, tb, longest); err != nil {
 		return nil, err
-	}
-	if o.NoRegression {
-		for b := range m.Bands {
-			m.Bands[b] = regression{Mean: make([]float64, len(m.Features)), Spread: make([]float64, len(m.Features)), Floor: 1}
-		}
 	}
 	return m, m.fitTrees(ctx, tb, o.Trees)
 }
@@ -109,8 +97,10 @@ func (m *Model) fitTrees(ctx context.Context, tb *table, trees int) (err error) 
 		tb.jittered[r] = float32((float64(tb.jittered[r]) - mu) / sigma)
 	}
 	examples := boost.Table{Features: narrow, X: tb.x[:len(tb.y)*narrow], Y: tb.jittered, Group: tb.group}
+	const perLeaf = 1500 // examples, on average
+	depth := min(max(int(math.Log2(float64(len(tb.y))/perLeaf)), 3), 6)
 	m.Forest, err = boost.Fit(ctx, examples, boost.Options{
-		Levels: [boost.Quantiles]float64(fan.Levels[1:]), Trees: trees, Depth: 5, MinLeaf: 50, Rate: 0.1,
+		Levels: [boost.Quantiles]float64(fan.Levels[1:]), Trees: trees, Depth: depth, MinLeaf: 50, Rate: 0.2,
 		FeatureShare: 0.3, GroupShare: 0.5,
 	})
 	return err

@@ -20,9 +20,9 @@ const (
 // A season holds what a tracker knows of one period.
 type season struct {
 	Period float64
-	// Mean is that of the last cycle.
-	Mean     []float64
-	Profiles []profile
+	// Mean is that of the last cycle, and Local that of the phases over which one is smoothed.
+	Mean, Local []float64
+	Profiles    []profile
 	// Miss is the recent absolute anomaly from the slow profile, and Misses holds its mean at each phase.
 	Miss   []float64
 	Misses fading.Ring
@@ -59,7 +59,7 @@ func (e *season) delay(profile int) int {
 }
 
 func (e *season) vectors() []*[]float64 {
-	list := []*[]float64{&e.Mean, &e.Miss, &e.Moves[0], &e.Moves[1]}
+	list := []*[]float64{&e.Mean, &e.Local, &e.Miss, &e.Moves[0], &e.Moves[1]}
 	for k := range e.Profiles {
 		for j := range e.Profiles[k].Anomaly {
 			list = append(list, &e.Profiles[k].Anomaly[j])
@@ -87,16 +87,11 @@ func (e *season) fillGaps(x, scratch []float64) {
 	}
 }
 
-// observe takes the tracker's newest row. It needs two rows of scratch space.
-func (e *season) observe(s *tracker, past, input []float64) {
+// observe takes the tracker's newest row. It needs a row of scratch space.
+func (e *season) observe(s *tracker, past []float64) {
 	x, cycle := s.Recent.Back(1), math.Round(e.Period)
-	for i, old := range s.Recent.Back(int(cycle) + 1) {
-		if math.IsNaN(old) {
-			fading.Update(&e.Mean[i], x[i], 0, s.Age[i])
-		} else {
-			e.Mean[i] += (x[i] - old) / cycle
-		}
-	}
+	s.slide(e.Mean, int(cycle))
+	s.slide(e.Local, 2*e.reach()+1)
 	for k := range e.Profiles {
 		p, delay := &e.Profiles[k], e.delay(k)
 		p.Values.InPhase(past, 1+delay, e.Period)
@@ -112,11 +107,9 @@ func (e *season) observe(s *tracker, past, input []float64) {
 			fading.Update(&p.Anomaly[1][i], anomaly, meanRates[0], n)
 			fading.Update(&p.Anomaly[2][i], anomaly, meanRates[1], n)
 		}
-		copy(input, x)
-		for lag := 2; lag <= 2*delay+1; lag++ {
-			for i, v := range s.Recent.Back(lag) {
-				input[i] += (v - input[i]) / float64(lag)
-			}
+		input := x
+		if k == smooth {
+			input = e.Local
 		}
 		e.advance(&p.Values, input, past, s.Age, delay, profileRates[k])
 	}

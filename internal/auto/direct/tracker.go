@@ -78,10 +78,10 @@ func (s *tracker) clone() *tracker {
 	return &c
 }
 
-// observe takes row t of the rows. It needs scratch space for two rows.
+// observe takes row t of the rows. It needs a row of scratch space.
 func (s *tracker) observe(sc *scale.Scale, covariates []scale.Covariate, rows forecaster.Rows, t int, scratch []float64) {
 	s.Next++
-	x, past := s.Recent.Advance(), scratch[:rows.Sites]
+	x := s.Recent.Advance()
 	sc.Row(x, rows, t)
 	gaps := false
 	for i, v := range x {
@@ -92,7 +92,7 @@ func (s *tracker) observe(sc *scale.Scale, covariates []scale.Covariate, rows fo
 		}
 	}
 	for k := len(s.Seasons) - 1; k >= 0 && gaps; k-- {
-		s.Seasons[k].fillGaps(x, past)
+		s.Seasons[k].fillGaps(x, scratch)
 	}
 	before := s.Recent.Back(2)
 	for i, v := range x {
@@ -104,7 +104,7 @@ func (s *tracker) observe(sc *scale.Scale, covariates []scale.Covariate, rows fo
 		}
 	}
 	for k := range s.Seasons {
-		s.Seasons[k].observe(s, past, scratch[rows.Sites:])
+		s.Seasons[k].observe(s, scratch)
 	}
 	for k, c := range covariates {
 		c.Row(s.Covariates[k][0], rows.Known, t)
@@ -128,6 +128,18 @@ func (s *tracker) update(i int, x, before float64) {
 		fading.Update(&s.Spread[i], math.Abs(x-s.Means[slowest][i]), meanRates[slowest], changes)
 		for k, rate := range moveRates {
 			fading.Update(&s.Moves[k][i], math.Abs(x-before), rate, changes)
+		}
+	}
+}
+
+// slide moves the mean of the last few rows on to the newest.
+func (s *tracker) slide(means []float64, rows int) {
+	x := s.Recent.Back(1)
+	for i, old := range s.Recent.Back(rows + 1) {
+		if math.IsNaN(old) {
+			fading.Update(&means[i], x[i], 0, s.Age[i])
+		} else {
+			means[i] += (x[i] - old) / float64(rows)
 		}
 	}
 }

@@ -62,3 +62,11 @@ func (r *Ring) InPhase(dst []float64, steps int, period float64) {
 		}
 	}
 }
+
+// LeastCycles is how many cycles of a season any profile needs.
+const LeastCycles = 1.25
+
+// Within returns the periods of which that many rows hold at least that many cycles.
+func Within(periods []float64, rows int, cycles float64) []float64 {
+	return slices.DeleteFunc(slices.Clone(periods), func(period float64) bool { return float64(rows) < cycles*period })
+}

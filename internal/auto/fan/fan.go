@@ -73,8 +73,11 @@ type Position struct {
 }
 
 // PositionOf returns the position of a probability between 0 and 1.
-func PositionOf(level float64) Position {
-	z, k := mathext.NormalQuantile(level), 0
+func PositionOf(level float64) Position { return PositionAt(mathext.NormalQuantile(level)) }
+
+// PositionAt returns the position of a normal score.
+func PositionAt(z float64) Position {
+	k := 0
 	for k < Knots-2 && scores[k+1] < z {
 		k++
 	}
@@ -112,29 +115,12 @@ func (q *Quantiles) Loss(y float64) (loss float64) {
 	return loss
 }
 
-// Slopes returns the derivative of [Quantiles.Loss] by each quantile.
-func (q *Quantiles) Slopes(y float64) (slopes Quantiles) {
-	for k, v := range q {
-		if slopes[k] = -2 * shares[k] * Levels[k]; y < v {
-			slopes[k] += 2 * shares[k]
-		}
-	}
-	return slopes
-}
-
 // ExpectedLoss returns about the mean of [Quantiles.Loss] if the quantiles are right.
 func (q *Quantiles) ExpectedLoss() (loss float64) {
 	for k, v := range q {
 		loss += shares[k] * q.Loss(v)
 	}
 	return loss
-}
-
-// AddScaled adds a multiple of other quantiles.
-func (q *Quantiles) AddScaled(factor float64, other *Quantiles) {
-	for k, v := range other {
-		q[k] += factor * v
-	}
 }
 
 // MoveTowards moves the quantiles a share of the way to others.
@@ -152,12 +138,13 @@ func Normal(mean, sd float64) (q Quantiles) {
 	return q
 }
 
-// Stretch multiplies each quantile's distance from the median by its factor, and keeps them in order.
-func (q *Quantiles) Stretch(factors *Quantiles) {
+// Stretch multiplies each quantile's distance from the median by its factor, and keeps them in order. The part of a
+// distance that is within fixed stays as it is.
+func (q *Quantiles) Stretch(factors *Quantiles, fixed float64) {
 	for k := Median + 1; k < Knots; k++ {
 		low := 2*Median - k
-		q[k] = max(q[Median]+factors[k]*(q[k]-q[Median]), q[k-1])
-		q[low] = min(q[Median]+factors[low]*(q[low]-q[Median]), q[low+1])
+		q[k] = max(q[k]+(factors[k]-1)*max(q[k]-q[Median]-fixed, 0), q[k-1])
+		q[low] = min(q[low]-(factors[low]-1)*max(q[Median]-q[low]-fixed, 0), q[low+1])
 	}
 }
 

@@ -3,6 +3,7 @@ package scale
 import (
 	"math"
 
+	"github.com/spacetime-go/spacetime/internal/auto/fan"
 	"github.com/spacetime-go/spacetime/internal/series"
 )
 
@@ -73,6 +74,26 @@ func (d Domain) Floor(site int) float64 {
 		return -0.499
 	}
 	return 0
+}
+
+// Jitter returns the reach of the uniform noise in a site's quantiles, which is ½ if its values are whole.
+func (d Domain) Jitter(site int) float64 {
+	if d.Whole[site] {
+		return 0.5
+	}
+	return 0
+}
+
+// Loss returns that of a site's quantiles, once they are rounded if its values are whole.
+func (d Domain) Loss(q *fan.Quantiles, y float64, site int) float64 {
+	if !d.Whole[site] {
+		return q.Loss(y)
+	}
+	var rounded fan.Quantiles
+	for k, v := range q {
+		rounded[k] = math.Floor(v + 0.5)
+	}
+	return rounded.Loss(y)
 }
 
 // String names the kind of number.

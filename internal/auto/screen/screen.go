@@ -38,7 +38,7 @@ const (
 func Fit(rows forecaster.Rows, s *scale.Scale, periods []float64) *Model {
 	const mostRows = 2000
 	m := &Model{Scale: s, Covariates: scale.NewCovariates(rows)}
-	m.Periods = slices.DeleteFunc(slices.Clone(periods), func(p float64) bool { return float64(rows.Times) < 2*p })
+	m.Periods = fading.Within(periods, rows.Times, 2)
 	rows = rows.Slice(max(0, rows.Times-mostRows-m.cycle()), rows.Times)
 	past, x := m.newPast(rows.Sites), make([]float64, rows.Sites)
 	var distances [2][]float64

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spacetime-go/spacetime/internal/auto/fading"
 	"github.com/spacetime-go/spacetime/internal/forecaster"
+	"github.com/spacetime-go/spacetime/internal/numeric/sample"
 )
 
 // Hold is the number of rows that wait for later ones to say whether their suspects are real.
@@ -35,8 +36,8 @@ type Site struct {
 	Values, Gap int
 	// Run counts the suspects since its last value that was not, and Steady the rows since its last real change.
 	Run, Steady int
-	// Typical is a fading mean of its distances.
-	Typical float64
+	// Suspect is the last of those, and Typical a fading mean of its distances.
+	Suspect, Typical float64
 	// Low and High bound its values on the scale. Growth holds two fading means of the rate at which they part.
 	Low, High float64
 	Growth    [2]float64
@@ -112,6 +113,7 @@ func (s *State) judge(x []float64, rows forecaster.Rows, t int, marks []bool) {
 	if s.RowMove = commonMove(slices.Clone(moves)) / m.RowLimit; !(math.Abs(s.RowMove) > 1) {
 		s.RowMove = 0
 	}
+	far := max(1, unrest(slices.Clone(moves)))
 	for i, v := range x {
 		site := &s.Sites[i]
 		if site.Steady++; math.IsNaN(v) {
@@ -119,9 +121,10 @@ func (s *State) judge(x []float64, rows forecaster.Rows, t int, marks []bool) {
 			continue
 		}
 		site.Values, site.Gap = site.Values+1, 0
-		if math.Abs(moves[i]) > 1 || s.RowMove != 0 && site.Values > leastValues {
+		stays := site.Run > 0 && math.Abs(v-site.Suspect) < math.Abs(v-s.Past.Last[i])
+		if math.Abs(moves[i]) > far || s.RowMove != 0 && site.Values > leastValues || stays {
 			if site.Run++; site.Run <= Hold {
-				marks[t*n+i] = true
+				marks[t*n+i], site.Suspect = true, v
 				continue
 			}
 			for back := range Hold {
@@ -159,6 +162,19 @@ func (s *State) moves(x []float64) []float64 {
 		fading.Update(&site.Typical, size, typicalRate, float64(site.Values))
 	}
 	return moves
+}
+
+// unrest returns five times the upper quartile of the moves' sizes, or 0 if they are few. When many sites leap about,
+// as in an epidemic, one more is no surprise. It overwrites them.
+func unrest(moves []float64) float64 {
+	if moves = slices.DeleteFunc(moves, math.IsNaN); len(moves) < 5 {
+		return 0
+	}
+	for k, move := range moves {
+		moves[k] = math.Abs(move)
+	}
+	sample.Select(moves, 0.75)
+	return 5 * sample.Quantile(moves, 0.75)
 }
 
 // excuse clears the moves at the sites where a covariate has jumped, as on a holiday or the day after.
@@ -200,23 +216,25 @@ func (s *State) Reading(asReal bool) forecaster.Rows {
 	return rows
 }
 
-// Bounds returns, on the scale, the range that no forecast of a step should leave. It allows three times a site's
-// range on either side, or four times its largest value if it has no sign, and twice the pace of its recent records.
-func (s *State) Bounds(step, site int) (low, high float64) {
+// Bounds returns the range that no forecast of a step should leave. It allows twice a site's range on either side, or
+// four times its largest value if it has no sign. It allows more if the site's records have been growing: twice their
+// recent pace for ten steps, or their long-run pace for half as many as it has values. Row 0 of known is the first step's.
+func (s *State) Bounds(known forecaster.Known, step, site int) (low, high float64) {
 	const fewCases = 10
 	sc, at := s.Model.Scale, &s.Sites[site]
-	pace := 2 * float64(step) * max(at.Growth[0], at.Growth[1])
+	growth := max(2*float64(min(step, 10))*at.Growth[0], float64(min(step, at.Values/2))*at.Growth[1])
 	switch {
 	case at.Values == 0, sc.Signed && at.Values < leastValues:
-		return math.Inf(-1), math.Inf(1)
+		return sc.Floor(site), math.Inf(1)
 	case sc.Signed:
-		return at.Low - 3*(at.High-at.Low) - pace, at.High + 3*(at.High-at.Low) + pace
+		reach := max(2*(at.High-at.Low), growth)
+		return at.Low - reach, at.High + reach
 	}
 	largest := 4 * sc.From(at.High, site)
 	if sc.Whole[site] {
 		largest += fewCases
 	}
-	return sc.To(sc.Floor(site), site), sc.To(largest, site) + pace
+	return sc.Floor(site), max(largest, sc.From(at.High+growth, site)) * max(sc.Exposed(known, step-1, site), 1)
 }
 
 // AsReal returns a copy of the state whose bounds take in the values that are in doubt. It must observe no more.

@@ -16,7 +16,8 @@ import (
 //	season ← season + Seasons[k] · max(1 − Level, 0.3) · e
 //
 // Trends are shared relative to each site's unit. While a site has few values or cycles, each rate is at least that
-// of a plain mean. What the components leave of the last value decays by Carry at each step.
+// of a plain mean. The level's is at least ½ while a site's errors keep one sign, as in Trigg and Leach's adaptive
+// smoothing. What the components leave of the last value decays by Carry at each step.
 type Rates struct {
 	Level, Trend, Damping, Shared, Carry float64
 	// Seasons has a rate for each period, or 0 to leave it out.
@@ -31,6 +32,8 @@ type filter struct {
 	Mean, Spread []float64
 	// Errors holds a recent and a long-run mean absolute error of one step.
 	Errors [2][]float64
+	// Bias is a quickly fading mean of the errors.
+	Bias []float64
 	// Seasons holds the last cycle of each component. In a site's first cycle it holds the values themselves.
 	Seasons []fading.Ring
 }
@@ -49,7 +52,7 @@ func newFilter(sites int, periods []float64) *filter {
 }
 
 func (f *filter) vectors() []*[]float64 {
-	return []*[]float64{&f.Age, &f.Level, &f.Trend, &f.Remainder, &f.Mean, &f.Spread, &f.Errors[0], &f.Errors[1]}
+	return []*[]float64{&f.Age, &f.Level, &f.Trend, &f.Remainder, &f.Mean, &f.Spread, &f.Bias, &f.Errors[0], &f.Errors[1]}
 }
 
 func (f *filter) clone() *filter {
@@ -142,9 +145,15 @@ func (m *smoother) observe(row, errors []float64) {
 		case m.Age[i] > 0 && math.IsNaN(x):
 			m.update(i, expected, m.Carry*m.Remainder[i], 0)
 		case m.Age[i] > 0:
-			for k, rate := range errorRates {
-				fading.Update(&m.Errors[k][i], math.Abs(errors[i]), rate, m.Age[i])
+			// One jump says little about the size of the next errors.
+			size := math.Abs(errors[i])
+			if most := 3 * max(m.Errors[0][i], m.Errors[1][i]); size > most && most > 0 && m.Age[i] > 4 {
+				size = most
 			}
+			for k, rate := range errorRates {
+				fading.Update(&m.Errors[k][i], size, rate, m.Age[i])
+			}
+			m.Bias[i] += 0.25 * (math.Copysign(size, errors[i]) - m.Bias[i])
 			fading.Update(&m.Mean[i], x, errorRates[1], m.Age[i]+1)
 			fading.Update(&m.Spread[i], math.Abs(x-m.Mean[i]), errorRates[1], m.Age[i])
 			e := errors[i] + m.Carry*m.Remainder[i]
@@ -161,6 +170,9 @@ func (m *smoother) update(i int, x, excess, e float64) {
 	const trendPrior = 10 // rows of no trend that are taken to come before the first
 	age := m.Age[i] + 1
 	rate := max(m.Rates.Level, 1/age)
+	if bias := math.Abs(m.Bias[i]) / 1.25; bias > m.Errors[1][i] && bias > m.scale.Noise(m.filter.Level[i], i) {
+		rate = max(rate, 0.5) // Errors of one sign show that the level has shifted.
+	}
 	m.filter.Level[i] += m.Damping*m.slopes[i] + rate*e
 	m.Remainder[i] = excess - rate*e
 	if m.Rates.Trend > 0 {

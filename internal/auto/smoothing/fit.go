@@ -5,6 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/spacetime-go/spacetime/internal/auto/fading"
 	"github.com/spacetime-go/spacetime/internal/auto/fan"
 	"github.com/spacetime-go/spacetime/internal/auto/scale"
 	"github.com/spacetime-go/spacetime/internal/forecaster"
@@ -37,7 +40,7 @@ type training struct {
 // rows do not hold one cycle and a quarter.
 func Fit(ctx context.Context, rows forecaster.Rows, s *scale.Scale, periods []float64, horizon int) (*Model, error) {
 	m := &Model{Scale: s, Horizon: horizon}
-	m.Periods = slices.DeleteFunc(slices.Clone(periods), func(p float64) bool { return float64(rows.Times) < 1.25*p+1 })
+	m.Periods = fading.Within(periods, rows.Times, fading.LeastCycles)
 	m.Rates = Rates{Level: 0.3, Damping: 1, Seasons: slices.Repeat([]float64{0.1}, len(m.Periods))}
 	t := m.newTraining(rows)
 	if len(rows.Covariates) > 0 {
@@ -92,9 +95,9 @@ func (t *training) gather(rows forecaster.Rows, fill func(dst []float64, row int
 
 func (m *Model) longest() float64 { return slices.Max(append([]float64{0}, m.Periods...)) }
 
-// replay calls visit with the error of each forecast of the steps from a sample of the origins, and the spread that
-// was expected. It starts once every season has a cycle.
-func (t *training) replay(rates Rates, steps []int, visit func(site, step int, err, spread float64)) {
+// replay calls visit with the errors of each step from a sample of the origins, which may be NaN, and the spreads that
+// were expected. It starts once every season has a cycle.
+func (t *training) replay(rates Rates, steps []int, visit func(step int, errors, spreads []float64)) {
 	n := t.x.Sites
 	m := newSmoother(newFilter(n, t.Periods), rates, t.Scale, t.Periods)
 	predicted, spreads := make([]float64, n), make([]float64, n)
@@ -113,11 +116,7 @@ func (t *training) replay(rates Rates, steps []int, visit func(site, step int, e
 				break
 			}
 			m.predict(predicted, step)
-			for i, x := range t.x.Row(origin + step - 1) {
-				if err := x - predicted[i]; !math.IsNaN(err) {
-					visit(i, step, err, spreads[i])
-				}
-			}
+			visit(step, floats.SubTo(predicted, t.x.Row(origin+step-1), predicted), spreads)
 		}
 	}
 }
@@ -125,9 +124,12 @@ func (t *training) replay(rates Rates, steps []int, visit func(site, step int, e
 // loss returns the sum over the sites of the logarithm of their absolute errors, so that their sizes do not matter.
 func (t *training) loss(rates Rates) (loss float64) {
 	sums, counts := make([]float64, t.x.Sites), make([]float64, t.x.Sites)
-	t.replay(rates, t.steps, func(site, _ int, err, _ float64) {
-		sums[site] += math.Abs(err)
-		counts[site]++
+	t.replay(rates, t.steps, func(_ int, errors, _ []float64) {
+		for i, err := range errors {
+			if !math.IsNaN(err) {
+				sums[i], counts[i] = sums[i]+math.Abs(err), counts[i]+1
+			}
+		}
 	})
 	for i, sum := range sums {
 		loss += counts[i] * math.Log(sum+math.SmallestNonzeroFloat64)
@@ -183,16 +185,22 @@ func (t *training) fitShapes(symmetric bool) {
 			steps = append(steps, step)
 		}
 	}
-	ratios := make([][]float64, fan.Band(t.Horizon)+1)
-	t.replay(t.Rates, steps, func(_, step int, err, spread float64) {
-		if spread > 0 {
-			ratios[fan.Band(step)] = append(ratios[fan.Band(step)], err/spread)
+	ratios := make([][][]float64, fan.Band(t.Horizon)+1) // by band, origin and site
+	t.replay(t.Rates, steps, func(step int, errors, spreads []float64) {
+		var row []float64
+		for i, err := range errors {
+			if spreads[i] > 0 && !math.IsNaN(err) {
+				row = append(row, err/spreads[i])
+			}
+		}
+		if row != nil {
+			ratios[fan.Band(step)] = append(ratios[fan.Band(step)], row)
 		}
 	})
 	t.Shapes = make([]fan.Quantiles, len(ratios))
 	shape, before := fan.Normal(0, 2), 1
 	for _, step := range steps {
-		errors := ratios[fan.Band(step)]
+		errors := tame(ratios[fan.Band(step)])
 		enough := len(errors) >= fewest && t.x.Times >= 2*step
 		for k, n := 0, len(errors); k < n && symmetric; k++ {
 			errors = append(errors, -errors[k])
@@ -207,6 +215,32 @@ func (t *training) fitShapes(symmetric bool) {
 		}
 		t.Shapes[fan.Band(step)], before = shape, step
 	}
+}
+
+// tame joins the rows of errors. It scales down those whose median size is several times that of the quieter ones, so
+// that one shift of level in a short history does not widen all later intervals.
+func tame(rows [][]float64) (errors []float64) {
+	const several, fewest = 4, 3
+	if len(rows) == 0 {
+		return nil
+	}
+	sizes := make([]float64, len(rows))
+	for k, row := range rows {
+		row = slices.Clone(row)
+		for i, v := range row {
+			row[i] = math.Abs(v)
+		}
+		sample.Select(row, 0.5)
+		sizes[k] = sample.Quantile(row, 0.5)
+	}
+	usual := max(sample.Quantile(slices.Sorted(slices.Values(sizes)), 0.3), 0.6)
+	for k, row := range rows {
+		if most := (several + float64(len(rows))/10) * usual; len(row) >= fewest && sizes[k] > most {
+			floats.Scale(usual/sizes[k], row)
+		}
+		errors = append(errors, row...)
+	}
+	return errors
 }
 
 // fitEffects regresses the one-step errors of the series on those of the covariates under the same filter. That is
