@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -64,6 +65,34 @@ func TestForestNearsTheTrueQuantiles(t *testing.T) {
 	}
 }
 
+func TestABinCountsTheEdgesBelowItsValue(t *testing.T) {
+	table, inf := simulate(2*binBlock+7, 3, 1), float32(math.Inf(1))
+	// A feature's edge between −1 and 1 is 0, which neither zero is above.
+	for r := range table.Y {
+		table.X[3*r+2] = float32(r%2*2 - 1)
+	}
+	columns, err := newColumns(t.Context(), table)
+	if err != nil {
+		t.Fatal(err)
+	}
+	odd := []float32{0, float32(math.Copysign(0, -1)), inf, -inf, inf - inf, math.SmallestNonzeroFloat32}
+	for f, c := range columns {
+		check := func(r int, v float32) {
+			below, _ := slices.BinarySearch(c.edges[:], v)
+			if want := uint8(below+1) * uint8(oneIf(!isNaN(v))); c.bin[r] != want {
+				t.Fatalf("feature %d: %v is in bin %d, want %d", f, v, c.bin[r], want)
+			}
+		}
+		for r := range table.Y {
+			check(r, table.X[3*r+f])
+		}
+		c.setBins(0, len(odd), odd, 1)
+		for r, v := range odd {
+			check(r, v)
+		}
+	}
+}
+
 // exhaustiveGain tries every value of a feature as a threshold, with the missing values on either side, and sums the
 // gradients row by row. It returns the best gain, and the rows on one side of that split.
 func exhaustiveGain(g *grower, t Table, feature int) (best float64, low []bool) {
@@ -108,11 +137,12 @@ func TestSplitsEqualAnExhaustiveSearch(t *testing.T) {
 			rows[r] = int32(r)
 		}
 		g.forest.Base = g.quantiles(rows, len(rows))
-		g.apply(rows, &g.forest.Base)
+		g.apply(g.forest.Base[:])
+		g.features = []int{0, 1, 2, 3}
+		g.count(g.histograms[0], rows)
+		total := g.histograms[0][0].total()
 		for feature, c := range g.columns {
-			var h histogram
-			h.fill(c, rows, g.class)
-			got := g.best(&h, c.used)
+			got := g.best(&g.histograms[0][feature], c.used, &total)
 			want, low := exhaustiveGain(g, table, feature)
 			if math.Abs(got.gain-want) > 1e-9*want {
 				t.Errorf("seed %d, feature %d: the gain is %v, want %v", seed, feature, got.gain, want)
@@ -147,16 +177,5 @@ func TestOneSeedGivesOneForestOnAnyCores(t *testing.T) {
 	cancel()
 	if _, err := Fit(ctx, table, opts); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled fit gives %v", err)
-	}
-}
-
-// BenchmarkFit has 150,000 rows of 40 features.
-func BenchmarkFit(b *testing.B) {
-	table, opts := simulate(150_000, 40, 1), testOptions
-	opts.Trees, opts.Depth, opts.FeatureShare = 100, 5, 0.5
-	for b.Loop() {
-		if _, err := Fit(b.Context(), table, opts); err != nil {
-			b.Fatal(err)
-		}
 	}
 }

@@ -13,21 +13,45 @@ func (t *tally) subtract(u *tally) {
 	t[4], t[5], t[6], t[7] = t[4]-u[4], t[5]-u[5], t[6]-u[6], t[7]-u[7]
 }
 
+func (t *tally) cumulate() {
+	a := t[0] + t[1]
+	b := a + t[2]
+	c := b + t[3]
+	d := c + t[4]
+	e := d + t[5]
+	t[1], t[2], t[3], t[4], t[5], t[6], t[7] = a, b, c, d, e, e+t[6], e+t[6]+t[7]
+}
+
 // A histogram has a tally for each bin of a feature. Element k of a tally counts the rows of class k or lower,
 // whose targets are at or below quantile k, so its last element counts them all.
 type histogram [bins]tally
 
-// fill counts the rows, whose classes are given in the same order.
-func (h *histogram) fill(c *column, rows []int32, classes []uint8) {
-	clear(h[:c.used])
-	bin, classes := c.bin, classes[:len(rows)]
-	for k, r := range rows {
-		h[bin[r]%bins][classes[k]%(Quantiles+1)]++
+func (h *histogram) total() (sum tally) {
+	for b := range h {
+		sum.add(&h[b])
 	}
-	for b := range c.used {
-		t := &h[b]
-		for k := range Quantiles {
-			t[k+1] += t[k]
+	return sum
+}
+
+// together is how many features are counted in one pass over the rows, which shares the loads of a row and its class.
+const together = 4
+
+// fill counts the rows, whose classes are given in the same order, by the bins of each column.
+func fill(h *[together]histogram, columns *[together][]uint8, rows []int32, classes []uint8) {
+	*h = [together]histogram{}
+	b0 := columns[0]
+	b1, b2, b3 := columns[1][:len(b0)], columns[2][:len(b0)], columns[3][:len(b0)]
+	classes = classes[:len(rows)]
+	for k, r := range rows {
+		class, i0, i1, i2, i3 := classes[k]%(Quantiles+1), b0[r]%bins, b1[r]%bins, b2[r]%bins, b3[r]%bins
+		h[0][i0][class]++
+		h[1][i1][class]++
+		h[2][i2][class]++
+		h[3][i3][class]++
+	}
+	for f := range h {
+		for b := range h[f] {
+			h[f][b].cumulate()
 		}
 	}
 }
@@ -50,12 +74,8 @@ type criterion struct {
 	minLeaf int32
 }
 
-// best returns the best split of a feature, which has no gain if there is none.
-func (c *criterion) best(h *histogram, used int) (best split) {
-	var total tally
-	for b := range used {
-		total.add(&h[b])
-	}
+// best returns the best split of a feature, which has no gain if there is none. total is the sum of its tallies.
+func (c *criterion) best(h *histogram, used int, total *tally) (best split) {
 	n := float64(total[Quantiles])
 	var share [Quantiles]float64
 	for k := range share {
@@ -63,30 +83,38 @@ func (c *criterion) best(h *histogram, used int) (best split) {
 	}
 	scan := func(low tally, missingHigh bool) {
 		for b := 1; b < used; b++ {
+			if h[b][Quantiles] == 0 {
+				continue
+			}
 			low.add(&h[b])
 			if total[Quantiles]-low[Quantiles] < c.minLeaf {
 				return
 			}
-			if low[Quantiles] < c.minLeaf || h[b][Quantiles] == 0 {
+			if low[Quantiles] < c.minLeaf {
 				continue
 			}
-			size, sum := float64(low[Quantiles]), 0.0
-			for k := range Quantiles {
+			size := float64(low[Quantiles])
+			term := func(k int) float64 {
 				excess := float64(low[k]) - size*share[k]
-				sum += c.weight[k] * excess * excess
+				return c.weight[k] * excess * excess
 			}
+			sum := term(0) + term(1) + term(2) + term(3) + term(4) + term(5) + term(6)
 			if sizes := size * (n - size); sum*n > best.gain*sizes {
 				best = split{last: b, missingHigh: missingHigh, gain: sum * n / sizes}
-				if h[0][Quantiles] == 0 {
-					best.missingHigh = 2*size < n // values that were never missing go with the majority
-				}
 			}
 		}
 	}
 	scan(h[0], false)
 	if h[0][Quantiles] > 0 {
 		scan(tally{}, true)
+		return best
 	}
+	// Values that were never missing go with the majority.
+	low := int32(0)
+	for b := range best.last + 1 {
+		low += h[b][Quantiles]
+	}
+	best.missingHigh = low < total[Quantiles]-low
 	return best
 }
 
