@@ -92,7 +92,8 @@ func (f *Forecast) quantiles(levels []float64) ([]*mat.Dense, error) {
 	}
 	ascending := slices.Sorted(slices.Values(levels))
 	order := func(draws []float64) { sample.Select(draws, ascending...) }
-	return f.tabulate(len(levels), order, func(k, _ int, d sample.Distribution) float64 { return d.Quantile(levels[k]) })
+	quantile := func(k, _ int, d sample.Distribution) float64 { return d.Quantile(levels[k]) }
+	return f.tabulate(len(levels), order, quantile)
 }
 
 // Exceedance returns the probability, at each step and site, of a value strictly above a threshold.
@@ -104,7 +105,8 @@ func (f *Forecast) Exceedance(thresholds ...float64) (probability *mat.Dense, er
 		return nil, err
 	}
 	if len(thresholds) != 1 && len(thresholds) != sites {
-		return nil, fmt.Errorf("%w: there are %d thresholds; give 1, or one for each of %d sites", ErrShape, len(thresholds), sites)
+		return nil, fmt.Errorf("%w: there are %d thresholds; give 1, or one for each of %d sites",
+			ErrShape, len(thresholds), sites)
 	}
 	if i := slices.IndexFunc(thresholds, isNotFinite); i >= 0 {
 		return nil, fmt.Errorf("%w: threshold %d is %v", ErrNotFinite, i, thresholds[i])
@@ -142,7 +144,8 @@ func (f *Forecast) tabulate(
 		h, i := cell/sites, cell%sites
 		var d sample.Distribution
 		if normal {
-			d = sample.SplitNormal{Median: f.Mean.At(h, i), LowerStdDev: f.StdDev.At(h, i), UpperStdDev: f.StdDev.At(h, i)}
+			sd := f.StdDev.At(h, i)
+			d = sample.SplitNormal{Median: f.Mean.At(h, i), LowerStdDev: sd, UpperStdDev: sd}
 		} else {
 			d = f.orderedDraws(draws, h, i, order)
 		}
@@ -173,7 +176,8 @@ func (f *Forecast) isNormal() bool {
 	for cell := range steps * sites {
 		h, i := cell/sites, cell%sites
 		mean, half := f.Mean.At(h, i), width*f.StdDev.At(h, i)
-		miss := max(math.Abs(median.At(h, i)-mean), math.Abs(f.Lower.At(h, i)-mean+half), math.Abs(f.Upper.At(h, i)-mean-half))
+		endsMiss := max(math.Abs(f.Lower.At(h, i)-mean+half), math.Abs(f.Upper.At(h, i)-mean-half))
+		miss := max(math.Abs(median.At(h, i)-mean), endsMiss)
 		if rounding := 1e-9*half + 1e-14*math.Abs(mean); isNotFinite(miss) || half < 0 || miss > rounding {
 			return false
 		}
@@ -203,7 +207,8 @@ func (f *Forecast) dims() (steps, sites int, err error) {
 	steps, sites = parts[0].Dims()
 	for _, part := range parts {
 		if rows, columns := part.Dims(); rows != steps || columns != sites {
-			return 0, 0, fmt.Errorf("%w: the forecast has matrices of %d×%d and of %d×%d", ErrShape, steps, sites, rows, columns)
+			return 0, 0, fmt.Errorf("%w: the forecast has matrices of %d×%d and of %d×%d",
+				ErrShape, steps, sites, rows, columns)
 		}
 	}
 	if (f.Sites != nil && len(f.Sites) != sites) || (f.Times != nil && len(f.Times) != steps) {
@@ -221,7 +226,8 @@ func (f *Forecast) checkPaths(purpose string) error {
 	for k, path := range f.Paths {
 		for h := range path.RawMatrix().Rows {
 			if i := slices.IndexFunc(path.RawRowView(h), isNotFinite); i >= 0 {
-				return fmt.Errorf("%w: path %d is %v at step %d, site %q", ErrNotFinite, k, path.At(h, i), h+1, f.siteName(i))
+				return fmt.Errorf("%w: path %d is %v at step %d, site %q",
+					ErrNotFinite, k, path.At(h, i), h+1, f.siteName(i))
 			}
 		}
 	}

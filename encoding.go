@@ -109,7 +109,8 @@ func (f Forecast) MarshalJSON() ([]byte, error) {
 	type matrix = *jsonout.Matrix
 	j := forecastJSON{
 		Mean: matrix(f.Mean), Median: matrix(f.Median), StdDev: matrix(f.StdDev),
-		Lower: matrix(f.Lower), Upper: matrix(f.Upper), Level: jsonout.Number(f.Level), forecastFields: forecastFields(f),
+		Lower: matrix(f.Lower), Upper: matrix(f.Upper), Level: jsonout.Number(f.Level),
+		forecastFields: forecastFields(f),
 	}
 	for _, path := range f.Paths {
 		j.Paths = append(j.Paths, matrix(path))

@@ -72,7 +72,8 @@ func (m Model) Forecast(
 	if err != nil {
 		return nil, err
 	}
-	return forecaster.After(ctx, s, in.Data, forecaster.Ahead{Request: request, Known: p.between(in.Times, in.Times+horizon)})
+	ahead := forecaster.Ahead{Request: request, Known: p.between(in.Times, in.Times+horizon)}
+	return forecaster.After(ctx, s, in.Data, ahead)
 }
 
 func (p *progress) Forecast(ctx context.Context, ahead forecaster.Ahead) (f *spacetime.Forecast, err error) {

@@ -29,7 +29,8 @@ func readCounts(y mat.Matrix, w orders.Set, allowMissing bool) (series.Input, er
 func checkCounts(y series.Data) error {
 	for k, v := range y.Values {
 		if v > maxCount {
-			return fmt.Errorf("%w: y is %v at %s, above %g", spacetime.ErrTooLarge, v, y.Cell(k/y.Sites, k%y.Sites), maxCount)
+			return fmt.Errorf("%w: y is %v at %s, above %g",
+				spacetime.ErrTooLarge, v, y.Cell(k/y.Sites, k%y.Sites), maxCount)
 		}
 		if v < 0 || v > math.Trunc(v) {
 			return option.Errorf("%w: y is %v at %s, and a count is a whole number from 0; "+

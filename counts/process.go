@@ -193,7 +193,8 @@ func (s *state) sharedLog(part int) float64 {
 	return log
 }
 
-// addSiteEffects adds the terms of a part's logarithm whose covariates differ between sites, and reports whether it has any.
+// addSiteEffects adds the terms of a part's logarithm whose covariates differ between sites, and reports
+// whether it has any.
 func (s *state) addSiteEffects(dst []float64, part int) (found bool) {
 	for _, name := range s.effectNames[part] {
 		if x := s.covariates[name]; x.Sites > 1 {

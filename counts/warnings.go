@@ -62,7 +62,8 @@ func (o *optimum) boundaryWarnings(r *Result) (list []spacetime.Warning) {
 		switch {
 		case slot == o.Size && coef.Estimate > 0 && (held || coef.StdErr > unboundedStdErr):
 			list = append(list, report.Warningf(spacetime.Boundary,
-				"the counts vary no more than Poisson counts do, so the size has no upper limit; use the Poisson {Family}"))
+				"the counts vary no more than Poisson counts do, so the size has no upper limit; "+
+					"use the Poisson {Family}"))
 		case held && param.Weight:
 			zeros = append(zeros, coef.Name)
 		case held && (coef.Estimate <= param.Lower || coef.Estimate >= param.Upper):
@@ -122,7 +123,8 @@ func (o *optimum) siteWarnings(r *Result) []spacetime.Warning {
 		return nil
 	}
 	return []spacetime.Warning{report.Warningf(spacetime.Boundary,
-		"the data do not determine %s, as at a site with no cases or no neighbours; prefer {Shrunk} effects and one size",
+		"the data do not determine %s, as at a site with no cases or no neighbours; "+
+			"prefer {Shrunk} effects and one size",
 		siteids.Quote(names, listed))}
 }
 

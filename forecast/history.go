@@ -88,7 +88,8 @@ func align(p *panel.Panel, target forecaster.Rows) (r forecaster.Related, err er
 	}
 	matched := slices.DeleteFunc(slices.Clone(rows), func(row int) bool { return row == unmatched })
 	if len(matched) == 0 {
-		return r, fmt.Errorf("%w: it has no time label of z, and their calendars cannot be matched", spacetime.ErrInvalid)
+		return r, fmt.Errorf("%w: it has no time label of z, and their calendars cannot be matched",
+			spacetime.ErrInvalid)
 	}
 	first := slices.Min(matched)
 	r.First, r.Times, r.Sites, r.IDs = target.First+first, slices.Max(matched)+1-first, target.Sites, target.IDs

@@ -118,7 +118,8 @@ func (inv *Inverse) undoSummary(back *spacetime.Forecast, parts []series.Data) e
 			spacetime.ErrInvalid)
 	}
 	mean, sd := parts[0], parts[1]
-	if err := transform.CheckDomain(sd, "0 or more in the forecast's StdDev", func(x float64) bool { return x < 0 }); err != nil {
+	isNegative := func(x float64) bool { return x < 0 }
+	if err := transform.CheckDomain(sd, "0 or more in the forecast's StdDev", isNegative); err != nil {
 		return err
 	}
 	undoCell := inv.way.Cellwise()

@@ -151,7 +151,8 @@ func (o CSVOptions) check() error {
 }
 
 func listsNothing(filter map[string][]string) bool {
-	return slices.ContainsFunc(slices.Collect(maps.Values(filter)), func(values []string) bool { return len(values) == 0 })
+	isEmpty := func(values []string) bool { return len(values) == 0 }
+	return slices.ContainsFunc(slices.Collect(maps.Values(filter)), isEmpty)
 }
 
 func (o CSVOptions) needsLong() bool { return len(o.Factors) > 0 || o.Repeats == CountRows }

@@ -31,7 +31,8 @@ func (f *file) readWide() (*Panel, error) {
 		time := axis.Times[axis.Rows[a]]
 		return nil, fmt.Errorf("%w: time %.60q is repeated, %w",
 			spacetime.ErrFormat, time, f.explainRepeat(t.Rows[a], t.Rows[b], time,
-				"for a row per site and time set {Layout} to {Long}, and for other time columns set {Time} or {TimeColumns}"))
+				"for a row per site and time set {Layout} to {Long}, "+
+					"and for other time columns set {Time} or {TimeColumns}"))
 	}
 	if err := t.CheckNoWrap(key, nil); err != nil {
 		return nil, err

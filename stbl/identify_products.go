@@ -247,7 +247,8 @@ func candidateLags(squaredPACF *mat.Dense) []int {
 		lags[row] = row + 1
 	}
 	height := func(lag int) float64 { return mat.Max(squaredPACF.RowView(lag - 1)) }
-	slices.SortStableFunc(lags[min(rows, productLags/2):], func(a, b int) int { return cmp.Compare(height(b), height(a)) })
+	highestFirst := func(a, b int) int { return cmp.Compare(height(b), height(a)) }
+	slices.SortStableFunc(lags[min(rows, productLags/2):], highestFirst)
 	return lags[:min(rows, productLags)]
 }
 

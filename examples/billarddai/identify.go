@@ -65,7 +65,8 @@ func printIdentified(ctx context.Context, out io.Writer, env demo.Env, examples 
 			for _, order := range proposals {
 				tally[c.of(order)]++
 			}
-			commonest := slices.MaxFunc(slices.Sorted(maps.Keys(tally)), func(a, b string) int { return tally[a] - tally[b] })
+			byCount := func(a, b string) int { return tally[a] - tally[b] }
+			commonest := slices.MaxFunc(slices.Sorted(maps.Keys(tally)), byCount)
 			truth := c.of(stated.Order)
 			t.Add(c.name, truth, commonest, fmt.Sprintf("%d of %d", tally[truth], identifiedSeeds))
 		}

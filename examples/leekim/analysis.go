@@ -67,7 +67,8 @@ func (s *settings) analyse(ctx context.Context, out io.Writer, env demo.Env, z *
 	}
 	fmt.Fprintf(out, "Table 4.2. Each cell is: published, ours.\n"+
 		"The published values are of mumps in Korea, 8 sites × 84 months.\n"+
-		"Ours are of %s, %d sites × %d time steps: %s.\n%v%s", name, sites, times, scale, t, report.Warnings(gibbs.Warnings))
+		"Ours are of %s, %d sites × %d time steps: %s.\n%v%s",
+		name, sites, times, scale, t, report.Warnings(gibbs.Warnings))
 
 	exact, err := bayes.FitExact(ctx, z, w, order, src, opts)
 	if err != nil {

@@ -49,7 +49,8 @@ func compareSeeds(ctx context.Context, out io.Writer, env demo.Env) error {
 	}
 
 	fmt.Fprintf(out, "Table 4.1: 25 sites × 200 time steps\n"+
-		"Each cell is: published, our median over %d seeds (central 95%%). A star marks a value outside that range.\n", seeds)
+		"Each cell is: published, our median over %d seeds (central 95%%). "+
+		"A star marks a value outside that range.\n", seeds)
 	inside := 0
 	for _, group := range columnGroups {
 		header := []string{"term", "truth"}
@@ -65,7 +66,8 @@ func compareSeeds(ctx context.Context, out io.Writer, env demo.Env) error {
 				if low <= published[column] && published[column] <= high {
 					inside, mark = inside+1, " "
 				}
-				cells = append(cells, fmt.Sprintf("%.3f %6.3f (%6.3f,%6.3f)%s", published[column], median, low, high, mark))
+				cell := fmt.Sprintf("%.3f %6.3f (%6.3f,%6.3f)%s", published[column], median, low, high, mark)
+				cells = append(cells, cell)
 			}
 			t.Add(cells...)
 		}
@@ -105,7 +107,8 @@ func compareSamplers(ctx context.Context, out io.Writer, env demo.Env) error {
 	t := table.New("term", "truth", "stage 1", "stage 2", "exact")
 	cell := func(s bayes.Summary) string { return fmt.Sprintf("%.3f (%.3f)", s.Mean, s.StdDev) }
 	for j, s := range exact.Summaries {
-		t.Add(s.Name, fmt.Sprintf("%.1f", truths[j]), cell(gibbs.Stage1.Summaries[j]), cell(gibbs.Summaries[j]), cell(s))
+		truth := fmt.Sprintf("%.1f", truths[j])
+		t.Add(s.Name, truth, cell(gibbs.Stage1.Summaries[j]), cell(gibbs.Summaries[j]), cell(s))
 	}
 	fmt.Fprintf(out, "\nOne seed on the paper's schedule: posterior means (standard deviations)\n%v\n", t)
 	return errors.Join(

@@ -49,12 +49,15 @@ func (a *analysis) maps(values mat.Matrix, scale stplot.ChoroplethOptions) func(
 		scale.Max = max(scale.Max, -scale.Min)
 		scale.Min = -scale.Max
 	}
-	return a.byYear(2, func(year int) (*stplot.Figure, error) { return a.choropleth(mat.Row(nil, year, values), scale) })
+	return a.byYear(2, func(year int) (*stplot.Figure, error) {
+		return a.choropleth(mat.Row(nil, year, values), scale)
+	})
 }
 
 // quintiles is Figure 1: the fifth of that year's sites that each rate falls in.
 func (a *analysis) quintiles(year int) (*stplot.Figure, error) {
-	return a.choropleth(quintilesOf(mat.Row(nil, year, a.rates)), stplot.ChoroplethOptions{Label: "Quintile", Min: 1, Max: 5})
+	fifths := quintilesOf(mat.Row(nil, year, a.rates))
+	return a.choropleth(fifths, stplot.ChoroplethOptions{Label: "Quintile", Min: 1, Max: 5})
 }
 
 // quintilesOf numbers the fifths from 1. Equal values share the lowest fifth that they reach, and NaN stays.

@@ -32,7 +32,8 @@ func (s *settings) define(flags *flag.FlagSet) {
 	flags.StringVar(&s.response, "y", "", "the `column` of counts or rates")
 	flags.StringVar(&s.covariates, "x", "", "the `columns` of the covariates, with commas between them")
 	flags.StringVar(&s.exposure, "exposure", "", "the `column` that turns counts into rates, such as a population")
-	flags.Float64Var(&s.per, "per", 0, "give rates per this `amount` of exposure (default 1, and 10,000 for road deaths)")
+	flags.Float64Var(&s.per, "per", 0,
+		"give rates per this `amount` of exposure (default 1, and 10,000 for road deaths)")
 }
 
 // An analysis is the data, and the model as the steps refine it.
@@ -99,7 +100,8 @@ func (s settings) setResponse(a *analysis, variables map[string]*panel.Panel) er
 		}
 		a.exposure.Scale(1/cmp.Or(s.per, 1), amounts)
 		if low, high := bounds(a.exposure); !(low > 0) || math.IsInf(high, 1) {
-			return fmt.Errorf("-exposure and -per must be positive, and %s over -per runs from %v to %v", s.exposure, low, high)
+			return fmt.Errorf("-exposure and -per must be positive, and %s over -per runs from %v to %v",
+				s.exposure, low, high)
 		}
 	}
 	var rates mat.Dense

@@ -65,8 +65,8 @@ func (a *analysis) chooseCorrelation(ctx context.Context, out io.Writer) error {
 		}
 		fmt.Fprintf(out, "%-13s %8.1f %9.1f\n", form.name, fit.QSTIC, fit.Deviance)
 		fmt.Fprint(out, report.Warnings(fit.Warnings))
-		repaired := slices.ContainsFunc(fit.Warnings, func(w spacetime.Warning) bool { return w.Kind == spacetime.Repaired })
-		if fit.Converged && !repaired && fit.QSTIC < best {
+		isRepair := func(w spacetime.Warning) bool { return w.Kind == spacetime.Repaired }
+		if fit.Converged && !slices.ContainsFunc(fit.Warnings, isRepair) && fit.QSTIC < best {
 			best, a.model = fit.QSTIC, model
 		}
 	}

@@ -60,7 +60,8 @@ type Walk[S any] struct {
 	Fit func(origin int) (S, error)
 	// Advance returns the state after the times from, …, to−1 too. It is needed only if origins share a fit.
 	Advance func(s S, from, to int) (S, error)
-	// Visit is given the i-th origin's state or else its failure, and a random stream of its own. Its error ends the walk.
+	// Visit is given the i-th origin's state or else its failure, and a random stream of its own.
+	// Its error ends the walk.
 	Visit func(i int, s S, failure error, src rand.Source) error
 }
 

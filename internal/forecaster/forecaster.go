@@ -20,7 +20,7 @@ type Method func(ctx context.Context, history History) (Model, error)
 
 // A Model is a fitted forecaster. It never changes, so goroutines may share one.
 type Model interface {
-	// Start returns the state after the first rows of a history. They may start at another row than the fitted ones did.
+	// Start returns the state after the first rows of a history. They need not start where the fitted ones did.
 	Start(ctx context.Context, rows Rows) (State, error)
 }
 

@@ -184,7 +184,8 @@ func (s *lastValueState) newRandomWalk() (*randomWalk, error) {
 	w.collectSpare()
 	if unseen := slices.IndexFunc(w.last, math.IsNaN); unseen >= 0 {
 		w.warnings = append(w.warnings, report.Warningf(spacetime.MissingCells,
-			"there is no value to repeat at some sites, such as %q; the site's mean stands in, or else that of all sites",
+			"there is no value to repeat at some sites, such as %q; "+
+				"the site's mean stands in, or else that of all sites",
 			s.Of.Sites.Name(unseen%z.Sites)))
 		mean, _, _ := z.Scan("z", series.Gaps{Allow: true})
 		means := z.SiteMeans(mean)

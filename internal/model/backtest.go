@@ -137,7 +137,9 @@ func (b *refitter) fit(ctx context.Context, origin int) (*pipeline.Pipeline, err
 
 // forecast sees the times before an origin, and the covariates up to the horizon. It undoes the transforms as
 // [panel.Inverse.Forecast] does, with no paths unless one is a difference.
-func (b *refitter) forecast(ctx context.Context, p *pipeline.Pipeline, origin int, src rand.Source) (*spacetime.Forecast, error) {
+func (b *refitter) forecast(
+	ctx context.Context, p *pipeline.Pipeline, origin int, src rand.Source,
+) (*spacetime.Forecast, error) {
 	z, inverse, err := panel.Apply(b.Slice(0, origin).Matrix(), b.Transforms...)
 	if err != nil {
 		return nil, err

@@ -74,7 +74,8 @@ func (m *Model) forecast(
 		return nil, err
 	}
 	var known forecaster.Known
-	known.Covariates, err = m.readCovariates(opts.Covariates, in.Times+horizon, "the times of z and then of the forecast")
+	end := in.Times + horizon
+	known.Covariates, err = m.readCovariates(opts.Covariates, end, "the times of z and then of the forecast")
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +83,7 @@ func (m *Model) forecast(
 	if err != nil {
 		return nil, err
 	}
-	return forecaster.After(ctx, s, in.Data, forecaster.Ahead{Request: request, Known: known.Slice(in.Times, in.Times+horizon)})
+	return forecaster.After(ctx, s, in.Data, forecaster.Ahead{Request: request, Known: known.Slice(in.Times, end)})
 }
 
 // A projection is a forecast in the making. Its times count from the first step.
@@ -97,12 +98,15 @@ type projection struct {
 	origin *varma.Origin
 }
 
-func (f *Forecaster) newProjection(ctx context.Context, ahead forecaster.Ahead, gaps *gapRecord) (p *projection, err error) {
+func (f *Forecaster) newProjection(
+	ctx context.Context, ahead forecaster.Ahead, gaps *gapRecord,
+) (p *projection, err error) {
 	if f.MeanOnly && ahead.KeepPaths {
 		return nil, fmt.Errorf("%w: set MeanOnly or KeepPaths, not both", spacetime.ErrInvalid)
 	}
 	ahead.Progress = f.Progress
-	p = &projection{f.Model, ahead, f.structure.WithCovariates(ahead.Covariates), f.MeanOnly, gaps.warnings(f.Model), nil}
+	structure := f.structure.WithCovariates(ahead.Covariates)
+	p = &projection{f.Model, ahead, structure, f.MeanOnly, gaps.warnings(f.Model), nil}
 	if !f.MeanOnly {
 		p.origin, err = gaps.origin(ctx, f.Model)
 	}

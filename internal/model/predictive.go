@@ -32,7 +32,9 @@ type Posterior struct {
 }
 
 // Forecast returns the distribution of the times after z.
-func (p Posterior) Forecast(ctx context.Context, z mat.Matrix, horizon int, opts ForecastOptions) (*spacetime.Forecast, error) {
+func (p Posterior) Forecast(
+	ctx context.Context, z mat.Matrix, horizon int, opts ForecastOptions,
+) (*spacetime.Forecast, error) {
 	return p.Model.forecast(ctx, z, horizon, opts, func(f *Forecaster, rows forecaster.Rows) (forecaster.State, error) {
 		return (&predictive{f, p.Draws, rows.Times}).Start(ctx, rows)
 	})

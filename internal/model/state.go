@@ -35,7 +35,8 @@ type Forecaster struct {
 func init() {
 	archive.Register[*Forecaster]("recursion")
 	archive.Register[*state]("recursion state")
-	archive.RegisterForm((*Uncertainty).Terms, func(terms []TermError) (*Uncertainty, error) { return &Uncertainty{terms}, nil })
+	fromTerms := func(terms []TermError) (*Uncertainty, error) { return &Uncertainty{terms}, nil }
+	archive.RegisterForm((*Uncertainty).Terms, fromTerms)
 }
 
 // Forecaster returns the model as it was fitted to z.
@@ -95,7 +96,8 @@ func (f *Forecaster) Start(ctx context.Context, rows forecaster.Rows) (forecaste
 func (f *Forecaster) sample(rows forecaster.Rows) (recursion.Sample, error) {
 	sample := recursion.Sample{Data: rows.Data, Begin: f.Begin, Start: f.Begin}
 	if rows.Times < f.Begin {
-		return sample, fmt.Errorf("%w: the model needs at least %d times, and z has %d", spacetime.ErrTooFew, f.Begin, rows.Times)
+		return sample, fmt.Errorf("%w: the model needs at least %d times, and z has %d",
+			spacetime.ErrTooFew, f.Begin, rows.Times)
 	}
 	if hasGap(rows.Values) {
 		sample.Fill = forecaster.FirstFill(rows, f.Fill, firstValues)

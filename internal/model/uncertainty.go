@@ -161,7 +161,9 @@ type scenario struct {
 }
 
 // shifted returns the scenario whose coefficients are the model's plus length times an error.
-func (f *projection) shifted(shared []float64, site recursion.SiteCoefs, length float64, past recursion.State) scenario {
+func (f *projection) shifted(
+	shared []float64, site recursion.SiteCoefs, length float64, past recursion.State,
+) scenario {
 	var with recursion.SiteCoefs
 	for _, term := range f.Terms {
 		if values := slices.Clone(f.Site.Of(term)); values != nil {
@@ -177,7 +179,9 @@ func (f *projection) shifted(shared []float64, site recursion.SiteCoefs, length 
 
 // scenarios returns the coefficients that the paths are spread over: the model's own, or
 // opposite pairs of draws about them.
-func (f *projection) scenarios(ctx context.Context, own scenario, rows forecaster.Rows, rng *rand.Rand) ([]scenario, error) {
+func (f *projection) scenarios(
+	ctx context.Context, own scenario, rows forecaster.Rows, rng *rand.Rand,
+) ([]scenario, error) {
 	if len(f.Uncertainty.Terms()) == 0 {
 		return []scenario{own}, nil
 	}
@@ -217,7 +221,9 @@ type recentFilter struct {
 	sumSquares float64
 }
 
-func (f *projection) newRecentFilter(ctx context.Context, own scenario, rows forecaster.Rows) (r recentFilter, err error) {
+func (f *projection) newRecentFilter(
+	ctx context.Context, own scenario, rows forecaster.Rows,
+) (r recentFilter, err error) {
 	if len(own.past.E) == 0 {
 		return r, nil
 	}

@@ -35,7 +35,8 @@ var (
 	fitAdvice = Advice{
 		" or raise {MaxIterations}",
 		"set {Clustered} for standard errors that hold, or {Correlated} in the order's Innovations for forecasts too",
-		"set {Clustered} for standard errors that hold, or {SiteVariances} in the order's Innovations for forecasts too",
+		"set {Clustered} for standard errors that hold, " +
+			"or {SiteVariances} in the order's Innovations for forecasts too",
 	}
 	PosteriorAdvice = Advice{"", "set {Clustered}", "set {Clustered}"}
 )

@@ -77,7 +77,8 @@ func (s Spec) Fit(ctx context.Context, h forecaster.History, estimator Estimator
 			return nil, err
 		}
 		p.Steps = bridge.Convert[[]transform.Step](inverse)
-		p.Warnings = slices.DeleteFunc(z.Warnings(), func(w spacetime.Warning) bool { return w.Kind == spacetime.TimeGap })
+		isTimeGap := func(w spacetime.Warning) bool { return w.Kind == spacetime.TimeGap }
+		p.Warnings = slices.DeleteFunc(z.Warnings(), isTimeGap)
 		h.Rows = h.Rows.Slice(transform.Dropped(p.Steps), h.Times)
 		h.Values = z.RawMatrix().Data
 	}

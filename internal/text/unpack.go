@@ -98,7 +98,8 @@ func zipFile(name string, member *zip.File, limit int) File {
 	file := File{Name: name, Size: member.UncompressedSize64}
 	file.Open = func() (io.Reader, error) {
 		if member.Flags&encrypted != 0 {
-			return nil, fmt.Errorf("%w: %.60q in the zip archive needs a password; unpack it", spacetime.ErrFormat, name)
+			return nil, fmt.Errorf("%w: %.60q in the zip archive needs a password; unpack it",
+				spacetime.ErrFormat, name)
 		}
 		if method, known := zipMethods[member.Method]; known {
 			return nil, fmt.Errorf("%w: %.60q in the zip archive is compressed with %s, which is not read; unpack it",

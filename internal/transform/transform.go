@@ -36,7 +36,7 @@ type Step struct {
 	Lag int
 }
 
-// cellwise returns the function of each cell that a step other than a difference is, and the way back, which keeps order.
+// cellwise returns what a step other than a difference does to each cell, and the way back, which keeps order.
 func (s Step) cellwise() (forward, back func(x float64, site int) float64) {
 	type f = float64
 	switch {
@@ -87,7 +87,8 @@ func mapCells(d series.Data, f func(x float64, site int) float64) {
 	}
 }
 
-// Apply returns d after the step, which is the k-th. A difference drops the first times, and any other step works in place.
+// Apply returns d after the step, which is the k-th. A difference drops the first times, and any other
+// step works in place.
 func (s Step) Apply(d series.Data, k int) (result series.Data, err error) {
 	result, err = d, s.checkDomain(d)
 	switch {
@@ -100,7 +101,8 @@ func (s Step) Apply(d series.Data, k int) (result series.Data, err error) {
 			spacetime.ErrTooFew, s.Lag, d.Times)
 	default:
 		result = d.Slice(s.Lag, d.Times)
-		result.Values = floats.SubTo(make([]float64, len(result.Values)), result.Values, d.Slice(0, result.Times).Values)
+		lagged := d.Slice(0, result.Times)
+		result.Values = floats.SubTo(make([]float64, len(result.Values)), result.Values, lagged.Values)
 	}
 	if at := slices.IndexFunc(result.Values, func(x float64) bool { return math.IsInf(x, 0) }); err == nil && at >= 0 {
 		err = fmt.Errorf("%w: the result is %v at %s",

@@ -63,7 +63,8 @@ func read(r io.Reader, opts Options) (map[string]*panel.Panel, error) {
 	}
 	if !text.IsWorkbook(files) {
 		if opts.Sheet != "" {
-			return nil, option.Errorf("%w: {Sheet} is set, but the file is not an Excel workbook (.xlsx)", spacetime.ErrInvalid)
+			return nil, option.Errorf("%w: {Sheet} is set, but the file is not an Excel workbook (.xlsx)",
+				spacetime.ErrInvalid)
 		}
 		return readTable(bytes.NewBuffer(data), opts)
 	}

@@ -90,8 +90,10 @@ func (f shapefile) budget() (*memory.Budget, error) {
 	if len(f.dbf) >= dbfBlockSize {
 		records = min(countAt(f.dbf[dbfCountAt:]), int64(len(f.dbf)))
 	}
-	return budget, cmp.Or(budget.Spend(len(f.shp), 4), budget.Spend(len(f.dbf), 2), budget.Spend(int(records), recordCost),
-		budget.Spend(len(f.shx), 4), budget.Spend(len(f.cpg), 2), budget.Spend(len(f.prj), 1))
+	return budget, cmp.Or(
+		budget.Spend(len(f.shp), 4), budget.Spend(len(f.dbf), 2), budget.Spend(int(records), recordCost),
+		budget.Spend(len(f.shx), 4), budget.Spend(len(f.cpg), 2), budget.Spend(len(f.prj), 1),
+	)
 }
 
 func (f shapefile) layer() (*layer, error) {

@@ -41,7 +41,8 @@ func checkFooter(data []byte, budget *memory.Budget) error {
 		return err
 	}
 	var metadata format.FileMetaData
-	if err := cmp.Or(budget.Spend(len(data), 2), thrift.NewDecoder(thriftReader(footer)).Decode(&metadata)); err != nil {
+	decoder := thrift.NewDecoder(thriftReader(footer))
+	if err := cmp.Or(budget.Spend(len(data), 2), decoder.Decode(&metadata)); err != nil {
 		return err
 	}
 	return checkSchema(metadata.Schema)

@@ -60,7 +60,8 @@ func notJSON(data []byte, offset, end int) error {
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		offset += max(int(syntax.Offset)-1, 0)
 	}
-	return fmt.Errorf("%w: line %d is not JSON: %w", spacetime.ErrFormat, 1+bytes.Count(data[:offset], []byte("\n")), err)
+	line := 1 + bytes.Count(data[:offset], []byte("\n"))
+	return fmt.Errorf("%w: line %d is not JSON: %w", spacetime.ErrFormat, line, err)
 }
 
 // A builder gives each name a column when it first appears.
@@ -152,7 +153,8 @@ func (b *builder) addRow(header []string, row []byte) error {
 		}
 	}
 	if n != len(header) {
-		return fmt.Errorf("%w: record %d has %d values and the header has %d", spacetime.ErrFormat, b.records, n, len(header))
+		return fmt.Errorf("%w: record %d has %d values and the header has %d",
+			spacetime.ErrFormat, b.records, n, len(header))
 	}
 	return b.table.Add(b.records, b.cells)
 }

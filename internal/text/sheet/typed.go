@@ -158,7 +158,8 @@ func (t *Table) Square() error {
 	for _, row := range t.Rows {
 		width, cells = max(width, len(row.Cells)), cells+int64(len(row.Cells))
 	}
-	if err := cmp.Or(t.reserve(0, int64(len(t.Rows))*int64(width)-cells), t.Budget.Spend(width, columnCost)); err != nil {
+	padding := int64(len(t.Rows))*int64(width) - cells
+	if err := cmp.Or(t.reserve(0, padding), t.Budget.Spend(width, columnCost)); err != nil {
 		return err
 	}
 	for r, row := range t.Rows {

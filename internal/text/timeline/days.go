@@ -31,8 +31,9 @@ func Dates(labels []Label, stated Order) ([]time.Time, error) {
 			if k == len(dates) {
 				dates = append(dates, s.date())
 			} else if !dates[k].Equal(s.date()) {
-				return nil, option.Errorf("%w: line %d: date %q may be %s or %s; set {DateOrder}", spacetime.ErrAmbiguous,
-					labels[k].Line, labels[k].Text, dates[k].Format(time.DateOnly), s.date().Format(time.DateOnly))
+				return nil, option.Errorf("%w: line %d: date %q may be %s or %s; set {DateOrder}",
+					spacetime.ErrAmbiguous, labels[k].Line, labels[k].Text,
+					dates[k].Format(time.DateOnly), s.date().Format(time.DateOnly))
 			}
 		}
 	}

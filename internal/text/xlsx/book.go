@@ -53,7 +53,8 @@ func Open(files []text.File) (*Book, error) {
 	var size uint64
 	for _, file := range files {
 		if size += min(file.Size, sheet.MaxBytes+1); size > sheet.MaxBytes {
-			return nil, fmt.Errorf("%w: the workbook unpacks to more than %d bytes", spacetime.ErrTooLarge, sheet.MaxBytes)
+			return nil, fmt.Errorf("%w: the workbook unpacks to more than %d bytes",
+				spacetime.ErrTooLarge, sheet.MaxBytes)
 		}
 		b.parts[strings.ToLower(file.Name)] = file
 	}

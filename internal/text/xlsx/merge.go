@@ -117,7 +117,8 @@ func joinLevels(rows []sheet.Row, spans func(k int) []span) bool {
 				labels[j] = rows[k].Cells[s.first.Column]
 			}
 		}
-		givesYears := year.MatchString(labels[spans(k)[0].first.Column]) && !slices.ContainsFunc(names, hasYear.MatchString)
+		firstLabel := labels[spans(k)[0].first.Column]
+		givesYears := year.MatchString(firstLabel) && !slices.ContainsFunc(names, hasYear.MatchString)
 		needed := givesYears || repeats(names)
 		corner := min(firstFilled(labels), firstFilled(names))
 		for j, label := range labels {

@@ -47,7 +47,8 @@ func (b *Book) readSheet(entry sheetEntry, budget *memory.Budget) (*sheet.Table,
 
 // rowFrom returns the position of the first row on or after a line.
 func rowFrom(rows []sheet.Row, line int) int {
-	k, _ := slices.BinarySearchFunc(rows, line, func(row sheet.Row, line int) int { return cmp.Compare(row.Line, line) })
+	byLine := func(row sheet.Row, line int) int { return cmp.Compare(row.Line, line) }
+	k, _ := slices.BinarySearchFunc(rows, line, byLine)
 	return k
 }
 

@@ -120,7 +120,8 @@ func (t *Table) HeaderLabels(columns []int) ([]timeline.Label, error) {
 	}
 	if !t.KeepOrder && len(parts) == len(names) && timeline.WrapsRound([][]int{parts}, spelt.cycles()) {
 		return nil, option.Errorf("%w: the times on line %d wrap round, as weeks and months do at New Year; "+
-			"add their years, or set {KeepOrder} if the columns are in time order", spacetime.ErrAmbiguous, t.Header.Line)
+			"add their years, or set {KeepOrder} if the columns are in time order",
+			spacetime.ErrAmbiguous, t.Header.Line)
 	}
 	return labels, nil
 }

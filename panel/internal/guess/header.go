@@ -19,7 +19,8 @@ func (t *Table) takeHeader(rows []sheet.Row) error {
 	}
 	h := t.findHeader(rows)
 	if h < 0 {
-		return option.Errorf("%w: no line has two cells divided by %q; set {Separator}", spacetime.ErrFormat, t.Format.Separator)
+		return option.Errorf("%w: no line has two cells divided by %q; set {Separator}",
+			spacetime.ErrFormat, t.Format.Separator)
 	}
 	t.Header, t.Rows = rows[h], rows[h+1:]
 	return nil
@@ -180,7 +181,8 @@ func (t *Table) takeStackedHeader(rows []sheet.Row) bool {
 	if t.Layout != SitesInRows && t.namesKey(rows[n-1]) && !isRowOfTimes(rows[n-1]) {
 		return false // The row is one of units, below an ordinary header.
 	}
-	levels := slices.DeleteFunc(slices.Clone(rows[:n]), func(level sheet.Row) bool { return kinds(level.Cells[keys:]) == 1 })
+	isUniform := func(level sheet.Row) bool { return kinds(level.Cells[keys:]) == 1 }
+	levels := slices.DeleteFunc(slices.Clone(rows[:n]), isUniform)
 	t.Header, t.Rows = sheet.Row{Line: rows[n-1].Line, Cells: slices.Clone(rows[n].Cells)}, rows[n+1:]
 	for _, level := range levels {
 		for j := keys; j < width; j++ {

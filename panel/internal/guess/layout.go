@@ -42,7 +42,8 @@ func (t *Table) CheckNotTransposed(key TimeKey) error {
 		return nil
 	}
 	return option.Errorf("%w: %.60q on line %d seems to be a site, and the header to hold times; "+
-		"set {Layout} to {SitesInRows}, or if it is a time, set {Time}", spacetime.ErrAmbiguous, t.body[0].Cell(j), t.body[0].Line)
+		"set {Layout} to {SitesInRows}, or if it is a time, set {Time}",
+		spacetime.ErrAmbiguous, t.body[0].Cell(j), t.body[0].Line)
 }
 
 func (t *Table) seemsTransposed(key TimeKey) bool {

@@ -35,7 +35,8 @@ const (
 )
 
 var unitWords = vocabulary(map[unit]string{
-	anyTime: "time period periode periodo timeperiod biweek fortnight semester semestre halbjahr zeit zeitraum tijd tid aika okres",
+	anyTime: `time period periode periodo timeperiod biweek fortnight semester semestre halbjahr zeit zeitraum
+		tijd tid aika okres`,
 	year: `year yr yy yyyy season jahr saison année an año anio anno temporada jaar år vuosi rok év yıl yil tahun
 		год рік година έτος سنة 年 年份 年度 년 연도 ปี năm`,
 	quarter: "quarter qtr q quartal trimestre trim kwartaal kvartal kwartał neljännes квартал 季度 四半期 분기",

@@ -115,7 +115,8 @@ func (t *Table) KeepData(time, site []int) error {
 		case r < start || r >= end || isTotalRow(row, time, site):
 			dropped = append(dropped, summarize(row))
 		case !t.fits(row):
-			return option.Errorf("%w: line %d has %d cells and the header on line %d has %d, with %q as the {Separator}",
+			return option.Errorf("%w: line %d has %d cells and the header on line %d has %d, "+
+				"with %q as the {Separator}",
 				spacetime.ErrFormat, row.Line, len(row.Cells), t.Header.Line, len(t.Header.Cells), t.Format.Separator)
 		case t.SkipBlankIDs && (blankID || (len(site) == 1 && t.Format.IsMissing(row.Cell(site[0])))):
 			unnamed = append(unnamed, summarize(row))

@@ -217,7 +217,8 @@ func (t *Table) completeYear(years int) []int {
 	unnamed := func(j int) bool { return t.Header.Cells[j] == "" && t.unitOfPart(j) != noUnit && t.mostly(j, isSpelt) }
 	// A column with an unknown name must run on from one year into the next, as a code of regions would not.
 	parts := t.find(func(j int) bool {
-		return unnamed(j) || ((j == years-1 || j == years+1 || t.isText(j)) && t.idKind(j) == notID && t.all(j, isPart) &&
+		besideYears := j == years-1 || j == years+1
+		return unnamed(j) || ((besideYears || t.isText(j)) && t.idKind(j) == notID && t.all(j, isPart) &&
 			(t.unitOfPart(j) != noUnit || t.pairs(years, j).runsAcrossYears()))
 	})
 	// Months would also tell the rows of a year apart if they were taken for sites.

@@ -176,7 +176,8 @@ func (t *Table) CheckNoSubtotals(keys []int, value func(r int) float64) error {
 		}
 		if len(sums) >= fewestLevels && math.Abs(2*sums[largest]-total) < tolerance*total {
 			t.Warnf(spacetime.Unreliable, "%.60q in column %s holds half of the sum, "+
-				"and may be the total of the other rows; if so, choose rows with {Where} or {Except}", largest, t.Describe(j))
+				"and may be the total of the other rows; if so, choose rows with {Where} or {Except}",
+				largest, t.Describe(j))
 		}
 	}
 	return nil

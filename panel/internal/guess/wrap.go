@@ -115,10 +115,11 @@ func (t *Table) mayWrap(key TimeKey, sequences [][]int, u unit, sorted bool) boo
 
 func (t *Table) wrapError(key TimeKey, part int, wraps string) error {
 	const wrapping = "%w: column %s %s%w, or set {KeepOrder} if the rows are in time order"
-	cause := option.Errorf(", as weeks and months do at New Year, and no column gives the year; add one, set {TimeColumns}")
+	cause := option.Errorf(", as weeks and months do at New Year, and no column gives the year; " +
+		"add one, set {TimeColumns}")
 	if len(key.Columns) > 1 {
-		cause = fmt.Errorf(" within one value of column %s, which may be a season or a fiscal year; give calendar years",
-			t.Describe(key.Columns[0]))
+		cause = fmt.Errorf(" within one value of column %s, which may be a season or a fiscal year; "+
+			"give calendar years", t.Describe(key.Columns[0]))
 	} else if t.isNamed(part, year) {
 		cause = errors.New(" at the turn of a century; give the years four digits")
 	}

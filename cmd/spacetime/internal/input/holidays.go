@@ -74,7 +74,8 @@ func (l *dateList) labelsMostOf(times []string) bool {
 // sites of the table, each site has its own dates, and those of the rows that name none.
 func (d *Data) readHolidays(name string, list *dateList, times []string) error {
 	if len(list.columns) > 1 {
-		return errors.New("it has several columns of dates; choose one as FILE:COLUMN, and give each day of a range a row")
+		return errors.New("it has several columns of dates; choose one as FILE:COLUMN, " +
+			"and give each day of a range a row")
 	}
 	labels := make([]timeline.Label, len(list.rows))
 	for k, row := range list.rows {
