@@ -3,6 +3,7 @@ package forecast
 import (
 	"fmt"
 	"io"
+	"sync/atomic"
 
 	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/internal/series"
@@ -70,4 +71,37 @@ func (f *fittedModel) Restore() (err error) {
 	}
 	_ = f.String() // which has no error to return later
 	return f.Calendar.Check()
+}
+
+// Save writes the stream with its Fitted, under the rules of the function [Save].
+func (s *Stream) Save(w io.Writer) error {
+	return s.read(func(now *position) error {
+		if err := now.Fitted.checkSavable(); err != nil {
+			return err
+		}
+		return archive.WriteObjects(w, archive.Stream, formatVersion, now)
+	})
+}
+
+// LoadStream reads what [Stream.Save] wrote, under the rules of [Load]. The stream goes on as the saved one would have.
+func LoadStream(r io.Reader) (s *Stream, err error) {
+	defer report.Wrap("forecast", &err)
+	now, err := archive.ReadObjects[position](r, archive.Stream, formatVersion)
+	if err != nil {
+		return nil, err
+	}
+	return &Stream{now: *now, readers: new(atomic.Int32)}, nil
+}
+
+// Restore implements [archive.Restorer].
+func (p *position) Restore() error {
+	if p.Fitted == nil || p.State == nil {
+		return archive.ErrPartsDisagree
+	}
+	for _, r := range p.Related {
+		if r.Sites != p.Fitted.Columns.Count || r.First > p.Next {
+			return archive.ErrPartsDisagree
+		}
+	}
+	return p.Calendar.Check()
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -18,7 +17,6 @@ import (
 	"github.com/spacetime-go/spacetime/internal/forecaster"
 	"github.com/spacetime-go/spacetime/internal/numeric/parallel"
 	"github.com/spacetime-go/spacetime/internal/series"
-	"github.com/spacetime-go/spacetime/internal/text/archive"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 	"github.com/spacetime-go/spacetime/internal/text/timeline"
 	"github.com/spacetime-go/spacetime/panel"
@@ -295,7 +293,8 @@ func (s *Stream) snapshot() position {
 	return s.now
 }
 
-// Rows returns the number of the row that comes next, where the first row of the fitted series is 0.
+// Rows returns the number of rows so far, counted from the start of the fitted series. Rows are numbered from 0, so
+// that is also the number of the row that comes next.
 func (s *Stream) Rows() int { return s.snapshot().Next }
 
 // Time returns the start of the time of a row, numbered as in [Stream.Rows]. It is false unless the labels of the first
@@ -311,37 +310,4 @@ func (s *Stream) Sites() []string {
 		return f.Sites()
 	}
 	return nil
-}
-
-// Save writes the stream with its Fitted, under the rules of the function [Save].
-func (s *Stream) Save(w io.Writer) error {
-	return s.read(func(now *position) error {
-		if err := now.Fitted.checkSavable(); err != nil {
-			return err
-		}
-		return archive.WriteObjects(w, archive.Stream, formatVersion, now)
-	})
-}
-
-// LoadStream reads what [Stream.Save] wrote, under the rules of [Load]. The stream goes on as the saved one would have.
-func LoadStream(r io.Reader) (s *Stream, err error) {
-	defer report.Wrap("forecast", &err)
-	now, err := archive.ReadObjects[position](r, archive.Stream, formatVersion)
-	if err != nil {
-		return nil, err
-	}
-	return &Stream{now: *now, readers: new(atomic.Int32)}, nil
-}
-
-// Restore implements [archive.Restorer].
-func (p *position) Restore() error {
-	if p.Fitted == nil || p.State == nil {
-		return archive.ErrPartsDisagree
-	}
-	for _, r := range p.Related {
-		if r.Sites != p.Fitted.Columns.Count || r.First > p.Next {
-			return archive.ErrPartsDisagree
-		}
-	}
-	return p.Calendar.Check()
 }

@@ -28,8 +28,8 @@ func (p *Panel) Align(ids []string) (aligned *Panel, err error) {
 	if err := series.CheckIDs(ids); err != nil {
 		return nil, err
 	}
-	extra := without(d.IDs, ids)
-	if absent := without(ids, d.IDs); len(absent) > 0 {
+	extra := siteids.Without(d.IDs, ids)
+	if absent := siteids.Without(ids, d.IDs); len(absent) > 0 {
 		return nil, absentSites(absent, extra)
 	}
 	var warnings []spacetime.Warning
@@ -70,15 +70,6 @@ func absentSites(absent, extra []string) error {
 			spacetime.ErrIDs, detail, pair)
 	}
 	return fmt.Errorf("%w: %s; call Join to keep the common sites", spacetime.ErrIDs, detail)
-}
-
-// without returns the elements of a that are not in b.
-func without(a, b []string) []string {
-	inB := siteids.Positions(b)
-	return slices.DeleteFunc(slices.Clone(a), func(name string) bool {
-		_, found := inB[name]
-		return found
-	})
 }
 
 // quoted lists the first few names for a message.

@@ -80,7 +80,7 @@ func Join[M Map[M]](p *Panel, m M, opts *JoinOptions) (joined *Joined[M], err er
 		return nil, err
 	}
 	if len(common) < len(panelIDs) {
-		joined.PanelOnly = without(panelIDs, joined.PanelIDs)
+		joined.PanelOnly = siteids.Without(panelIDs, joined.PanelIDs)
 	}
 	joined.Panel = p.pickSites(joined.PanelIDs, common, joined.warnings(common))
 	return joined, nil
@@ -116,13 +116,13 @@ func (j *Joined[M]) warnings(common []string) (warnings []spacetime.Warning) {
 
 // matchExactly returns the panel's id for each of the map's that it has.
 func matchExactly(panelIDs, mapIDs []string) (partners map[string]string, err error) {
-	mapOnly := without(mapIDs, panelIDs)
-	if pair := alikePair(without(panelIDs, mapIDs), mapOnly); pair != "" {
+	mapOnly := siteids.Without(mapIDs, panelIDs)
+	if pair := alikePair(siteids.Without(panelIDs, mapIDs), mapOnly); pair != "" {
 		return nil, option.Errorf("%w: %s, of the panel and the map, differ only in spelling; "+
 			"set {JoinOptions.Loose} to match such ids", spacetime.ErrIDs, pair)
 	}
 	partners = map[string]string{}
-	for _, id := range without(mapIDs, mapOnly) {
+	for _, id := range siteids.Without(mapIDs, mapOnly) {
 		partners[id] = id
 	}
 	return partners, nil

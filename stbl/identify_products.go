@@ -102,21 +102,15 @@ func standardized(z mat.Matrix, start int) *mat.Dense {
 	times, sites := z.Dims()
 	cells := mat.DenseCopyOf(z).RawMatrix().Data[start*sites:]
 	sizes := slices.DeleteFunc(slices.Clone(cells), math.IsNaN)
-	center := median(sizes)
+	center := sample.Median(sizes)
 	for k, v := range sizes {
 		sizes[k] = math.Abs(v - center)
 	}
 	floats.AddConst(-center, cells)
 	if sizes = slices.DeleteFunc(sizes, func(v float64) bool { return v == 0 }); len(sizes) > 0 {
-		floats.Scale(1/median(sizes), cells)
+		floats.Scale(1/sample.Median(sizes), cells)
 	}
 	return mat.NewDense(times-start, sites, cells)
-}
-
-// median reorders the values.
-func median(values []float64) float64 {
-	sample.Select(values, 0.5)
-	return sample.Quantile(values, 0.5)
 }
 
 func newProductRegression(

@@ -41,7 +41,7 @@ func firstValues(z series.Data) []float64 {
 		values[i] = z.Row(start)[i] - steps[i]*changeUntil[start]
 		known = append(known, values[i])
 	}
-	typical := median(known)
+	typical := sample.Median(known)
 	for i, start := range starts {
 		if start == z.Times {
 			values[i] = typical
@@ -83,16 +83,7 @@ func medianChange(from, to, steps []float64) float64 {
 			changes = append(changes, change)
 		}
 	}
-	return median(changes)
-}
-
-// median sorts the values, and returns 0 if there are none.
-func median(values []float64) float64 {
-	if len(values) == 0 {
-		return 0
-	}
-	slices.Sort(values)
-	return sample.Quantile(values, 0.5)
+	return sample.Median(changes)
 }
 
 // structure lays out the model with covariates, which must be exactly its own.

@@ -68,32 +68,24 @@ func (s *Saved) extend(d *Data) (forecast.Fitted, error) {
 // check names the first way in which the data differ from those that were fitted.
 func (s *Saved) check(d *Data) error {
 	sites, covariates := d.Series.Sites(), pipeline.Names(d.Covariates)
-	lacking := slices.DeleteFunc(without(s.Inputs, covariates), func(name string) bool { return name == "" })
+	lacking := siteids.Without(siteids.Without(s.Inputs, covariates), []string{""})
+	newSites, absentSites := siteids.Without(sites, s.Sites), siteids.Without(s.Sites, sites)
+	newCovariates := siteids.Without(covariates, s.Inputs)
 	switch hasExposure := slices.Contains(s.Inputs, ""); {
-	case s.Sites != nil && len(without(sites, s.Sites)) > 0:
-		return option.Errorf("it was fitted without the sites %s", siteids.Quote(without(sites, s.Sites), 5))
-	case len(without(s.Sites, sites)) > 0:
-		return option.Errorf("it was fitted with the sites %s, which z lacks",
-			siteids.Quote(without(s.Sites, sites), 5))
+	case s.Sites != nil && len(newSites) > 0:
+		return option.Errorf("it was fitted without the sites %s", siteids.Quote(newSites, 5))
+	case len(absentSites) > 0:
+		return option.Errorf("it was fitted with the sites %s, which z lacks", siteids.Quote(absentSites, 5))
 	case hasExposure && d.Exposure == nil:
 		return option.Errorf("it was fitted with {Exposure}")
 	case !hasExposure && d.Exposure != nil:
 		return option.Errorf("it was fitted without {Exposure}")
 	case len(lacking) > 0:
 		return option.Errorf("it was fitted with {Covariates} %s", siteids.Quote(lacking, 5))
-	case len(without(covariates, s.Inputs)) > 0:
-		return option.Errorf("it was fitted without {Covariates} %s", siteids.Quote(without(covariates, s.Inputs), 5))
+	case len(newCovariates) > 0:
+		return option.Errorf("it was fitted without {Covariates} %s", siteids.Quote(newCovariates, 5))
 	case len(d.Related) != len(s.Related):
 		return option.Errorf("it was fitted with %d {Related} series, and not %d", len(s.Related), len(d.Related))
 	}
 	return nil
-}
-
-// without returns the names that are not among the others.
-func without(names, others []string) []string {
-	known := siteids.Positions(others)
-	return slices.DeleteFunc(slices.Clone(names), func(name string) bool {
-		_, found := known[name]
-		return found
-	})
 }

@@ -18,6 +18,15 @@ func Quantile(sorted []float64, p float64) float64 {
 	return sorted[i] + fraction*(sorted[i+1]-sorted[i])
 }
 
+// Median returns the median of x, which it reorders, or 0 if x is empty.
+func Median(x []float64) float64 {
+	if len(x) == 0 {
+		return 0
+	}
+	Select(x, 0.5)
+	return Quantile(x, 0.5)
+}
+
 // Ranks returns the ranks of x, from 1, with ties sharing their mean rank.
 func Ranks(x []float64) []float64 {
 	order := make([]int, len(x))

@@ -3,6 +3,7 @@ package siteids
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -18,6 +19,15 @@ func Positions(ids []string) map[string]int32 {
 		at[id] = int32(i)
 	}
 	return at
+}
+
+// Without returns the ids that are not among the others.
+func Without(ids, others []string) []string {
+	known := Positions(others)
+	return slices.DeleteFunc(slices.Clone(ids), func(id string) bool {
+		_, found := known[id]
+		return found
+	})
 }
 
 // Locate returns the position among known of each of wanted, which must be
