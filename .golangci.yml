@@ -20,6 +20,10 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      # These types serve only the deprecated Backtest functions, whose calls are still reported.
+      - linters: [staticcheck]
+        text: 'SA1019: .*(starma|stbl)\.(BacktestOptions|Accuracy)\b'
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

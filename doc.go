@@ -1,11 +1,17 @@
 // Package spacetime models data measured at many places over time: cases by
-// district, wind by station, crime by county. This package holds the few values
-// that the others share, and this guide to them.
+// district, wind by station, crime by county. Most programs start with
+// panel.ReadCSV and forecast.Auto, and end with a [Forecast]. This package holds the
+// few values that the others share, and this guide to them.
 //
 // # From a question to a call
 //
 //	What comes next?                                     forecast.Auto
 //	How good would its forecasts have been?              forecast.Backtest, forecast.Compare
+//	How good was the forecast that I wrote earlier?      forecast.ScoreCSV
+//	Are the latest values unusually high?                forecast.Monitor
+//	What about a region, or the total?                   Forecast.SumSites, forecast.Coherent
+//	How do I keep a fitted forecaster?                   forecast.Save, forecast.Load
+//	How do I forecast as each new row arrives?           forecast.NewStream
 //	How do cases spread, over a long series of counts?   counts.Fit
 //	How do measurements follow their own past
 //	    and their neighbours'?                           starma.Fit, starma.Search
@@ -17,7 +23,10 @@
 // Each starts from a table and a map. Read them with panel.ReadCSV and geo.Open,
 // match their sites with panel.Join, and turn the map's Neighbors into spatial orders
 // with weights.Orders. Package stplot draws the results. The command cmd/spacetime
-// does all this from a shell.
+// forecasts, scores and raises alarms from a shell.
+//
+// For a table in Parquet or Excel call parquet.Open or workbook.Open, which are under
+// package panel. For the rows of a database call panel.FromReadings.
 //
 // # The papers' models
 //

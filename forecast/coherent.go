@@ -26,7 +26,7 @@ type Coherent struct {
 	Method Method
 }
 
-// Fit returns a [*Choice] if the Method does.
+// Fit fits the Method and finds the aggregates. It returns a [*Choice] if the Method does.
 func (c Coherent) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
 	if series.IsNil(c.Method) {
 		return nil, fmt.Errorf("forecast: %w: the Method is nil", spacetime.ErrInvalid)

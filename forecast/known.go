@@ -13,10 +13,11 @@ import (
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
-// Known holds values of covariates or an exposure that were not at hand when a method was fitted. They are copied.
+// Known holds values of covariates or an exposure that were not at hand when a method was fitted.
+// [Extend] and [Stream.Extend] copy them.
 type Known struct {
-	// First is the row at which they start, counted as the rows of the method's own covariates are. [Stream.Rows]
-	// is the row that a stream takes next.
+	// First is the row at which they start, where 0 is the first row of the method's own covariates. For values that
+	// start at a stream's next row, use [Stream.Rows].
 	First int
 	// Covariates are some or all of the method's, by name.
 	Covariates []spacetime.Covariate

@@ -6,7 +6,7 @@
 // Other ways in are [Read], which finds the layout of a table and returns all its variables, and [New] and
 // [FromRows], which label numbers in memory. Packages panel/workbook and panel/parquet read those formats.
 //
-// [Panel.Align] and [Panel.Join] match the sites to those of a map. [Panel.Periods] gives the seasons that
+// [Panel.Align] and [Join] match the sites to those of a map. [Panel.Periods] gives the seasons that
 // the times suggest, and [Panel.Time] the time of a row or of a forecast's step. [Panel.NewCounts],
 // [Panel.SumTimes] and [Panel.SumSites] turn published totals into counts by week, month or region.
 //

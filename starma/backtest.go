@@ -16,6 +16,8 @@ import (
 )
 
 // BacktestOptions holds the options of a backtest.
+//
+// Deprecated: Use forecast.Backtest and forecast.BacktestOptions.
 type BacktestOptions struct {
 	// First is the number of times in the first fit, by default three quarters of
 	// them. Step is how many more each later fit has, by default 1.
@@ -38,6 +40,8 @@ type BacktestOptions struct {
 
 // Accuracy is the outcome of a backtest. In each list of scores, element h−1 is
 // for h steps ahead, over all sites and origins.
+//
+// Deprecated: Use forecast.Backtest, which returns forecast.Scores.
 type Accuracy struct {
 	// RMSE and MAE are the errors of the forecast mean, and Coverage is the share of
 	// values inside their interval.

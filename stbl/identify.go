@@ -36,7 +36,7 @@ type IdentifyOptions struct {
 	AllowMissing bool
 	// Clustered has no effect.
 	//
-	// Deprecated: both stages always allow for sites that are correlated or unequal.
+	// Deprecated: Both stages always allow for sites that are correlated or unequal.
 	Clustered bool
 	// Source seeds the permutations. The default is a fixed seed.
 	Source rand.Source

@@ -138,9 +138,10 @@ func (id *Identification) dropEcho(ctx context.Context, z mat.Matrix, o Identify
 	terms, err := selectProducts(ctx, z, shorter.Linear, candidateLags(shorter.SquaredPACF.Values), o.Level)
 	echoes := func(t Term) bool { return resumed == t.ZLag || resumed == t.ELag || resumed == t.ZLag+t.ELag }
 	if slices.ContainsFunc(terms, echoes) {
-		id.Warnings = append(shorter.Warnings, report.Warningf(spacetime.Skipped,
+		echo := report.Warningf(spacetime.Skipped,
 			"%v fits better, but its terms from lag %d on are taken for an echo of the bilinear part",
-			id.Linear.Order, resumed))
+			id.Linear.Order, resumed)
+		id.Warnings = append(slices.Clip(shorter.Warnings), echo)
 		id.Linear, id.Order = shorter.Linear, shorter.Order
 	}
 	return err

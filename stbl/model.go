@@ -31,6 +31,8 @@ type (
 	// SearchOptions holds the options of a search.
 	SearchOptions = starma.SearchOptions
 	// BacktestOptions holds the options of a backtest.
+	//
+	// Deprecated: Use forecast.Backtest and forecast.BacktestOptions.
 	BacktestOptions = starma.BacktestOptions
 )
 

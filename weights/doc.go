@@ -1,8 +1,8 @@
 // Package weights says which sites are neighbours, and how much each counts.
+// Most users need [Orders], which turns the neighbours on a map into the [Set] that a model takes, or [Grid].
 //
 // A [Matrix] holds one pattern of neighbours: row i lists the weights that site
-// i gives to others. A [Set] holds the matrices of spatial orders 0, 1, …, L
-// that a space-time model needs.
+// i gives to others. A [Set] holds the matrices of spatial orders 0, 1, …, L.
 //
 //	You have               Call
 //	a regular grid         Grid, Torus

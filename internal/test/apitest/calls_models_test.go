@@ -57,14 +57,15 @@ func (g good) starma() []call {
 	m, order := g.linear, starma.Order{AR: []int{1}, MA: []int{0}, Intercept: true, ARTerms: []spacetime.Lag{{Time: 3}}}
 	fit := &starma.FitOptions{Covariates: testkit.Must(starma.Harmonics(times, 7, 1)), AllowMissing: true}
 	rolling := &starma.BacktestOptions{Step: 4, Paths: 10}
+	backtest := starma.Backtest //nolint:staticcheck // The deprecated function must keep working.
 	return []call{
-		do(starma.Fit, g.ctx, g.z, g.w, order, fit), do(starma.Search, g.ctx, g.z, g.w, order, nil), do(starma.Backtest, g.ctx, g.z, g.w, order, 2, rolling),
+		do(starma.Fit, g.ctx, g.z, g.w, order, fit), do(starma.Search, g.ctx, g.z, g.w, order, nil), do(backtest, g.ctx, g.z, g.w, order, 2, rolling),
 		do(starma.Harmonics, 10, 5.5, 2), do(starma.Step, 10, 2), do(starma.Pulse, 10, 2), do(starma.Load, saved(m)),
 		do(starma.Model.Simulate, m, 5, fixture.Seed(1), nil), do(starma.Model.Residuals, m, g.z, nil), do(starma.Model.Forecast, m, g.ctx, g.z, 2, nil),
 		do(starma.Model.Stationarity, m), do(starma.Model.Mean, m), do(starma.Model.MAWeights, m, 2), do(starma.Model.ACF, m, g.ctx, 2), do(starma.Model.PACF, m, g.ctx, 2), do(starma.Model.Save, m, io.Discard),
 		do(starma.Order.String, order), do((*starma.Result).String, testkit.Must(starma.Fit(g.ctx, g.z, g.w, order, nil))),
 		do((*starma.Selection).String, testkit.Must(starma.Search(g.ctx, g.z, g.w, order, nil))),
-		do((*starma.Accuracy).String, testkit.Must(starma.Backtest(g.ctx, g.z, g.w, order, 2, rolling))),
+		do((*starma.Accuracy).String, testkit.Must(backtest(g.ctx, g.z, g.w, order, 2, rolling))),
 	}
 }
 
@@ -87,7 +88,8 @@ func (g good) stbl() []call {
 	identify, short := &stbl.IdentifyOptions{MaxLag: 2, Permutations: 19}, &stbl.LyapunovOptions{Steps: 50}
 	return append(on(m, stbl.Model.IsDiagonal, stbl.Model.IsSubdiagonal, stbl.Model.IsSuperdiagonal, stbl.Model.IsPure, stbl.Model.Moments),
 		do(stbl.Fit, g.ctx, g.z, g.w, order, nil), do(stbl.Search, g.ctx, g.z, g.w, order, nil), do(stbl.Identify, g.ctx, g.z, g.w, identify),
-		do(stbl.Backtest, g.ctx, g.z, g.w, order, 2, &stbl.BacktestOptions{Step: 4, Paths: 10}), do(stbl.Load, saved(m)), do(stbl.Model.Save, m, io.Discard),
+		do(stbl.Backtest, g.ctx, g.z, g.w, order, 2, &stbl.BacktestOptions{Step: 4, Paths: 10}), //nolint:staticcheck // The deprecated function must keep working.
+		do(stbl.Load, saved(m)), do(stbl.Model.Save, m, io.Discard),
 		do(stbl.Model.Simulate, m, 5, fixture.Seed(1), nil), do(stbl.Model.Residuals, m, g.z, nil), do(stbl.Model.Forecast, m, g.ctx, g.z, 2, &stbl.ForecastOptions{Paths: 10}),
 		do(stbl.Model.Stationarity, m, g.ctx, fixture.Seed(1), short), do(stbl.Model.Invertibility, m, g.ctx, fixture.Seed(1), short),
 		do(stbl.Order.String, order), do(stbl.Lyapunov.String, nil), do(stbl.Moments.String, nil),
