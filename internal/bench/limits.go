@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"runtime/debug"
 	"runtime/metrics"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -72,7 +73,7 @@ func longJobs() []job {
 	fitted := must(gee.FitGEE(context.Background(), poissonAR1, gapped, allowGaps))
 	sampled := stbl.Order{AR: mixed.AR, MA: mixed.MA, Intercept: true}
 	section := mat.DenseCopyOf(large.z.Slice(0, 50, 0, 10_000))
-	return append(largeJobs(),
+	return append(slices.Concat(largeJobs(), longAutoJobs()),
 		large.fit("STARMA fit, 10,000 × 1,000"),
 		large.search("Search, the same data", 2),
 		large.identify("Identify with 240 lags, the same data", 240),

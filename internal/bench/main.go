@@ -5,6 +5,9 @@
 // The parts are
 //
 //	peers      the library beside the R and Python packages that are installed (the default)
+//	booster    the boosted trees beside LightGBM, if it is installed
+//	auto       forecast.Auto's fits and forecasts, and its growth with the data
+//	stream     a row and a forecast of a stream of forecast.Auto
 //	tasks      searches, backtests and other whole tasks, on irregular maps
 //	scale      ever larger data, which needs 5 GB of memory
 //	memory     the heap of the tasks that draw most paths
@@ -32,7 +35,7 @@ func main() {
 	log.SetFlags(0)
 	parts := map[string]func(context.Context, io.Writer) error{
 		"peers": peers, "tasks": tasks, "scale": scale, "memory": memory, "cancel": cancellation, "kernels": kernels,
-		"counts": countModels, "scattered": scattered,
+		"counts": countModels, "scattered": scattered, "booster": booster, "auto": automatic, "stream": stream,
 	}
 	names := os.Args[1:]
 	if len(names) == 0 {
@@ -56,6 +59,14 @@ type timings []float64
 
 func (t timings) median() float64 { return t[len(t)/2] }
 
+// add times one more run, and leaves the sorting to the caller.
+func (t *timings) add(run func() error) error {
+	start := time.Now()
+	err := run()
+	*t = append(*t, time.Since(start).Seconds())
+	return err
+}
+
 // repeat times at least five runs, which together last about budget. prepare, if
 // it is not nil, goes untimed before each.
 func repeat(budget time.Duration, prepare func(), run func() error) (timings, error) {
@@ -64,11 +75,9 @@ func repeat(budget time.Duration, prepare func(), run func() error) (timings, er
 		if prepare != nil {
 			prepare()
 		}
-		start := time.Now()
-		if err := run(); err != nil {
+		if err := seconds.add(run); err != nil {
 			return nil, err
 		}
-		seconds = append(seconds, time.Since(start).Seconds())
 	}
 	slices.Sort(seconds)
 	return seconds, nil

@@ -34,6 +34,9 @@ type mapped struct {
 	w weights.Set
 }
 
+// rows returns the first n.
+func (d mapped) rows(n int) mat.Matrix { return d.z.Slice(0, n, 0, d.z.RawMatrix().Cols) }
+
 func firstOrder(w weights.Set) starma.Model {
 	return starma.Model{W: w, Phi: [][]float64{{0.4, 0.25}}, Theta: [][]float64{{0.3, 0.15}}, Sigma2: 1}
 }

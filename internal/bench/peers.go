@@ -21,22 +21,26 @@ import (
 //go:embed peers.R peers.py
 var scripts embed.FS
 
-// peers writes the data once, then times each task here and in its peer.
 func peers(ctx context.Context, out io.Writer) error {
 	in, err := newInputs()
 	if err != nil {
 		return err
 	}
+	return compare(ctx, out, in.files(), in.tasks(ctx))
+}
+
+// compare writes the data once, then times each task here and in its peer.
+func compare(ctx context.Context, out io.Writer, files map[string]mat.Matrix, tasks []task) error {
 	dir, err := os.MkdirTemp("", "spacetime-bench")
 	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	if err := writeInputs(dir, in.files()); err != nil {
+	if err := writeInputs(dir, files); err != nil {
 		return err
 	}
 	t := table.New("work", "ours", "peer", "its time", "ratio", "our value", "its value")
-	for _, task := range in.tasks(ctx) {
+	for _, task := range tasks {
 		var value float64
 		ours, err := repeat(time.Second, nil, func() (err error) {
 			value, err = task.run()
@@ -76,7 +80,7 @@ func writeInputs(dir string, files map[string]mat.Matrix) error {
 	return os.CopyFS(dir, scripts)
 }
 
-// timePeer runs the peer's script. The variable PYTHON names the interpreter that has SciPy.
+// timePeer runs the peer's script. The variable PYTHON names the interpreter to use.
 func timePeer(ctx context.Context, dir string, t task) (seconds, value float64, installed bool, err error) {
 	pkg, _, inR := strings.Cut(t.peer, "::")
 	program, args := "Rscript", []string{"peers.R", t.key, pkg}

@@ -1,11 +1,16 @@
-# Times NumPy and SciPy on the files that peers.go wrote: python3 peers.py TASK.
-# Prints the fastest of ten runs, in seconds, and one number from the result.
+# Times SciPy or LightGBM on the files that peers.go wrote: python3 peers.py TASK.
+# Prints the fastest of several runs, in seconds, and one number from the result.
+import os
 import sys
 import timeit
 
 try:
     import numpy as np
-    from scipy import linalg, sparse
+
+    if sys.argv[1] == "booster":
+        import lightgbm
+    else:
+        from scipy import linalg, sparse
 except ImportError:
     print("absent", end="")
     sys.exit()
@@ -44,7 +49,26 @@ def star(z, orders):
     return phi[1], std_errs
 
 
-z = read("districts")
-orders = [weights(name, z.shape[1]) for name in ("districts1", "districts2")]
-run = {"sparse-acf": lambda: acf(z, orders), "sparse-star": lambda: star(z, orders)[0]}[sys.argv[1]]
-print(min(timeit.repeat(run, number=1, repeat=10)), run())
+def boost(x, y, levels):
+    options = dict(objective="quantile", num_leaves=31, max_bin=63, learning_rate=0.1, feature_fraction=0.5,
+                   num_threads=int(os.environ.get("GOMAXPROCS", 0)), verbose=-1)
+    binned = lightgbm.Dataset(x, y, params=options)
+    return [lightgbm.train({**options, "alpha": level}, binned, 100) for level in levels]
+
+
+def time_booster():
+    train, held, levels = read("train"), read("held"), read("levels").ravel()
+    x, y, fits = train[:, 1:].astype("f4"), train[:, 0].astype("f4"), []
+    seconds = min(timeit.repeat(lambda: fits.append(boost(x, y, levels)), number=1, repeat=2))
+    errors = held[:, :1] - np.sort(np.column_stack([model.predict(held[:, 1:]) for model in fits[0]]))
+    return seconds, np.maximum(levels * errors, (levels - 1) * errors).mean()
+
+
+def time_districts(task):
+    z = read("districts")
+    orders = [weights(name, z.shape[1]) for name in ("districts1", "districts2")]
+    run = {"sparse-acf": lambda: acf(z, orders), "sparse-star": lambda: star(z, orders)[0]}[task]
+    return min(timeit.repeat(run, number=1, repeat=10)), run()
+
+
+print(*(time_booster() if sys.argv[1] == "booster" else time_districts(sys.argv[1])))
