@@ -1,8 +1,8 @@
 // Package screen finds suspect cells, so that one slip does not pass into a model's memory.
 //
-// A cell is suspect if it is far from its site's last value, and from those one and two cycles before. So is a whole
-// row in which most sites move one way by far more than they ever did together. Three suspects in a row are a real
-// change. Fewer are strays, and become gaps, as does a negative value in a series that has no others.
+// A cell is suspect if it is far from its site's last value, its recent mean, and the values one and two cycles before.
+// So is a whole row in which most sites move one way by far more than they ever did together. Three suspects in a row
+// are a real change. Fewer are strays, and become gaps, as does a negative value in a series that has no others.
 package screen
 
 import (
@@ -20,8 +20,8 @@ type Model struct {
 	Scale      *scale.Scale
 	Periods    []float64
 	Covariates []scale.Covariate
-	// Limits holds each site's limit on the distance from its last value, and on that from the nearest of all the
-	// earlier values that are compared.
+	// Limits holds each site's limit on the distance from the nearer of its last value and its mean, and on that from
+	// the nearest of all that are compared.
 	Limits [2][]float64
 	// RowLimit is that on the median over the sites of a signed distance over its limit.
 	RowLimit float64
@@ -44,16 +44,14 @@ func Fit(rows forecaster.Rows, s *scale.Scale, periods []float64) *Model {
 	var distances [2][]float64
 	for t := range rows.Times {
 		s.Row(x, rows, t)
-		nearest := past.distances(x, m.Periods)
+		recent, nearest := past.distances(x, nil), past.distances(x, m.Periods)
 		for i, v := range x {
 			if t < m.cycle() {
 				nearest[i] = math.NaN()
 			}
-			distances[0], distances[1] = append(distances[0], v-past.Last[i]), append(distances[1], nearest[i])
-			if !math.IsNaN(v) {
-				past.Last[i] = v
-			}
+			past.accept(v, i)
 		}
+		distances[0], distances[1] = append(distances[0], recent...), append(distances[1], nearest...)
 		past.Rows.Push(x)
 	}
 	column := make([]float64, rows.Times)
@@ -111,21 +109,30 @@ func commonMove(moves []float64) float64 {
 
 // A past holds the values that a row is compared with.
 type past struct {
-	// Last is each site's latest value that was not suspect. Rows holds two cycles of all values, as a stray that
-	// comes back each cycle is part of the season.
-	Last []float64
+	// Last is each site's latest value that was not suspect, and Mean a fading mean of those. Rows holds two cycles of
+	// all values, as a stray that comes back each cycle is part of the season.
+	Last, Mean []float64
 	Rows fading.Ring
 }
 
 func (m *Model) newPast(sites int) past {
-	return past{fading.Missing(sites), fading.NewRing(2*m.cycle()+2, sites)}
+	return past{fading.Missing(sites), fading.Missing(sites), fading.NewRing(2*m.cycle()+2, sites)}
+}
+
+func (p *past) accept(x float64, site int) {
+	if !math.IsNaN(x) {
+		p.Last[site] = x
+		fading.Update(&p.Mean[site], x, 0.25, math.Inf(1))
+	}
 }
 
 // distances returns each value less the nearest of those that it is compared with.
 func (p *past) distances(x []float64, periods []float64) []float64 {
 	nearest := make([]float64, len(x))
 	for i, v := range x {
-		nearest[i] = v - p.Last[i]
+		if nearest[i] = v - p.Last[i]; math.Abs(v-p.Mean[i]) < math.Abs(nearest[i]) {
+			nearest[i] = v - p.Mean[i]
+		}
 	}
 	for _, period := range periods {
 		for _, lag := range [...]float64{math.Floor(period), math.Ceil(period), math.Round(2 * period)} {

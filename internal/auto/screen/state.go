@@ -58,7 +58,7 @@ func (m *Model) Start(sites int) *State {
 // Clone returns a state that shares nothing that [State.Observe] changes.
 func (s *State) Clone() *State {
 	c := *s
-	c.Past, c.Sites = past{slices.Clone(s.Past.Last), s.Past.Rows.Clone()}, slices.Clone(s.Sites)
+	c.Past, c.Sites = past{slices.Clone(s.Past.Last), slices.Clone(s.Past.Mean), s.Past.Rows.Clone()}, slices.Clone(s.Sites)
 	c.Latest = slices.Clone(s.Latest)
 	return &c
 }
@@ -133,7 +133,7 @@ func (s *State) judge(x []float64, rows forecaster.Rows, t int, marks []bool) {
 			site.Steady = 0
 		}
 		site.accept(v)
-		s.Past.Last[i] = v
+		s.Past.accept(v, i)
 	}
 	s.Past.Rows.Push(x)
 }
