@@ -35,6 +35,7 @@ const (
 	ShortPanel                             // terms that each site has for itself bias an estimate, for want of times
 	AggregateSite                          // a site is the sum of others
 	ClosedSite                             // a site no longer reports
+	SuspectValues                          // the latest values may be slips, and the forecast allows both readings
 )
 
 var warningNames = [...]string{
@@ -55,6 +56,7 @@ var warningNames = [...]string{
 	ShortPanel:      "ShortPanel",
 	AggregateSite:   "AggregateSite",
 	ClosedSite:      "ClosedSite",
+	SuspectValues:   "SuspectValues",
 }
 
 // String returns the name of the constant, such as "NotConverged".

@@ -42,7 +42,7 @@ func (s *state) warnings(ahead forecaster.Ahead, shifted float64) []spacetime.Wa
 	case past.RowMove != 0 && doubtful != nil:
 		list = append(list, rowWarning(past.RowMove))
 	case doubtful != nil:
-		warn(spacetime.Unreliable, "these latest values are suspect, so the forecast allows both that they are real and "+
+		warn(spacetime.SuspectValues, "these latest values are suspect, so the forecast allows both that they are real and "+
 			"that they are not: %s", s.quoteCells(doubtful, len(doubtful)))
 	}
 	if n := past.Strays + len(strays); n > 0 {
@@ -58,10 +58,10 @@ func (s *state) warnings(ahead forecaster.Ahead, shifted float64) []spacetime.Wa
 
 func rowWarning(move float64) spacetime.Warning {
 	if move > 0 {
-		return report.Warningf(spacetime.Unreliable, "most sites rose by far more than usual at the last time: either the "+
+		return report.Warningf(spacetime.SuspectValues, "most sites rose by far more than usual at the last time: either the "+
 			"level has shifted or late reports were added to it, and the forecast allows for both")
 	}
-	return report.Warningf(spacetime.Unreliable, "most sites fell by far more than usual at the last time: either the "+
+	return report.Warningf(spacetime.SuspectValues, "most sites fell by far more than usual at the last time: either the "+
 		"level has shifted or the time is not yet fully reported, and the forecast allows for both; "+
 		"if it is incomplete, leave it out with {Panel.Slice}")
 }

@@ -24,6 +24,7 @@ const (
 	TooLow                     // the forecasts were biased downwards
 	NarrowSites                // the sites' intervals missed too often
 	SomeOutside                // the forecasts of a few sites lie far outside those values
+	Suspect                    // the forecast starts from suspect values, as no test did
 	NarrowTotal                // the total's intervals missed too often
 	NoBetter                   // the reference scored about as well
 	CouldBeLuck                // the gain over the reference is not significant
@@ -62,8 +63,8 @@ type Verdict struct {
 }
 
 // Of judges a forecast of some steps by a backtest, which may be nil, of a reference and then of its method.
-// outside is the share of its sites that [FarOutside] found.
-func Of(backtest *forecast.Comparison, steps int, outside float64) Verdict {
+// outside is the share of its sites that [FarOutside] found, and suspect says that it warns of its latest values.
+func Of(backtest *forecast.Comparison, steps int, outside float64, suspect bool) Verdict {
 	if backtest == nil {
 		return Verdict{Finding: Untested}
 	}
@@ -95,6 +96,8 @@ func Of(backtest *forecast.Comparison, steps int, outside float64) Verdict {
 		v.Finding = NarrowSites
 	case outside > 0:
 		v.Finding = SomeOutside
+	case suspect:
+		v.Finding = Suspect
 	case narrowTotal:
 		v.Finding = NarrowTotal
 	case !(v.RelativeWIS < 1-SameScore):

@@ -27,6 +27,7 @@ type outcome struct {
 	origins, apart, steps          int
 	ratio, p, sites, total         float64
 	siteShift, totalShift, outside float64
+	suspect                        bool
 }
 
 func (o outcome) verdict() Verdict {
@@ -42,7 +43,7 @@ func (o outcome) verdict() Verdict {
 	for k := range o.origins {
 		c.Origins = append(c.Origins, 100+k*o.apart)
 	}
-	return Of(c, 4, o.outside)
+	return Of(c, 4, o.outside, o.suspect)
 }
 
 func TestFindings(t *testing.T) {
@@ -53,6 +54,7 @@ func TestFindings(t *testing.T) {
 		"all is well":                    {func(*outcome) {}, HeldUp},
 		"a tenth of sites far outside":   {func(o *outcome) { o.outside, o.origins = 0.1, 3 }, Outside},
 		"one site in 3000 far outside":   {func(o *outcome) { o.outside = 1.0 / 3000 }, SomeOutside},
+		"suspect latest values":          {func(o *outcome) { o.suspect = true }, Suspect},
 		"seven origins":                  {func(o *outcome) { o.origins = 7 }, TooFewTests},
 		"a worse score":                  {func(o *outcome) { o.ratio = 1.06 }, Worse},
 		"high sites":                     {func(o *outcome) { o.siteShift = 0.6 }, TooHigh},
@@ -74,7 +76,7 @@ func TestFindings(t *testing.T) {
 			t.Errorf("%s: the finding is %d, not %d", name, v.Finding, c.want)
 		}
 	}
-	if v := Of(nil, 4, 0); v.Finding != Untested {
+	if v := Of(nil, 4, 0, false); v.Finding != Untested {
 		t.Errorf("with no backtest the finding is %d", v.Finding)
 	}
 }

@@ -3,7 +3,9 @@ package page
 import (
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/spacetime-go/spacetime"
 	"github.com/spacetime-go/spacetime/cmd/spacetime/internal/wording"
 	"github.com/spacetime-go/spacetime/internal/verdict"
 )
@@ -36,6 +38,7 @@ var verdicts = map[verdict.Finding]Verdict{
 	verdict.TooLow:      {Tone: Caution, Headline: "Its forecasts were too low"},
 	verdict.NarrowSites: {Tone: Poor, Headline: "Its ranges were too narrow"},
 	verdict.SomeOutside: {Tone: Caution, Headline: "At a few sites it is unlike any test"},
+	verdict.Suspect:     {Tone: Caution, Headline: "Check the latest values first"},
 	verdict.NarrowTotal: {Tone: Caution, Headline: "At the sites, but not for all together"},
 	verdict.NoBetter:    {Tone: Caution, Headline: "No better than a simple rule"},
 	verdict.CouldBeLuck: {Tone: Caution, Headline: "It did better, but that could be luck"},
@@ -47,8 +50,11 @@ var verdicts = map[verdict.Finding]Verdict{
 func (r *Report) Verdict() Verdict {
 	steps, sites := r.Forecast.Median.Dims()
 	outside := verdict.FarOutside(r.Data.Series, r.Forecast)
+	suspect := slices.ContainsFunc(r.Forecast.Warnings, func(w spacetime.Warning) bool {
+		return w.Kind == spacetime.SuspectValues
+	})
 	// The incomplete times are forecast too, but a reader plans by the steps after them.
-	figures := verdict.Of(r.Backtest, steps-r.incompleteTimes(), float64(len(outside))/float64(sites))
+	figures := verdict.Of(r.Backtest, steps-r.incompleteTimes(), float64(len(outside))/float64(sites), suspect)
 	v := verdicts[figures.Finding]
 	v.figures = figures
 	if figures.Missed && (figures.Finding == verdict.TooHigh || figures.Finding == verdict.TooLow) {
