@@ -183,3 +183,23 @@ func TestAutoContinuesAnExactlyPeriodicPanel(t *testing.T) {
 	testkit.AllNear(t, "the medians", fixture.Cells(f.Median), fixture.Cells(fixture.Rows(z, 60, 64)), 0.02)
 	testkit.Near(t, "the last value's weight", choice.Candidates[0].Weight, 0, 0)
 }
+
+func TestAutoFollowsASeriesThatTurnsNegative(t *testing.T) {
+	t.Parallel()
+	z := generator(func(r *rand.Rand, t, _, _ int, _ float64) float64 { return 20 - float64(t)/3 + r.NormFloat64() }).panel(80, 1)
+	f := testkit.Must(choose(t, forecast.Auto{}, fixture.Rows(z, 0, 45)).Forecast(t.Context(), z, 2, nil))
+	warnsOf(t, f, "have turned negative")
+	columnWithin(t, "the median", f.Median, 0, -10, -4)
+	f = testkit.Must(choose(t, forecast.Auto{Range: &forecast.Range{Min: -50, Max: 50}}, fixture.Rows(z, 0, 45)).Forecast(t.Context(), z, 2, nil))
+	if columnWithin(t, "the median within a range", f.Median, 0, -9, -5); f.Warnings != nil {
+		t.Error(f.Warnings)
+	}
+}
+
+func TestAutoCoversTheDryDaysOfRain(t *testing.T) {
+	t.Parallel()
+	z := generator(func(r *rand.Rand, _, _, _ int, last float64) float64 {
+		return 5 * r.ExpFloat64() * boolean(r.Float64() < 0.2+0.35*boolean(last > 0))
+	}).panel(240, 1)
+	testkit.Between(t, "the coverage", heldOut(t, forecast.Auto{}, z, 210, 4).Overall.Coverage, 0.92, 1)
+}

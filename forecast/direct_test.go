@@ -166,3 +166,26 @@ func TestShortHistoriesGiveSimplerModelsThatCover(t *testing.T) {
 		}
 	}
 }
+
+func TestTreesTakeARelatedSeriesThatLags(t *testing.T) {
+	t.Parallel()
+	const times = 60
+	lead := fixture.Noise(1, times+4, sites)
+	y := fixture.Map(fixture.Noise(2, times, sites), func(v float64) float64 { return v / 10 })
+	y.Add(y, fixture.Rows(lead, 0, times))
+	history := func(lag int) forecast.History {
+		related := labelled(fixture.Rows(lead, 3, times+3-lag), 0)
+		return forecast.History{Panel: labelled(y, 0), Related: map[string]*panel.Panel{"lead": related}}
+	}
+	for _, lag := range []int{1, 6, 7, 12, 13} {
+		fitted := testkit.Must(forecast.Trees{Horizon: 1}.Fit(t.Context(), history(lag)))
+		f := testkit.Must(fitted.Forecast(t.Context(), history(lag), 1, nil))
+		if miss := floats.Distance(f.Median.RawRowView(0), lead.RawRowView(times), 1) / sites; (miss < 0.3) != (lag == 1) {
+			t.Errorf("with a lag of %d the mean error is %.2f", lag, miss)
+		}
+		if lag == 1 {
+			warnsOf(t, testkit.Must(fitted.Forecast(t.Context(), history(2), 1, nil)), `related series`, `"lead"`)
+			warnsOf(t, testkit.Must(fitted.Forecast(t.Context(), labelled(y, 0), 1, nil)), `related series`, `"lead"`)
+		}
+	}
+}

@@ -68,8 +68,8 @@ func (t *task) isSparse() bool { return t.isCounted() && !t.isDense() }
 // isLongCounted asks for ten time steps for each of the 25 coefficients that all sites share in [epidemic].
 func (t *task) isLongCounted() bool { return t.isCounted() && t.times >= 250 }
 
-// testable returns the periods that the backtest's last fits can learn site by site. A longer one would reach the
-// forecast untested.
+// testable returns the periods that a fit to three quarters of the history can learn site by site. A longer one would
+// reach the forecast untested.
 func (t *task) testable() []float64 {
 	return fading.Within(t.Periods, t.times, fading.LeastCycles/0.75)
 }

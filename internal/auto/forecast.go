@@ -30,6 +30,11 @@ func (s *state) fan(ctx context.Context, ahead forecaster.Ahead) (cells fan.Fan,
 	if err := s.allowSuspects(ctx, r.blend, ahead); err != nil {
 		return nil, 0, err
 	}
+	for cell := range r.blend {
+		if past, site := s.Sitting.Screen, cell%ahead.Sites; past.TurnedNegative(site) {
+			r.blend[cell] = past.Sites[site].Raw.Forecast(1 + cell/ahead.Sites)
+		}
+	}
 	for row := range slices.Chunk(r.blend, ahead.Sites) {
 		fillEmpty(row)
 	}

@@ -29,9 +29,9 @@ func evenly(n int) []fan.Position {
 	return positions
 }
 
-// outcomes sets dst to the quantiles at the positions, within bounds, and rounded if they are whole.
-func outcomes(dst []float64, q *fan.Quantiles, positions []fan.Position, bounds Range, whole bool) {
-	low, high := bounds.Min, bounds.Max
+// outcomes sets dst to a site's quantiles at the positions, as values that it can take within bounds.
+func (m *Model) outcomes(dst []float64, q *fan.Quantiles, positions []fan.Position, bounds Range, site int) {
+	low, high, whole, trace := bounds.Min, bounds.Max, m.Domain.Whole[site], m.Domain.Trace[site]
 	if whole {
 		low, high = math.Ceil(low)+0, math.Floor(high) // adding 0 clears the sign of −0
 	}
@@ -41,7 +41,7 @@ func outcomes(dst []float64, q *fan.Quantiles, positions []fan.Position, bounds 
 			v = math.Floor(v + 0.5)
 		}
 		switch {
-		case v <= low:
+		case v <= low, v < trace && low == 0 && 2*k <= len(positions):
 			v = low
 		case v > high:
 			v = high
@@ -66,7 +66,7 @@ func (o *outlook) values(dst []float64, step, site int) {
 		low, high := o.past.Bounds(o.ahead.Known, step+1, site)
 		b = Range{max(low, o.Range.Min), min(high, o.Range.Max)}
 	}
-	outcomes(dst, &o.cells[step*o.ahead.Sites+site], o.positions, b, o.Domain.Whole[site])
+	o.outcomes(dst, &o.cells[step*o.ahead.Sites+site], o.positions, b, site)
 }
 
 // draw returns the forecast whose paths have evenly spaced quantiles in each cell. Its summaries need no paths.
@@ -142,7 +142,7 @@ func (m *Model) fitCopula(trials []trial, evidence float64) *copula.Copula {
 			row, e := cells[k*n:][:n], copula.Error{Origin: tr.origin, Step: step, Scores: make([]float64, n)}
 			e.Outcomes = func(dst []float64, site int) {
 				bounds := Range{max(m.Domain.Floor(site), m.Range.Min), m.Range.Max}
-				outcomes(dst, &row[site], grid, bounds, m.Domain.Whole[site])
+				m.outcomes(dst, &row[site], grid, bounds, site)
 			}
 			for i, y := range tr.actual[k*n:][:n] {
 				if e.Scores[i] = math.NaN(); !math.IsNaN(y) && !row[i].IsNone() {

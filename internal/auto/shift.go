@@ -70,8 +70,8 @@ func (m *Model) compare(member, lastValue fan.Fan, row []float64) comparison {
 // largestLosses returns each member's on a first step of the backtest, within bounds. It leaves out the last rows,
 // where a shift may have begun.
 func (m *Model) largestLosses(trials []trial, times int) []float64 {
-	const least, most = 1.1, 3
-	largest := slices.Repeat([]float64{least}, len(trials[0].fans))
+	const most = 3
+	largest := slices.Repeat([]float64{1 + 1/float64(m.Sites.Count)}, len(trials[0].fans))
 	for _, tr := range trials {
 		for k, f := range tr.fans {
 			if f != nil && tr.origin < times-2*screen.Hold {

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/spacetime-go/spacetime/internal/auto/fading"
 	"github.com/spacetime-go/spacetime/internal/auto/fan"
 	"github.com/spacetime-go/spacetime/internal/backtest"
 	"github.com/spacetime-go/spacetime/internal/forecaster"
@@ -36,9 +37,13 @@ const (
 	trialCells, fewestOrigins, mostOrigins = 40_000, 24, 300
 )
 
-// newDesign spreads the origins over the second half of the history, and the scored steps over the horizon.
+// newDesign spreads the origins over the second half of the history, and the scored steps over the horizon. The origins
+// start later if the first fits need that to learn a season.
 func (t *task) newDesign() (d design) {
 	first := (t.times + 1) / 2
+	for _, period := range t.testable() {
+		first = max(first, min(int(math.Ceil(fading.LeastCycles*period)), t.times-2))
+	}
 	span, last := t.times-first, min(t.Horizon, max(1, (t.times-first)*3/4))
 	for k, n := 0, min(last, trialSteps); k < n; k++ {
 		d.steps = append(d.steps, 1+k*(last-1)/max(n-1, 1))

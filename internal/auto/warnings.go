@@ -7,8 +7,10 @@ import (
 	"strings"
 
 	"github.com/spacetime-go/spacetime"
+	"github.com/spacetime-go/spacetime/internal/auto/direct"
 	"github.com/spacetime-go/spacetime/internal/auto/screen"
 	"github.com/spacetime-go/spacetime/internal/forecaster"
+	"github.com/spacetime-go/spacetime/internal/series/siteids"
 	"github.com/spacetime-go/spacetime/internal/text/report"
 )
 
@@ -23,12 +25,23 @@ func (s *state) warnings(ahead forecaster.Ahead, shifted float64) []spacetime.Wa
 		warn(spacetime.Unreliable, "the model was fitted and tested for %d steps, so those up to %d are a guess; "+
 			"raise the {Horizon}", m.Horizon, ahead.Horizon)
 	}
-	var empty []int
+	if names := m.lacking(ahead); names != nil {
+		warn(spacetime.MissingCells, "the fit had later values of these related series, so the intervals may be too "+
+			"narrow: %s", siteids.Quote(names, 5))
+	}
+	var empty, negative []int
 	gap := math.MaxInt
 	for i, site := range past.Sites {
 		if gap = min(gap, site.Gap); site.Values == 0 {
 			empty = append(empty, i)
 		}
+		if past.TurnedNegative(i) {
+			negative = append(negative, i)
+		}
+	}
+	if negative != nil {
+		warn(spacetime.Unreliable, "the fitted values had no sign, and these sites have turned negative, so their last "+
+			"values are repeated: %s; fit again, with a {Range} that allows it", quoteSites(m.Sites, negative))
 	}
 	if empty != nil {
 		warn(spacetime.MissingCells, "these sites have no values, so their forecasts rest on the others: %s",
@@ -54,6 +67,17 @@ func (s *state) warnings(ahead forecaster.Ahead, shifted float64) []spacetime.Wa
 			"so %.0f%% of the weight has passed to the last value", 100*shifted)
 	}
 	return list
+}
+
+// lacking names the related series whose latest values a member needs and is not given.
+func (m *Model) lacking(ahead forecaster.Ahead) (names []string) {
+	for _, member := range m.Committee.Members {
+		if d, ok := member.(*direct.Model); ok {
+			names = append(names, d.Lacking(ahead.Related)...)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }
 
 func rowWarning(move float64) spacetime.Warning {

@@ -11,8 +11,9 @@ import (
 )
 
 const (
-	// indicatorRows is how many rows of an indicator the features see.
-	indicatorRows = 20
+	// indicatorRows is how many rows of an indicator the features see, and mostLag by how many it may end before the
+	// target. Their sum is under forecaster.RelatedRows.
+	indicatorRows, mostLag = 20, 6
 	// leastOverlap is the fewest rows that an indicator shares with the target.
 	leastOverlap = 10
 	// leastOlder is the fewest rows before the target's that make a series a source of examples.
@@ -41,7 +42,7 @@ func (m *Model) relate(h forecaster.History) (older []forecaster.Rows) {
 			older = append(older, rows.Slice(0, before))
 		}
 		lag := h.First + h.Times - r.First - rows.Times
-		if rows.Times-before >= leastOverlap && lag+indicatorRows <= forecaster.RelatedRows {
+		if rows.Times-before >= leastOverlap && lag <= mostLag {
 			m.Indicators = append(m.Indicators, m.newIndicator(r.Name, lag, rows.Slice(before, rows.Times), h.Rows))
 		}
 	}
@@ -110,4 +111,14 @@ func (f *frame) addIndicator(d *indicator, latest series.Data) {
 	f.pooled(inBoth, columns[0])
 	f.pooled(inBoth, columns[1])
 	f.pooled(inTrees, columns[6])
+}
+
+// Lacking names the indicators that have no value in the latest row that the model needs of them.
+func (m *Model) Lacking(related map[string]series.Data) (names []string) {
+	for _, d := range m.Indicators {
+		if rows := related[d.Name]; rows.Times == 0 || !slices.ContainsFunc(rows.Row(rows.Times-1-d.Lag), series.IsFinite) {
+			names = append(names, d.Name)
+		}
+	}
+	return names
 }

@@ -17,6 +17,9 @@ type Domain struct {
 	Counts bool
 	// Zeros is the share of the values that are zero.
 	Zeros float64
+	// Trace holds the amount below which a median or a lower quantile is 0, at a site whose values are often 0 but
+	// not whole, as rain is.
+	Trace []float64
 }
 
 // largestCount is the largest whole number that is taken for a count.
@@ -25,7 +28,7 @@ const largestCount = 1e15
 // DomainOf classifies a series. It is signed if over 2% of its values are negative, or 5% of one site's, and those are
 // not just one or two in many. A site is whole if 95% of its values are.
 func DomainOf(z series.Data) Domain {
-	type tally struct{ values, negative, fractional, zero float64 }
+	type tally struct{ values, negative, fractional, zero, sum float64 }
 	var all tally
 	sites := make([]tally, z.Sites)
 	for t := range z.Times {
@@ -39,12 +42,13 @@ func DomainOf(z series.Data) Domain {
 			case y < 0:
 				site.negative++
 			}
-			if site.values++; y != math.Trunc(y) || math.Abs(y) > largestCount {
+			site.values, site.sum = site.values+1, site.sum+y
+			if y != math.Trunc(y) || math.Abs(y) > largestCount {
 				site.fractional++
 			}
 		}
 	}
-	d := Domain{Whole: make([]bool, z.Sites)}
+	d := Domain{Whole: make([]bool, z.Sites), Trace: make([]float64, z.Sites)}
 	lead := 0 // of the whole sites over the others
 	for i, site := range sites {
 		all.values, all.negative, all.zero = all.values+site.values, all.negative+site.negative, all.zero+site.zero
@@ -60,6 +64,9 @@ func DomainOf(z series.Data) Domain {
 	for i, site := range sites {
 		// A few values, or only zeros, can be whole by chance.
 		d.Whole[i] = d.Whole[i] && (mostlyWhole || site.values-site.zero > 10)
+		if !d.Whole[i] && !d.Signed && site.zero > max(2, 0.02*site.values) {
+			d.Trace[i] = site.sum / site.values / 10
+		}
 	}
 	d.Counts, d.Zeros = mostlyWhole && !d.Signed, all.zero/max(all.values, 1)
 	return d

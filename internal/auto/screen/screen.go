@@ -112,7 +112,7 @@ type past struct {
 	// Last is each site's latest value that was not suspect, and Mean a fading mean of those. Rows holds two cycles of
 	// all values, as a stray that comes back each cycle is part of the season.
 	Last, Mean []float64
-	Rows fading.Ring
+	Rows       fading.Ring
 }
 
 func (m *Model) newPast(sites int) past {

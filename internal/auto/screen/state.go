@@ -41,6 +41,7 @@ type Site struct {
 	// Low and High bound its values on the scale. Growth holds two fading means of the rate at which they part.
 	Low, High float64
 	Growth    [2]float64
+	Raw       Walk
 }
 
 // A Cell is a value with its site, and the label or else the number of its time.
@@ -103,7 +104,7 @@ func (s *State) drop(rows forecaster.Rows, t, site int) {
 func (s *State) judge(x []float64, rows forecaster.Rows, t int, marks []bool) {
 	m, n := s.Model, rows.Sites
 	for i, y := range rows.Row(t) {
-		if y < 0 && !m.Scale.Signed {
+		if s.Sites[i].Raw.observe(y); y < 0 && !m.Scale.Signed {
 			s.drop(rows, t, i)
 		}
 	}
@@ -224,6 +225,8 @@ func (s *State) Bounds(known forecaster.Known, step, site int) (low, high float6
 	sc, at := s.Model.Scale, &s.Sites[site]
 	growth := max(2*float64(min(step, 10))*at.Growth[0], float64(min(step, at.Values/2))*at.Growth[1])
 	switch {
+	case s.TurnedNegative(site):
+		return math.Inf(-1), math.Inf(1)
 	case at.Values == 0, sc.Signed && at.Values < leastValues:
 		return sc.Floor(site), math.Inf(1)
 	case sc.Signed:
