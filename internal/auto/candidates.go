@@ -32,13 +32,13 @@ type candidate struct {
 // table has the last value first, and the slowest fits last.
 var table = []candidate{
 	{"last value", All, 0.1, 0, always, lastValue},
-	{"smoothing", Smoothing, 1, 0, (*task).isSmooth, smoother},
+	{"smoothing", Smoothing, 0.7, 0, (*task).isSmooth, smoother},
 	{"STARMA", recursive, 1, 0, (*task).isDense, linear},
 	{"regression", Trees, 1, 300, always, regression},
 	{"counts, fading memory", recursive, 1, 0, (*task).isSparse, fadingMemory},
 	{"counts, own past", recursive, 1, 0, (*task).isCounted, ownPast},
 	{"counts, spread and growth", recursive, 1, 0, (*task).isLongCounted, epidemic},
-	{"trees", Trees, 2, 2000, always, trees},
+	{"trees", Trees, 4, 4000, always, trees},
 }
 
 func (t *task) candidates() []candidate {
