@@ -35,7 +35,7 @@ func (tb *table) collect(ctx context.Context, m *Model, h forecaster.History, s 
 	pairShare := min(1, max(min(2500, 2e6/sites), 3*budget/sites)/pairs)
 	sampler := newSampler(h.Data, s, min(2, budget/(pairs*pairShare*sites)))
 	f := m.newFrame(newTracker(h.Sites, h.First, len(m.Covariates), m.Periods), s)
-	scratch, chances, run := make([]float64, h.Sites), make([]float64, h.Sites), 2*m.Horizon
+	scratch, chances, run := make([]float64, h.Sites), make([]float64, h.Sites), 3*m.Horizon
 	known := m.Covariates
 	if s != m.Scale {
 		known = nil
