@@ -68,11 +68,9 @@ func (t *task) isSparse() bool { return t.isCounted() && !t.isDense() }
 // isLongCounted asks for ten time steps for each of the 25 coefficients that all sites share in [epidemic].
 func (t *task) isLongCounted() bool { return t.isCounted() && t.times >= 250 }
 
-// testable returns the periods that a fit to three quarters of the history can learn site by site. A longer one would
-// reach the forecast untested.
-func (t *task) testable() []float64 {
-	return fading.Within(t.Periods, t.times, fading.LeastCycles/0.75)
-}
+// testable returns the periods that are learnt site by site. The history must hold two cycles, so that the backtest
+// can learn from one and be judged on most of another.
+func (t *task) testable() []float64 { return fading.Within(t.Periods, t.times, 2) }
 
 // A fitting is a task with a screened history, which is the whole one if it is final.
 type fitting struct {

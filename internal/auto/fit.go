@@ -74,7 +74,7 @@ func (t *task) fit(ctx context.Context, h forecaster.History) (*Model, error) {
 	m.Calibration = calibrate(trials, m.Blend, scores.importance, t.domain, evidence)
 	m.Copula, m.Surprises = m.fitCopula(trials, evidence), m.largestLosses(trials, t.times)
 	m.Report = &Report{Values: t.domain.String(), Origins: origins, Steps: slices.Max(d.steps)}
-	m.Report.Warnings = t.warnings(h.Data, m.Report.Steps)
+	m.Report.Warnings = t.warnings(m.Report.Steps)
 	m.describe(list, scores, dropped, failures)
 	return m, ctx.Err()
 }

@@ -42,7 +42,7 @@ const (
 func (t *task) newDesign() (d design) {
 	first := (t.times + 1) / 2
 	for _, period := range t.testable() {
-		first = max(first, min(int(math.Ceil(fading.LeastCycles*period)), t.times-2))
+		first = max(first, int(math.Ceil(fading.LeastCycles*period)))
 	}
 	span, last := t.times-first, min(t.Horizon, max(1, (t.times-first)*3/4))
 	for k, n := 0, min(last, trialSteps); k < n; k++ {
