@@ -24,7 +24,7 @@ type Auto struct {
 	// Spatial orders above 2 are not used.
 	W weights.Set
 	// Periods are the lengths in rows of up to 8 seasons, such as 24 and 168. They need not be whole, and the data
-	// decide which matter. Period is one more, or 0.
+	// decide which matter. A site's own pattern takes two cycles to learn. Period is one more, or 0.
 	Periods []float64
 	Period  float64
 	// Horizon is the number of steps that it is fitted for and judged at; 0 means 4. A longer forecast has a warning.
@@ -89,8 +89,8 @@ func (t Trees) Fit(ctx context.Context, z mat.Matrix) (Fitted, error) {
 // String names the method.
 func (Trees) String() string { return "trees" }
 
-// Smoothing is the [Method] of additive Holt-Winters smoothing with a damped trend, any number of seasons, and gaps. All
-// sites share its rates, which have the least absolute error over the horizon. Data that are never negative are
+// Smoothing is the [Method] of additive Holt-Winters smoothing with a damped trend, any number of seasons, and gaps.
+// All sites share its rates, which have the least absolute error over the horizon. Data that are never negative are
 // smoothed as fourth roots, so that a season grows with the level.
 //
 // The fields, the intervals and the handling of suspect cells are those of [Auto].

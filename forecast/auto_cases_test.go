@@ -190,7 +190,8 @@ func TestAutoFollowsASeriesThatTurnsNegative(t *testing.T) {
 	f := testkit.Must(choose(t, forecast.Auto{}, fixture.Rows(z, 0, 45)).Forecast(t.Context(), z, 2, nil))
 	warnsOf(t, f, "have turned negative")
 	columnWithin(t, "the median", f.Median, 0, -10, -4)
-	f = testkit.Must(choose(t, forecast.Auto{Range: &forecast.Range{Min: -50, Max: 50}}, fixture.Rows(z, 0, 45)).Forecast(t.Context(), z, 2, nil))
+	signed := forecast.Auto{Range: &forecast.Range{Min: -50, Max: 50}}
+	f = testkit.Must(choose(t, signed, fixture.Rows(z, 0, 45)).Forecast(t.Context(), z, 2, nil))
 	if columnWithin(t, "the median within a range", f.Median, 0, -9, -5); f.Warnings != nil {
 		t.Error(f.Warnings)
 	}

@@ -38,8 +38,9 @@ type Candidate struct {
 }
 
 func newChoice(f *fittedModel) *Choice {
-	c := &Choice{Values: f.Choice.Values, Origins: f.Choice.Origins, Warnings: slices.Clone(f.Choice.Warnings), fitted: f}
-	for _, candidate := range f.Choice.Candidates {
+	r := f.Choice
+	c := &Choice{Values: r.Values, Origins: r.Origins, Warnings: slices.Clone(r.Warnings), fitted: f}
+	for _, candidate := range r.Candidates {
 		c.Candidates = append(c.Candidates, Candidate(candidate))
 	}
 	return c

@@ -10,7 +10,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/auto/scale"
 )
 
-// A calibration holds the factors that stretch the blend's quantiles, at the first step and at the Last that was scored.
+// A calibration holds the factors that stretch the blend's quantiles, at the first step and at the Last one scored.
 type calibration struct {
 	Factors [2]fan.Quantiles
 	Last    int
@@ -60,7 +60,8 @@ func calibrate(trials []trial, b blend, importance []float64, domain scale.Domai
 }
 
 // misses returns those of each knot but the median and the outermost, from the largest down.
-func (c *calibration) misses(trials []trial, b blend, importance []float64, domain scale.Domain) (misses [fan.Knots][]miss) {
+func (c *calibration) misses(trials []trial, b blend, importance []float64, domain scale.Domain) [fan.Knots][]miss {
+	var misses [fan.Knots][]miss
 	const narrow, mostSites = 3, 400
 	rng := rand.New(rand.NewPCG(1, 4))
 	for _, tr := range trials {
@@ -69,7 +70,7 @@ func (c *calibration) misses(trials []trial, b blend, importance []float64, doma
 			if math.IsNaN(y) || len(importance) > mostSites && site%(1+len(importance)/mostSites) > 0 {
 				continue
 			}
-			q := b.at(tr.fans, cell, site)
+			q, progress := b.at(tr.fans, cell, site), c.progress(tr.steps[cell/len(importance)])
 			if domain.Whole[site] {
 				// Rounding hides how wide a narrow interval of counts is.
 				if q.Width() < narrow {
@@ -80,7 +81,7 @@ func (c *calibration) misses(trials []trial, b blend, importance []float64, doma
 			for k := 1; k < fan.Knots-1; k++ {
 				if reach := q[k] - q[fan.Median]; math.Abs(reach) > 0 {
 					weight := math.Abs(reach) * importance[site]
-					misses[k] = append(misses[k], miss{(y - q[fan.Median]) / reach, weight, c.progress(tr.steps[cell/len(importance)])})
+					misses[k] = append(misses[k], miss{(y - q[fan.Median]) / reach, weight, progress})
 				}
 			}
 		}

@@ -42,7 +42,8 @@ var table = []candidate{
 }
 
 func (t *task) candidates() []candidate {
-	list := slices.DeleteFunc(slices.Clone(table), func(c candidate) bool { return c.family&t.Family == 0 || !c.suits(t) })
+	unfit := func(c candidate) bool { return c.family&t.Family == 0 || !c.suits(t) }
+	list := slices.DeleteFunc(slices.Clone(table), unfit)
 	n := 1 + float64(t.times*t.sites)*(1-t.domain.Zeros)
 	for k, c := range list {
 		list[k].prior *= n / (n + c.appetite)

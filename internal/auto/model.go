@@ -94,7 +94,7 @@ func (r *Report) String() string {
 			t.Add(c.Name, fmt.Sprintf("%.2f", c.RelativeWIS), fmt.Sprintf("%.0f%%", 100*c.Weight))
 		}
 	}
-	return fmt.Sprintf("The data are %s. Each candidate forecast up to %d steps from %d origins in the second half of the\n"+
-		"history. Those that scored lowest, or not clearly higher, have the most weight.\n%v%s%s%s",
+	return fmt.Sprintf("The data are %s. Each candidate forecast up to %d steps from %d origins in the later part\n"+
+		"of the history. Those that scored lowest, or not clearly higher, have the most weight.\n%v%s%s%s",
 		r.Values, r.Steps, r.Origins, t, r.Notes, failures, report.Warnings(r.Warnings))
 }

@@ -114,7 +114,7 @@ func (o *outlook) deal(ctx context.Context) ([]*mat.Dense, error) {
 		futures[p] = make([]float64, len(o.cells))
 	}
 	rng := rand.New(random.OrFixed(ahead.Source))
-	err := o.Copula.Deal(ctx, ahead.Horizon, n, ahead.Paths, rng, func(step, first int, ranks [][]int32, scratch []float64) {
+	dealer := func(step, first int, ranks [][]int32, scratch []float64) {
 		for j := range ranks {
 			o.values(scratch[j*ahead.Paths:], step, first+j)
 		}
@@ -124,8 +124,8 @@ func (o *outlook) deal(ctx context.Context) ([]*mat.Dense, error) {
 				row[j] = scratch[j*ahead.Paths+int(ranks[j][p])]
 			}
 		}
-	})
-	return ahead.Matrices(futures), err
+	}
+	return ahead.Matrices(futures), o.Copula.Deal(ctx, ahead.Horizon, n, ahead.Paths, rng, dealer)
 }
 
 // fitCopula learns from the errors of the corrected blend in the backtest.

@@ -40,23 +40,24 @@ func (s *state) warnings(ahead forecaster.Ahead, shifted float64) []spacetime.Wa
 		}
 	}
 	if negative != nil {
-		warn(spacetime.Unreliable, "the fitted values had no sign, and these sites have turned negative, so their last "+
-			"values are repeated: %s; fit again, with a {Range} that allows it", quoteSites(m.Sites, negative))
+		warn(spacetime.Unreliable, "the fitted values had no sign, and these sites have turned negative, so their "+
+			"last values are repeated: %s; fit again, with a {Range} that allows it", quoteSites(m.Sites, negative))
 	}
 	if empty != nil {
 		warn(spacetime.MissingCells, "these sites have no values, so their forecasts rest on the others: %s",
 			quoteSites(m.Sites, empty))
 	}
 	if gap > 0 {
-		warn(spacetime.MissingCells, "no site has a value in the last %d times, so the forecast starts from older ones", gap)
+		warn(spacetime.MissingCells, "no site has a value in the last %d times, "+
+			"so the forecast starts from older ones", gap)
 	}
 	doubtful, strays := s.heldSuspects()
 	switch {
 	case past.RowMove != 0 && doubtful != nil:
 		list = append(list, rowWarning(past.RowMove))
 	case doubtful != nil:
-		warn(spacetime.SuspectValues, "these latest values are suspect, so the forecast allows both that they are real and "+
-			"that they are not: %s", s.quoteCells(doubtful, len(doubtful)))
+		warn(spacetime.SuspectValues, "these latest values are suspect, so the forecast allows both that they are "+
+			"real and that they are not: %s", s.quoteCells(doubtful, len(doubtful)))
 	}
 	if n := past.Strays + len(strays); n > 0 {
 		warn(spacetime.Repaired, "these values are far from all around them, or negative, and are taken as gaps: %s",
@@ -82,11 +83,11 @@ func (m *Model) lacking(ahead forecaster.Ahead) (names []string) {
 
 func rowWarning(move float64) spacetime.Warning {
 	if move > 0 {
-		return report.Warningf(spacetime.SuspectValues, "most sites rose by far more than usual at the last time: either the "+
-			"level has shifted or late reports were added to it, and the forecast allows for both")
+		return report.Warningf(spacetime.SuspectValues, "most sites rose by far more than usual at the last time: "+
+			"either the level has shifted or late reports were added to it, and the forecast allows for both")
 	}
-	return report.Warningf(spacetime.SuspectValues, "most sites fell by far more than usual at the last time: either the "+
-		"level has shifted or the time is not yet fully reported, and the forecast allows for both; "+
+	return report.Warningf(spacetime.SuspectValues, "most sites fell by far more than usual at the last time: "+
+		"either the level has shifted or the time is not yet fully reported, and the forecast allows for both; "+
 		"if it is incomplete, leave it out with {Panel.Slice}")
 }
 

@@ -59,7 +59,8 @@ func (c *Copula) setPatterns(errors []Error, sites int, evidence float64) {
 			squares += column[k] * column[k]
 		}
 		for k, z := range column {
-			c.Patterns[k*sites+i] = int8(math.Round(perScore * min(max(z/math.Sqrt(squares/float64(count)), -3.9), 3.9)))
+			z /= math.Sqrt(squares / float64(count))
+			c.Patterns[k*sites+i] = int8(math.Round(perScore * min(max(z, -3.9), 3.9)))
 		}
 	}
 }

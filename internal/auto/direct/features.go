@@ -75,7 +75,8 @@ func (f *frame) addAnomalies(e *season) {
 	f.addMoves(e.Moves)
 	for k := range e.Profiles {
 		a := e.Profiles[k].Anomaly
-		latest, recent, level := f.difference(inBoth, a[0], a[1]), f.difference(inBoth, a[1], a[2]), f.amount(inBoth, a[1])
+		latest, recent := f.difference(inBoth, a[0], a[1]), f.difference(inBoth, a[1], a[2])
+		level := f.amount(inBoth, a[1])
 		switch k {
 		case lastCycle:
 			f.pooled(inBoth, level)

@@ -116,7 +116,8 @@ func (f *frame) addIndicator(d *indicator, latest series.Data) {
 // Lacking names the indicators that have no value in the latest row that the model needs of them.
 func (m *Model) Lacking(related map[string]series.Data) (names []string) {
 	for _, d := range m.Indicators {
-		if rows := related[d.Name]; rows.Times == 0 || !slices.ContainsFunc(rows.Row(rows.Times-1-d.Lag), series.IsFinite) {
+		rows := related[d.Name]
+		if rows.Times == 0 || !slices.ContainsFunc(rows.Row(rows.Times-1-d.Lag), series.IsFinite) {
 			names = append(names, d.Name)
 		}
 	}

@@ -79,7 +79,9 @@ func (s *tracker) clone() *tracker {
 }
 
 // observe takes row t of the rows. It needs a row of scratch space.
-func (s *tracker) observe(sc *scale.Scale, covariates []scale.Covariate, rows forecaster.Rows, t int, scratch []float64) {
+func (s *tracker) observe(
+	sc *scale.Scale, covariates []scale.Covariate, rows forecaster.Rows, t int, scratch []float64,
+) {
 	s.Next++
 	x := s.Recent.Advance()
 	sc.Row(x, rows, t)

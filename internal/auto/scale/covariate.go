@@ -26,7 +26,8 @@ func NewCovariates(rows forecaster.Rows) (list []Covariate) {
 		values := rows.Covariates[name].Values
 		low, high := floats.Min(values), floats.Max(values)
 		if mean, sd := stat.PopMeanStdDev(values, nil); high > low && sd > 0 {
-			list = append(list, Covariate{name, rows.Covariates[name].Sites, mean, sd, low - (high-low)/10, high + (high-low)/10})
+			margin := (high - low) / 10
+			list = append(list, Covariate{name, rows.Covariates[name].Sites, mean, sd, low - margin, high + margin})
 		}
 	}
 	return list

@@ -64,6 +64,15 @@ func New(rows forecaster.Rows, domain Domain, power Power) *Scale {
 	return s
 }
 
+// Subset returns the scale of some of the sites, with no exposure.
+func (s *Scale) Subset(sites []int) *Scale {
+	part := &Scale{Domain: Domain{Signed: s.Signed, Counts: s.Counts}, Power: s.Power}
+	for _, i := range sites {
+		part.Whole, part.Offset = append(part.Whole, s.Whole[i]), append(part.Offset, s.Offset[i])
+	}
+	return part
+}
+
 // Exposed returns a cell's exposure over its site's mean, which is 1 if there is none.
 func (s *Scale) Exposed(known forecaster.Known, t, site int) float64 {
 	if s.Exposure == nil || s.Exposure[site] == 0 {

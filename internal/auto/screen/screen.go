@@ -103,8 +103,7 @@ func commonMove(moves []float64) float64 {
 	if len(moves) < 3 {
 		return math.NaN()
 	}
-	sample.Select(moves, 0.5)
-	return sample.Quantile(moves, 0.5)
+	return sample.Median(moves)
 }
 
 // A past holds the values that a row is compared with.

@@ -18,7 +18,9 @@ import (
 var errNoSites = fmt.Errorf("%w: no site has enough values that it can use", spacetime.ErrTooFew)
 
 // Counts fits a count model to the sites whose values are whole, with the covariates in its endemic and own parts.
-func Counts(ctx context.Context, given forecaster.Rows, s *scale.Scale, w weights.Set, order counts.Order) (*Model, error) {
+func Counts(
+	ctx context.Context, given forecaster.Rows, s *scale.Scale, w weights.Set, order counts.Order,
+) (*Model, error) {
 	m := newModel(given, s)
 	for i, whole := range s.Whole {
 		m.Serves[i] = m.Serves[i] && whole
@@ -52,7 +54,8 @@ func (l Linear) Fit(ctx context.Context, given forecaster.Rows, s *scale.Scale, 
 	}
 	rows, names := m.rows(given)
 	r, err := starma.Fit(ctx, rows.Matrix(), w, l.Order, &starma.FitOptions{
-		Covariates: pipeline.Listed(rows.Covariates, names), AllowMissing: true, KeepUncertainty: true, MaxIterations: 30,
+		Covariates:   pipeline.Listed(rows.Covariates, names),
+		AllowMissing: true, KeepUncertainty: true, MaxIterations: 30,
 	})
 	if err != nil {
 		return nil, err

@@ -25,7 +25,7 @@ func init() {
 type Model struct {
 	Inner forecaster.Model
 	Scale *scale.Scale
-	// Units is nil if the model takes the counts themselves. Else it takes (x − Centers[i])/Units[i], for x on the scale.
+	// Units is nil if the model takes the counts. Else it takes (x − Centers[i])/Units[i], for x on the scale.
 	Centers, Units []float64
 	// Serves marks the sites that had enough values for their own coefficients. The others are gaps to the model.
 	Serves     []bool
@@ -91,7 +91,8 @@ func (m *Model) known(given forecaster.Known, times int) (known forecaster.Known
 	}
 	for _, w := range m.Waves {
 		for k := range 2 * w.Pairs {
-			add(harmonic.Name(k, w.Period), 1, func(dst []float64, t int) { dst[0] = harmonic.At(k, given.First+t, w.Period) })
+			wave := func(dst []float64, t int) { dst[0] = harmonic.At(k, given.First+t, w.Period) }
+			add(harmonic.Name(k, w.Period), 1, wave)
 		}
 	}
 	return known, names

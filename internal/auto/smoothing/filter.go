@@ -52,7 +52,9 @@ func newFilter(sites int, periods []float64) *filter {
 }
 
 func (f *filter) vectors() []*[]float64 {
-	return []*[]float64{&f.Age, &f.Level, &f.Trend, &f.Remainder, &f.Mean, &f.Spread, &f.Bias, &f.Errors[0], &f.Errors[1]}
+	return []*[]float64{
+		&f.Age, &f.Level, &f.Trend, &f.Remainder, &f.Mean, &f.Spread, &f.Bias, &f.Errors[0], &f.Errors[1],
+	}
 }
 
 func (f *filter) clone() *filter {

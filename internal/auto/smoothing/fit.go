@@ -99,7 +99,7 @@ func (m *Model) longest() float64 { return slices.Max(append([]float64{0}, m.Per
 // were expected. It starts once every season has a cycle.
 func (t *training) replay(rates Rates, steps []int, visit func(step int, errors, spreads []float64)) {
 	n := t.x.Sites
-	m := newSmoother(newFilter(n, t.Periods), rates, t.Scale, t.Periods)
+	m := newSmoother(newFilter(n, t.Periods), rates, t.Scale.Subset(t.sites), t.Periods)
 	predicted, spreads := make([]float64, n), make([]float64, n)
 	first := max(int(math.Ceil(t.longest())), min(5, t.x.Times/2))
 	share := mostOrigins / float64(t.x.Times-first)
@@ -230,8 +230,7 @@ func tame(rows [][]float64) (errors []float64) {
 		for i, v := range row {
 			row[i] = math.Abs(v)
 		}
-		sample.Select(row, 0.5)
-		sizes[k] = sample.Quantile(row, 0.5)
+		sizes[k] = sample.Median(row)
 	}
 	usual := max(sample.Quantile(slices.Sorted(slices.Values(sizes)), 0.3), 0.6)
 	for k, row := range rows {
@@ -272,7 +271,7 @@ func (t *training) fitEffects(rows forecaster.Rows) {
 
 // innovations returns the one-step errors of x, or 0 where the series has no value.
 func (t *training) innovations(x series.Data) []float64 {
-	m := newSmoother(newFilter(x.Sites, t.Periods), t.Rates, t.Scale, t.Periods)
+	m := newSmoother(newFilter(x.Sites, t.Periods), t.Rates, t.Scale.Subset(t.sites), t.Periods)
 	errors := make([]float64, len(x.Values))
 	for row := range x.Times {
 		m.observe(x.Row(row), errors[row*x.Sites:][:x.Sites])
