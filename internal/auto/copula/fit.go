@@ -98,8 +98,12 @@ func (c *Copula) setCarry(errors []Error) {
 // the past totals. On slight evidence, narrower intervals must have held them.
 func (c *Copula) setShared(errors []Error, sites int, evidence float64) {
 	const cells, fewest, draws = 20_000, 40, 160
-	shares := []float64{0, 0.01, 0.03, 0.07, 0.15, 0.3, 0.5, 0.75}
-	n, tail := min(len(errors), max(cells/sites, fewest)), draws*0.025*(1+16/(evidence+1))
+	// Each share adds half to the variance of a total of independent sites.
+	var shares []float64
+	for growth := 1.0; growth-1 < 0.75*float64(sites); growth *= 1.5 {
+		shares = append(shares, (growth-1)/float64(sites))
+	}
+	n, tail := min(len(errors), max(cells/sites, fewest)), draws*0.025*(1+10/(evidence+1))
 	outcomes, totals := make([]float64, gridPoints), make([]float64, draws)
 	holds := func(k int) bool {
 		c.Shared = shares[k]
