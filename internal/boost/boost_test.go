@@ -159,6 +159,26 @@ func TestSplitsEqualAnExhaustiveSearch(t *testing.T) {
 	}
 }
 
+// Each group has its exact share of targets below each quantile, so its gradients cancel but for rounding.
+func TestAgreementIsAShareWhenGradientsCancel(t *testing.T) {
+	g := &grower{Options: testOptions, gradients: make([][Quantiles]float64, 2)}
+	var rows []int32
+	for class, count := range []int{1, 3, 6, 10, 10, 6, 3, 1} {
+		for k := range int32(2 * count) {
+			rows, g.class, g.group = append(rows, int32(len(rows))), append(g.class, uint8(class)), append(g.group, k%2)
+		}
+	}
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 100 {
+		rng.Shuffle(len(rows), func(a, b int) { rows[a], rows[b] = rows[b], rows[a] })
+		for k, share := range g.agreement(rows) {
+			if !(share >= 0 && share <= 1) {
+				t.Fatalf("the agreement at level %g is %g", g.Levels[k], share)
+			}
+		}
+	}
+}
+
 func TestOneSeedGivesOneForestOnAnyCores(t *testing.T) {
 	table, opts := simulate(40_000, 20, 1), testOptions
 	opts.Trees = 4

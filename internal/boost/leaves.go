@@ -45,7 +45,8 @@ func (g *grower) agreement(rows []int32) (shares [Quantiles]float64) {
 	}
 	clear(g.gradients)
 	for k, sum := range sums {
-		if sum != 0 {
+		// If every group's gradients cancel, rounding can leave the squares below 0 and the sum next to it.
+		if sum != 0 && squares[k] > 0 {
 			shares[k] = max(0, 1-squares[k]/(sum*sum))
 		}
 	}
