@@ -20,11 +20,15 @@ type committee struct {
 }
 
 // screened fits a screen to a history, and returns the history with gaps for its suspect cells.
-func (t *task) screened(h forecaster.History) (*screen.Model, forecaster.History) {
-	m := screen.Fit(h.Rows, scale.New(h.Rows, t.domain, scale.FourthRoot), t.Periods)
+func (t *task) screened(ctx context.Context, h forecaster.History) (*screen.Model, forecaster.History, error) {
+	m, err := screen.Fit(ctx, h.Rows, scale.New(h.Rows, t.domain, scale.FourthRoot), t.Periods)
+	if err != nil {
+		return nil, h, err
+	}
 	s := m.Start(h.Sites)
-	h.Values = slices.Concat(s.Observe(h.Rows).Values, s.Reading(false).Values)
-	return m, h
+	settled, err := s.Observe(ctx, h.Rows)
+	h.Values = slices.Concat(settled.Values, s.Reading(false).Values)
+	return m, h, err
 }
 
 // fitCommittee fits the candidates that are still running, and returns the error of each that fails.
@@ -32,7 +36,9 @@ func (t *task) fitCommittee(
 	ctx context.Context, list []candidate, running []bool, h forecaster.History, count func(int),
 ) (c committee, failures []error, err error) {
 	n, f := len(list), fitting{task: t, final: h.Times == t.times}
-	c.Screen, f.History = t.screened(h)
+	if c.Screen, f.History, err = t.screened(ctx, h); err != nil {
+		return c, nil, err
+	}
 	c.Members, failures = make([]fan.Model, n), make([]error, n)
 	err = parallel.For(ctx, parallel.Workers(n), n, func(_, k int) error {
 		m := n - 1 - k // the slowest are last in the list, and should start first
@@ -58,7 +64,10 @@ type members []fan.State
 
 func (c committee) start(ctx context.Context, rows forecaster.Rows) (sitting, error) {
 	s, n := sitting{c.Screen.Start(rows.Sites), make(members, len(c.Members))}, len(c.Members)
-	settled := s.Screen.Observe(rows)
+	settled, err := s.Screen.Observe(ctx, rows)
+	if err != nil {
+		return s, err
+	}
 	return s, parallel.For(ctx, parallel.Workers(n), n, func(_, m int) (err error) {
 		if c.Members[m] != nil {
 			s.Members[m], err = c.Members[m].Start(ctx, settled)
@@ -68,7 +77,11 @@ func (c committee) start(ctx context.Context, rows forecaster.Rows) (sitting, er
 }
 
 func (s sitting) observe(ctx context.Context, rows forecaster.Rows) error {
-	return s.Members.observe(ctx, s.Screen.Observe(rows))
+	settled, err := s.Screen.Observe(ctx, rows)
+	if err != nil {
+		return err
+	}
+	return s.Members.observe(ctx, settled)
 }
 
 func (s sitting) clone() sitting { return sitting{s.Screen.Clone(), s.Members.clone()} }

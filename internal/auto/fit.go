@@ -17,7 +17,10 @@ func (t *task) backtest(
 	ctx context.Context, list []candidate, h forecaster.History, d design, count func(int),
 ) (trials []trial, dropped []float64, err error) {
 	running, dropped := slices.Repeat([]bool{true}, len(list)), make([]float64, len(list))
-	_, truth := t.screened(h)
+	_, truth, err := t.screened(ctx, h)
+	if err != nil {
+		return nil, nil, err
+	}
 	for _, origins := range d.rounds {
 		if trials != nil {
 			scores := newScorecard(trials, t.domain)

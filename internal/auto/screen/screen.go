@@ -6,6 +6,7 @@
 package screen
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -35,7 +36,7 @@ const (
 )
 
 // Fit sets the limits from the latest rows. It uses the periods of which they hold two cycles.
-func Fit(rows forecaster.Rows, s *scale.Scale, periods []float64) *Model {
+func Fit(ctx context.Context, rows forecaster.Rows, s *scale.Scale, periods []float64) (*Model, error) {
 	const mostRows = 2000
 	m := &Model{Scale: s, Covariates: scale.NewCovariates(rows)}
 	m.Periods = fading.Within(periods, rows.Times, 2)
@@ -43,6 +44,9 @@ func Fit(rows forecaster.Rows, s *scale.Scale, periods []float64) *Model {
 	past, x := m.newPast(rows.Sites), make([]float64, rows.Sites)
 	var distances [2][]float64
 	for t := range rows.Times {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		s.Row(x, rows, t)
 		recent, nearest := past.distances(x, nil), past.distances(x, m.Periods)
 		for i, v := range x {
@@ -70,7 +74,7 @@ func Fit(rows forecaster.Rows, s *scale.Scale, periods []float64) *Model {
 		column[t] = commonMove(x)
 	}
 	m.RowLimit = max(limitOf(column), 0.25)
-	return m
+	return m, ctx.Err()
 }
 
 // cycle returns the number of rows in the longest period.

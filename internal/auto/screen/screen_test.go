@@ -11,6 +11,7 @@ import (
 	"github.com/spacetime-go/spacetime/internal/numeric/random"
 	"github.com/spacetime-go/spacetime/internal/series"
 	"github.com/spacetime-go/spacetime/internal/test/fixture"
+	"github.com/spacetime-go/spacetime/internal/test/testkit"
 )
 
 const times, sites, period = 150, 6, 30
@@ -29,11 +30,12 @@ func counts(site int, spoiled ...int) forecaster.Rows {
 }
 
 // gaps screens the rows in parts of a size, and returns the rows that then have a gap.
-func gaps(rows forecaster.Rows, size int) (found []int, s *State) {
-	s = Fit(rows, scale.New(rows, scale.DomainOf(rows.Data), scale.FourthRoot), []float64{period}).Start(sites)
+func gaps(t *testing.T, rows forecaster.Rows, size int) (found []int, s *State) {
+	roots := scale.New(rows, scale.DomainOf(rows.Data), scale.FourthRoot)
+	s = testkit.Must(Fit(t.Context(), rows, roots, []float64{period})).Start(sites)
 	var values []float64
 	for from := 0; from < times; from += size {
-		values = append(values, s.Observe(rows.Slice(from, min(from+size, times))).Values...)
+		values = append(values, testkit.Must(s.Observe(t.Context(), rows.Slice(from, min(from+size, times)))).Values...)
 	}
 	for cell, y := range append(values, s.Reading(false).Values...) {
 		if math.IsNaN(y) {
@@ -58,7 +60,7 @@ func TestStraysBecomeGapsAndRealChangesDoNot(t *testing.T) {
 		"several over time": {spoiled: []int{35, 61, 112}, want: []int{35, 61, 112}},
 	} {
 		for _, size := range []int{1, 7, times} {
-			if got, s := gaps(counts(2, c.spoiled...), size); !slices.Equal(got, c.want) || s.InDoubt(2) != c.inDoubt {
+			if got, s := gaps(t, counts(2, c.spoiled...), size); !slices.Equal(got, c.want) || s.InDoubt(2) != c.inDoubt {
 				t.Errorf("%s, %d rows at a time: the gaps are in rows %v, and doubt is %v", name, size, got, s.InDoubt(2))
 			}
 		}

@@ -1,6 +1,7 @@
 package screen
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strconv"
@@ -65,7 +66,7 @@ func (s *State) Clone() *State {
 }
 
 // Observe takes the next rows, and returns those that are now settled, with gaps for their strays. They may be none.
-func (s *State) Observe(rows forecaster.Rows) (settled forecaster.Rows) {
+func (s *State) Observe(ctx context.Context, rows forecaster.Rows) (settled forecaster.Rows, err error) {
 	all := forecaster.Last(math.MaxInt, s.Held, rows)
 	suspect := slices.Concat(s.Suspect, make([]bool, len(rows.Values)))
 	s.Times = slices.Concat(s.Times, rows.Labels)
@@ -74,6 +75,9 @@ func (s *State) Observe(rows forecaster.Rows) (settled forecaster.Rows) {
 	}
 	x := make([]float64, rows.Sites)
 	for t := s.Held.Times; t < all.Times; t++ {
+		if err := ctx.Err(); err != nil {
+			return settled, err
+		}
 		if s.judge(x, all, t, suspect); t >= Hold {
 			s.settle(all, t-Hold, suspect)
 		}
@@ -81,7 +85,7 @@ func (s *State) Observe(rows forecaster.Rows) (settled forecaster.Rows) {
 	settled = all.Slice(0, max(0, all.Times-Hold))
 	s.Held, s.Suspect = forecaster.Last(Hold, forecaster.Rows{}, all), slices.Clone(suspect[len(settled.Values):])
 	s.Seen, s.Times = s.Seen+rows.Times, slices.Clone(s.Times[settled.Times:])
-	return settled
+	return settled, nil
 }
 
 // settle makes gaps of the cells of a row that are still suspect.
