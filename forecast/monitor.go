@@ -84,14 +84,17 @@ func (o *MonitorOptions) complete(z series.Data) error {
 //
 //	p = P(X ≥ y) < 1 − Level
 //
-// The highest 2.5% of the paths are smoothed by an exponential tail, so p also ranks values beyond all of them.
-// A NaN is a gap, and is not checked. Three things set this apart from reading a forecast's interval:
+// The highest 2.5% of the paths, or more if they repeat a few values, are smoothed by an exponential tail, so p also
+// ranks values beyond all of them. A NaN is a gap, and is not checked. Four things set this apart from reading a
+// forecast's interval:
 //
 //   - If the method's forecasts of past rows would have raised too many alarms, p is raised to match.
 //   - A value that raises an alarm is replaced in the history, for up to eight rows running, so that an outbreak
 //     does not raise the next forecasts. That starts eight rows before the first that is checked. The
 //     default method is also fitted without any earlier outbreak that was both sudden and gross.
 //   - With a map, p is lowered where a site's neighbours are high too, and raised a little elsewhere.
+//   - For counts that are mostly zero and have no fitted season, the default method's ln p is averaged with that
+//     under the site's own recent counts.
 //
 // A site that is the sum of others, as [Coherent] finds them, is checked too. It gives no evidence about its
 // neighbours, and does not count toward the false discovery rate.
@@ -194,7 +197,7 @@ func (m *monitor) watch(ctx context.Context, from, to int) error {
 	s, detector := chosen.stop, m.detector
 	detector.Inflation = chosen.inflation
 	s.history.Values = slices.Clone(s.history.Values)
-	runs, young := make(alarm.Runs, m.history.Sites), m.youngSites(start)
+	runs, young, recent := make(alarm.Runs, m.history.Sites), m.youngSites(start), m.recentWeight(start)
 	for t := start; t < to; t++ {
 		paths, row := m.Paths, slices.Clone(m.history.Row(t))
 		if t < from {
@@ -212,6 +215,7 @@ func (m *monitor) watch(ctx context.Context, from, to int) error {
 			return err
 		}
 		if t >= from {
+			alarm.AddRecent(cells, m.history.Data.Slice(0, t), recent)
 			m.record(t, cells, warnings)
 		}
 		runs.Hold(s.history.Row(t), cells, detector.Rate)

@@ -61,26 +61,38 @@ func (m *monitor) calibrate(ctx context.Context, method Method, origin int) (c *
 		Fit:     func(first int) (stop, error) { return c.restart(ctx, first) },
 		Advance: func(s stop, from, to int) (stop, error) { return s.advance(ctx, from, to) },
 		Visit: func(k int, s stop, failure error, src rand.Source) error {
+			t := plan.Origins[k]
 			var futures [][]float64
 			if failure == nil {
-				futures, _, failure = m.simulate(ctx, s, plan.Origins[k], min(m.Paths, roughPaths), src)
+				futures, _, failure = m.simulate(ctx, s, t, min(m.Paths, roughPaths), src)
 			}
 			if failure != nil {
 				// Half the history may be too short for the method, which then cannot win on its record.
 				c.loss = math.Inf(1)
 				return ctx.Err()
 			}
-			cells, err := m.detector.Test(ctx, futures, m.history.Row(plan.Origins[k]))
+			cells, err := m.detector.Test(ctx, futures, m.history.Row(t))
 			for i, cell := range cells {
-				if cell != nil {
-					surprises, losses[i] = append(surprises, cell.Surprise()), losses[i]+cell.CRPS()
+				if cell == nil {
+					continue
 				}
+				losses[i] += cell.CRPS()
+				// A spike that was kept from the fit would still have raised an alarm. It counts once.
+				if follows := m.observed.Row(t - 1)[i] > m.history.Row(t - 1)[i]; !follows {
+					cell.Observed = m.observed.Row(t)[i]
+				}
+				surprises = append(surprises, cell.Surprise())
 			}
 			return err
 		},
 	}.Run(ctx, plan)
 	for _, loss := range losses {
 		c.loss += math.Log1p(loss)
+	}
+	if _, bySite := method.(STARMA); bySite {
+		// It has fitted each site's mean and variance to the rows that score it, which flatters it on a short history.
+		const flattery = 6
+		c.loss += flattery * float64(sites) / float64(origin)
 	}
 	c.inflation = alarm.Inflation(surprises, m.detector.Rate)
 	return c, err

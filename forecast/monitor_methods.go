@@ -60,12 +60,29 @@ func (m *monitor) methods(origin int) [][]Method {
 		return [][]Method{append(last, m.linearModel(origin))}
 	}
 	full, plain := m.countModels(origin)
-	values := m.history.Values[:origin*m.history.Sites]
-	zeros := floats.Count(func(v float64) bool { return v == 0 }, values)
-	if 2*zeros > floats.Count(series.IsFinite, values) {
+	if m.mostlyZero(origin) {
 		return [][]Method{{full}, {plain}, last}
 	}
+	// With one size, the tails are too short where the mean is low. Among zeros, those tails are the outbreaks.
+	full.Order.Family = counts.PowerNegativeBinomial
 	return [][]Method{{full, m.linearModel(origin, panel.Sqrt{})}, {plain}, last}
+}
+
+// mostlyZero reports whether most values before an origin are 0.
+func (m *monitor) mostlyZero(origin int) bool {
+	values := m.history.Values[:origin*m.history.Sites]
+	return 2*floats.Count(func(v float64) bool { return v == 0 }, values) > floats.Count(series.IsFinite, values)
+}
+
+// recentWeight returns the weight of each site's recent baseline at an origin. A model of rare counts learns from
+// its few outbreaks to expect more after any case, and the baseline does not. But the baseline knows no season, and
+// gains nothing from a long history.
+func (m *monitor) recentWeight(origin int) float64 {
+	const most, shortHistory = 0.5, 100
+	if !series.IsNil(m.Method) || !m.counts || !m.mostlyZero(origin) || m.seasons(origin) != nil {
+		return 0
+	}
+	return most * min(1, shortHistory/float64(origin))
 }
 
 // seasons returns the periods that some times hold twice, the shortest first. A longer one has few enough harmonics

@@ -76,6 +76,56 @@ func TestOrdinaryValuesRaiseAlarmsAtAboutTheStatedRate(t *testing.T) {
 	}
 }
 
+func TestAShortHistoryRaisesAlarmsAtAboutTheStatedRate(t *testing.T) {
+	const times, sites = 32, 400
+	rng := rand.New(rand.NewPCG(1, 1))
+	size := func(i int) float64 { return math.Pow(4, float64(1+i%4)) }
+	reals := func(value func(row int, last float64) float64) *mat.Dense {
+		z := mat.NewDense(times, sites, nil)
+		for k := range times * sites {
+			row, i := k/sites, k%sites
+			z.Set(row, i, size(i)*value(row, z.At(max(0, row-1), i)/size(i)))
+		}
+		return z
+	}
+	unequal := poissonPanel(times, sites, 1, func(_, i int) float64 { return size(i) })
+	for name, c := range map[string]struct {
+		z      mat.Matrix
+		method forecast.Method
+	}{
+		"unequal counts":  {z: unequal},
+		"resampled steps": {z: unequal, method: forecast.LastValue{}},
+		"rare counts":     {z: poissonPanel(times, sites, 1, func(_, i int) float64 { return size(i) / 200 })},
+		"noise":           {z: reals(func(int, float64) float64 { return rng.NormFloat64() })},
+		"trends":          {z: reals(func(row int, _ float64) float64 { return float64(row)/5 + rng.NormFloat64() })},
+		"random walks":    {z: reals(func(_ int, last float64) float64 { return last + rng.NormFloat64() })},
+	} {
+		a := monitored(t, c.z, forecast.MonitorOptions{Method: c.method, Last: 4, Paths: 1000})
+		rate := float64(len(a.Raised())) / float64(len(a.Checks))
+		t.Logf("%s: %.2f%% of %d, by %s", name, 100*rate, len(a.Checks), a.Method)
+		if rate < 0.002 || rate > 0.02 {
+			t.Errorf("%s: the rate of alarms is not from 0.2%% to 2%%", name)
+		}
+	}
+}
+
+func TestAmongRareCountsAGrowingClusterOutranksALoneCase(t *testing.T) {
+	// Past outbreaks at the first sites teach the model that cases bring more.
+	z := mat.NewDense(60, 12, nil)
+	for site := range 6 {
+		for week, cases := range []float64{1, 4, 12, 20, 9, 3, 1} {
+			z.Set(5+6*site+week, site, cases)
+		}
+	}
+	z.Set(58, 0, 1)
+	z.Set(59, 0, 5)
+	z.Set(59, 11, 1)
+	a := monitored(t, z, forecast.MonitorOptions{})
+	if cluster, lone := a.Checks[0], a.Checks[11]; !cluster.Alarm || cluster.Surprise <= lone.Surprise {
+		t.Error(a)
+	}
+}
+
 // standardNormal is a user's own Fitted, whose forecasts have no paths.
 type standardNormal struct{}
 

@@ -6,7 +6,8 @@
 //
 // The bonus grows with the joint surprise of the site's neighbours, so p is a weighted p-value. The cost keeps
 // the simulated rows from raising more alarms than they would with no bonus. The inflation does the same for
-// the past rows, where the model's tails are too short.
+// the past rows, where the model's tails are too short. The result may then be averaged with the surprise under the
+// site's recent baseline.
 package alarm
 
 import (
@@ -25,8 +26,9 @@ const (
 	// mostPerNeighbor caps the surprise that one neighbour passes on, so that a lone spike does not raise
 	// alarms all round it.
 	mostPerNeighbor = 4.6
-	// The bonus is the neighbours' joint surprise less bonusFrom, up to mostBonus.
-	bonusFrom, mostBonus = 2.0, 4.0
+	// The bonus is the neighbours' joint surprise less bonusFrom, up to mostBonus. It is small, since real
+	// neighbours rise together more often than a model's paths do.
+	bonusFrom, mostBonus = 2.0, 2.5
 	// bonusPerSurprise caps the bonus by the site's own surprise, so that an ordinary value raises no alarm.
 	bonusPerSurprise = 2.0
 )
@@ -47,20 +49,48 @@ type Detector struct {
 type Cell struct {
 	Observed, Mean, Median float64
 	own                    tail
+	recent                 recent
 	bonus, cost, inflation float64
 }
 
 // Surprise returns −ln p.
-func (c *Cell) Surprise() float64 {
-	return max(0, withBonus(c.own.surprise(c.Observed), c.bonus)-c.cost) / c.inflation
+func (c *Cell) Surprise() float64 { return c.surprise(c.Observed) }
+
+func (c *Cell) surprise(y float64) float64 { return c.recent.blend(c.modelSurprise(y), y) }
+
+// modelSurprise returns what −ln p would be without the recent baseline.
+func (c *Cell) modelSurprise(y float64) float64 {
+	return max(0, withBonus(c.own.surprise(y), c.bonus)-c.cost) / c.inflation
 }
 
 // OwnSurprise returns what −ln p would be without a map.
-func (c *Cell) OwnSurprise() float64 { return c.own.surprise(c.Observed) / c.inflation }
+func (c *Cell) OwnSurprise() float64 {
+	return c.recent.blend(c.own.surprise(c.Observed)/c.inflation, c.Observed)
+}
 
 // Threshold returns the largest value whose p is at least the given one, at the neighbours' observed values.
 func (c *Cell) Threshold(p float64) float64 {
-	needed := c.cost - c.inflation*math.Log(p)
+	const halvings = 64
+	s := -math.Log(p)
+	least, most := c.recent.bounds()
+	high := c.modelLimit(s / least)
+	if least == most || c.surprise(high) <= s {
+		return high
+	}
+	low := c.modelLimit(s / most)
+	for k := 0; k < halvings && high-low > 1; k++ {
+		if middle := math.Floor((low + high) / 2); c.surprise(middle) <= s {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return low
+}
+
+// modelLimit returns the largest value whose modelSurprise is at most s.
+func (c *Cell) modelLimit(s float64) float64 {
+	needed := c.cost + c.inflation*s
 	return c.own.limit(max(needed-c.bonus, needed/(1+bonusPerSurprise)))
 }
 
@@ -151,7 +181,7 @@ func (d Detector) weigh(own, sums []float64) (bonus, cost float64) {
 func Inflation(surprises []float64, rate float64) float64 {
 	const fewest, mostShare = 5, 0.05
 	// optimism allows for the fit having seen the past rows.
-	const optimism = 1.2
+	const optimism = 1.25
 	// most keeps past outbreaks, which look like long tails, from hiding all new ones.
 	const most = 3
 	n := float64(len(surprises))

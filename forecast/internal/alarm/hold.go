@@ -8,15 +8,16 @@ const LongestRun = 8
 // Runs counts, for each site, the alarms in a row up to the latest time.
 type Runs []int
 
-// Hold replaces each value of a row that raises an alarm at the given rate, so that an outbreak does not raise the
-// next forecasts. A value just above its threshold becomes the threshold, as it may well be ordinary, and treating
-// it as the median would set off more alarms. The replacement falls to the median at three times that surprise.
+// Hold replaces each value of a row that the model finds too high at the given rate, so that an outbreak does not
+// raise the next forecasts. A value just above its threshold becomes the threshold, as it may well be ordinary, and
+// treating it as the median would set off more alarms. The replacement falls to the median at three times that
+// surprise, read from the tail before it was widened.
 func (runs Runs) Hold(row []float64, cells []*Cell, rate float64) {
 	for i, c := range cells {
 		if c == nil {
 			continue
 		}
-		threshold := c.Threshold(rate)
+		threshold := c.modelLimit(-math.Log(rate))
 		if c.Observed <= threshold {
 			runs[i] = 0
 			continue
@@ -24,7 +25,8 @@ func (runs Runs) Hold(row []float64, cells []*Cell, rate float64) {
 		if runs[i]++; runs[i] > LongestRun {
 			continue
 		}
-		kept := min(max((3+c.OwnSurprise()/math.Log(rate))/2, 0), 1)
+		surprise := c.own.unwidened().surprise(c.Observed) / c.inflation
+		kept := min(max((3+surprise/math.Log(rate))/2, 0), 1)
 		row[i] = min(c.Median+kept*(threshold-c.Median), threshold)
 		if c.own.whole {
 			row[i] = math.Round(row[i])

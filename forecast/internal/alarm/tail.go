@@ -10,8 +10,17 @@ import (
 	"github.com/spacetime-go/spacetime/internal/numeric/sample"
 )
 
-// tailShare is the share of the draws to which the upper tail is fitted.
-const tailShare = 0.025
+const (
+	// tailShare is the least share of the draws to which the upper tail is fitted.
+	tailShare = 0.025
+	// A forecast that resamples a short history repeats its few errors, and never draws beyond the largest. So the
+	// tail holds at least tailErrors times as many draws as tie for the largest, up to half of all.
+	tailErrors = 4
+	// The scale of a tail of k distinct errors is uncertain, so it is multiplied by 1 + fewErrors/k.
+	fewErrors = 2
+	// chanceTies are not counted, as any model of counts has a few.
+	chanceTies = 3
+)
 
 // A tail is the distribution of one value. It is that of the draws up to start, and above that
 //
@@ -24,32 +33,52 @@ type tail struct {
 	// first is start, or the next whole number.
 	start, first float64
 	mass, scale  float64
+	// fitted is the scale with no allowance for its uncertainty.
+	fitted float64
 }
 
 func newTail(draws []float64, whole bool) tail {
 	draws = slices.Clone(draws)
 	sample.Sort(draws)
 	n := len(draws)
-	t := tail{sorted: draws, whole: whole, start: draws[int((1-tailShare)*float64(n-1))]}
+	ties := max(0, n-sort.SearchFloat64s(draws, draws[n-1])-chanceTies)
+	share := min(max(tailShare, tailErrors*float64(ties)/float64(n)), 0.5)
+	t := tail{sorted: draws, whole: whole, start: draws[int((1-share)*float64(n-1))]}
 	above, excess := 0.0, 0.0
 	for k := n - 1; draws[k] > t.start; k-- {
 		above, excess = above+1, excess+draws[k]-t.start
 	}
 	// Half a draw is added, so that there is a tail even if no draw lies above its start.
 	t.first, t.mass = t.start, (above+0.5)/float64(n+1)
+	if whole {
+		t.first++
+	}
+	t.fitted = t.fitScale(above, excess, 1)
+	t.scale = t.fitScale(above, excess, 1+fewErrors*float64(ties)/max(above, 1))
+	return t
+}
+
+// fitScale returns the scale of a tail, given how many draws lie above its start and their total excess.
+func (t tail) fitScale(above, excess, widening float64) float64 {
+	scale := 1e-9 * math.Abs(t.start)
 	switch {
-	case whole:
-		t.first, t.scale = t.start+1, 1/math.Log((excess+1)/(excess-above+0.5))
+	case t.whole:
+		beyond := widening * (excess - above)
+		scale = 1 / math.Log((beyond+above+1)/(beyond+0.5))
 	case above > 0:
-		t.scale = excess / above
-	case draws[0] < t.start:
-		t.scale = stat.StdDev(draws, nil)
-	default:
-		t.scale = 1e-9 * math.Abs(t.start)
+		scale = widening * excess / above
+	case t.sorted[0] < t.start:
+		scale = stat.StdDev(t.sorted, nil)
 	}
-	if !(t.scale > 0) {
-		t.scale = 1
+	if !(scale > 0) {
+		return 1
 	}
+	return scale
+}
+
+// unwidened returns the tail with the scale that was fitted.
+func (t tail) unwidened() tail {
+	t.scale = t.fitted
 	return t
 }
 
