@@ -119,12 +119,8 @@ func Monitor(ctx context.Context, z mat.Matrix, opts *MonitorOptions) (alarms *A
 	return m.alarms, nil
 }
 
-const (
-	// fewestValues is how many a site needs in a fit before it is checked.
-	fewestValues = 4
-	// roughPaths serve the rows that are not reported.
-	roughPaths = 400
-)
+// fewestValues is how many a site needs in a fit before it is checked.
+const fewestValues = 4
 
 // A monitor holds the checked arguments of [Monitor], and its result so far.
 type monitor struct {
@@ -201,7 +197,7 @@ func (m *monitor) watch(ctx context.Context, from, to int) error {
 	for t := start; t < to; t++ {
 		paths, row := m.Paths, slices.Clone(m.history.Row(t))
 		if t < from {
-			paths = min(paths, roughPaths)
+			paths = m.roughPaths()
 		}
 		for _, i := range young {
 			row[i] = math.NaN()
@@ -227,6 +223,12 @@ func (m *monitor) watch(ctx context.Context, from, to int) error {
 		}
 	}
 	return nil
+}
+
+// roughPaths returns how many paths serve a row that is not reported.
+func (m *monitor) roughPaths() int {
+	const usual, fewest, mostDraws = 400, 200, 400_000
+	return min(m.Paths, usual, max(fewest, mostDraws/m.history.Sites))
 }
 
 // youngSites returns the columns with too few values before a row.

@@ -49,7 +49,8 @@ func (m *monitor) calibrate(ctx context.Context, method Method, origin int) (c *
 	}
 	sites, span := m.history.Sites, origin/2
 	rows := min(span, max(fewestRows, wantedCells/sites))
-	plan := backtest.Plan{Cells: roughPaths * sites, Refit: rows, Source: rand.NewPCG(m.rng.Uint64(), m.rng.Uint64())}
+	seed := rand.NewPCG(m.rng.Uint64(), m.rng.Uint64())
+	plan := backtest.Plan{Cells: m.roughPaths() * sites, Refit: rows, Source: seed}
 	for k := range rows {
 		plan.Origins = append(plan.Origins, origin-span+k*span/rows)
 	}
@@ -64,7 +65,7 @@ func (m *monitor) calibrate(ctx context.Context, method Method, origin int) (c *
 			t := plan.Origins[k]
 			var futures [][]float64
 			if failure == nil {
-				futures, _, failure = m.simulate(ctx, s, t, min(m.Paths, roughPaths), src)
+				futures, _, failure = m.simulate(ctx, s, t, m.roughPaths(), src)
 			}
 			if failure != nil {
 				// Half the history may be too short for the method, which then cannot win on its record.
