@@ -111,7 +111,8 @@ func (m *monitor) spatialOrders() (w weights.Set, near int) {
 func (m *monitor) linearModel(times int, transforms ...panel.Transform) STARMA {
 	w, near := m.spatialOrders()
 	linear := STARMA{W: w, Seasons: m.seasons(times), Covariates: m.Covariates}
-	linear.Transforms = slices.Concat(transforms, []panel.Transform{panel.Center{BySite: true}, panel.Scale{BySite: true}})
+	standard := []panel.Transform{panel.Center{BySite: true}, panel.Scale{BySite: true}}
+	linear.Transforms = slices.Concat(transforms, standard)
 	linear.Order = starma.Order{AR: []int{near}, MA: []int{0}, Innovations: starma.SiteVariances | starma.Resampled}
 	return linear
 }

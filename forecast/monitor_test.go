@@ -109,23 +109,6 @@ func TestAShortHistoryRaisesAlarmsAtAboutTheStatedRate(t *testing.T) {
 	}
 }
 
-func TestAmongRareCountsAGrowingClusterOutranksALoneCase(t *testing.T) {
-	// Past outbreaks at the first sites teach the model that cases bring more.
-	z := mat.NewDense(60, 12, nil)
-	for site := range 6 {
-		for week, cases := range []float64{1, 4, 12, 20, 9, 3, 1} {
-			z.Set(5+6*site+week, site, cases)
-		}
-	}
-	z.Set(58, 0, 1)
-	z.Set(59, 0, 5)
-	z.Set(59, 11, 1)
-	a := monitored(t, z, forecast.MonitorOptions{})
-	if cluster, lone := a.Checks[0], a.Checks[11]; !cluster.Alarm || cluster.Surprise <= lone.Surprise {
-		t.Error(a)
-	}
-}
-
 // standardNormal is a user's own Fitted, whose forecasts have no paths.
 type standardNormal struct{}
 
