@@ -50,7 +50,7 @@ type grower struct {
 	// features are those that the current tree may split on, and first is its place in the forest.
 	features []int
 	first    int
-	// histograms holds a set for each depth, with one for each of features and then some to make a multiple of together.
+	// histograms holds a set for each depth, with one for each of features, padded to a multiple of together.
 	histograms [][]histogram
 	spare      []int32
 	classes    []uint8
@@ -100,7 +100,8 @@ func newGrower(ctx context.Context, t Table, opts Options) (*grower, error) {
 		spare: make([]int32, rows), classes: make([]uint8, rows),
 		forest: &Forest{
 			Depth: opts.Depth, Feature: make([]uint16, nodes), Sign: make([]float32, nodes),
-			Threshold: make([]float32, nodes), Leaves: make([]float32, nodes*Quantiles), Gain: make([]float64, t.Features),
+			Threshold: make([]float32, nodes), Leaves: make([]float32, nodes*Quantiles),
+			Gain: make([]float64, t.Features),
 		},
 	}
 	g.minLeaf = int32(opts.MinLeaf)
