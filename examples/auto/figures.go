@@ -28,6 +28,7 @@ func fans(ctx context.Context, auto forecast.Auto, z *panel.Panel, origin int) (
 	if err != nil {
 		return nil, err
 	}
+	auto.Horizon = steps
 	fitted, err := auto.Fit(ctx, history)
 	if err != nil {
 		return nil, err

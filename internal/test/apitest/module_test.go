@@ -44,17 +44,19 @@ func TestModelsCompileNoPlottingOrGeometry(t *testing.T) {
 	}
 }
 
-func TestREADMEProgramPrintsWhatItShows(t *testing.T) {
-	readme := string(testkit.Must(os.ReadFile("../../../README.md")))
-	blocks := regexp.MustCompile("(?s)```go\n(package main\n.*?)```.*?```text\n(.*?)```").FindStringSubmatch(readme)
-	if blocks == nil {
-		t.Fatal("the README has no program followed by its output")
+func TestREADMEProgramsPrintWhatItShows(t *testing.T) {
+	t.Chdir("../../..")
+	readme := string(testkit.Must(os.ReadFile("README.md")))
+	programs := regexp.MustCompile("(?s)```go\n(package main\n.*?)```.*?```text\n(.*?)```").FindAllStringSubmatch(readme, -1)
+	if len(programs) != 2 {
+		t.Fatalf("the README has %d programs that are followed by their output", len(programs))
 	}
-	program := filepath.Join(t.TempDir(), "main.go")
-	testkit.Must(0, os.WriteFile(program, []byte(blocks[1]), 0o600))
-	t.Chdir("../../../data")
-	if got := goCommand(t, "run", program); got != blocks[2] {
-		t.Errorf("it prints\n%s\nand the README shows\n%s", got, blocks[2])
+	for _, blocks := range programs {
+		program := filepath.Join(t.TempDir(), "main.go")
+		testkit.Must(0, os.WriteFile(program, []byte(blocks[1]), 0o600))
+		if got := goCommand(t, "run", program); got != blocks[2] {
+			t.Errorf("it prints\n%s\nand the README shows\n%s", got, blocks[2])
+		}
 	}
 }
 
