@@ -175,6 +175,8 @@ func TestAutoWarnsOfWhatItLacks(t *testing.T) {
 	}
 	testkit.Fails(t, testkit.Err(forecast.Auto{}.Fit(t.Context(), fixture.Rows(z, 0, 3))), spacetime.ErrTooFew, "3 times", "at least 4")
 	testkit.Fails(t, testkit.Err(forecast.Auto{Periods: []float64{-1}}.Fit(t.Context(), z)), spacetime.ErrInvalid, "Period is -1")
+	testkit.Fails(t, testkit.Err(choice.Forecast(t.Context(), fixture.Rows(z, 0, 1), 1, nil)), spacetime.ErrTooFew, "one time")
+	testkit.Must(choice.Forecast(t.Context(), fixture.Rows(z, 0, 2), 1, nil))
 	testkit.Fails(t, testkit.Err(forecast.Auto{Horizon: -1}.Fit(t.Context(), z)), spacetime.ErrInvalid, "horizon is -1")
 }
 

@@ -47,6 +47,9 @@ func (m *Model) Start(ctx context.Context, rows forecaster.Rows) (forecaster.Sta
 	if err := m.Range.check(rows); err != nil {
 		return nil, err
 	}
+	if rows.Times < 2 {
+		return nil, fmt.Errorf("%w: z has one time, and the size of its changes needs two", spacetime.ErrTooFew)
+	}
 	s, err := m.Committee.start(ctx, rows)
 	return &state{m, s}, err
 }

@@ -1,6 +1,7 @@
 package forecaster
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -48,8 +49,8 @@ func (m *Member) Clone() State {
 
 // Forecast implements [State].
 func (m *Member) Forecast(ctx context.Context, ahead Ahead) (*spacetime.Forecast, error) {
-	if m.Failure != nil {
-		return nil, m.Failure
+	if m.State == nil {
+		return nil, cmp.Or(m.Failure, spacetime.ErrTooFew)
 	}
 	return m.State.Forecast(ctx, ahead)
 }
