@@ -11,7 +11,7 @@ import (
 // A blend averages the members' quantiles.
 type blend struct {
 	Weights []float64
-	// Trust has a factor for each member at each site, or is nil.
+	// Trust has a factor for each member at each site.
 	Trust []float32
 }
 
@@ -24,10 +24,14 @@ func (s *scorecard) blend(weights []float64, evidence float64) blend {
 	}
 	floats.Scale(1/floats.Sum(weights), weights)
 	power := min(evidence/4, 4)
+	totals, ratios := make([]float64, len(weights)), make([]float64, len(weights))
+	for m := range totals {
+		totals[m] = s.loss(m)
+	}
 	for i := range s.importance {
-		ratios, best := make([]float64, len(weights)), math.Inf(1)
+		best := math.Inf(1)
 		for m, w := range weights {
-			if ratios[m] = s.losses.At(m, i) / s.loss(m); w > 0 {
+			if ratios[m] = s.losses.At(m, i) / totals[m]; w > 0 {
 				best = min(best, ratios[m])
 			}
 		}
@@ -47,9 +51,7 @@ func (b blend) at(fans []fan.Fan, cell, site int) (q fan.Quantiles) {
 		if w == 0 || fans[m] == nil || fans[m][cell].IsNone() {
 			continue
 		}
-		if b.Trust != nil {
-			w *= float64(b.Trust[site*len(b.Weights)+m])
-		}
+		w *= float64(b.Trust[site*len(b.Weights)+m])
 		total += w
 		q.MoveTowards(w/total, &fans[m][cell])
 	}
