@@ -64,8 +64,7 @@ func (g *grower) quantiles(rows []int32, most int) (q Prediction) {
 		}
 	}
 	for k, level := range g.Levels {
-		// At rank level·(n + 1), a new value falls below with that probability.
-		p := min(max((level*float64(n+1)-1)/float64(max(n-1, 1)), 0), 1)
+		p := sample.PredictiveLevel(level, n)
 		values := g.values[k*n:][:n]
 		sample.Select(values, p)
 		q[k] = float32(sample.Quantile(values, p))

@@ -167,9 +167,8 @@ func (m *Model) summarize(q *fan.Quantiles, draws []float64, known forecaster.Kn
 	if m.Units == nil {
 		spreadTies(draws)
 	}
-	n := float64(len(draws))
 	for k, level := range fan.Levels {
-		q[k] = sample.Quantile(draws, min(max((level*(n+1)-1)/(n-1), 0), 1))
+		q[k] = sample.Quantile(draws, sample.PredictiveLevel(level, len(draws)))
 	}
 	if m.Units != nil {
 		for k, v := range q {

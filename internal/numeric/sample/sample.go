@@ -18,6 +18,12 @@ func Quantile(sorted []float64, p float64) float64 {
 	return sorted[i] + fraction*(sorted[i+1]-sorted[i])
 }
 
+// PredictiveLevel returns the probability at which [Quantile] of n values has rank level·(n + 1), as near as they
+// allow. A new value falls below that quantile with the probability level.
+func PredictiveLevel(level float64, n int) float64 {
+	return min(max((level*float64(n+1)-1)/float64(max(n-1, 1)), 0), 1)
+}
+
 // Median returns the median of x, which it reorders, or 0 if x is empty.
 func Median(x []float64) float64 {
 	if len(x) == 0 {
